@@ -1,4 +1,4 @@
-# The target `skill`. The cases are defined in src/critmode/skill/cases.py.
+# The target `skill`. The cases are defined in src/critmode/studies/skill/catalogue.py.
 skill:
   draws: 200
   # The method was developed on seeds below 100.

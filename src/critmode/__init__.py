@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any
 from critmode.errors import InputError
 
 if TYPE_CHECKING:
-    from critmode.spectral.diffusion_map import DiffusionMap
-    from critmode.spectral.fokker_planck import fokker_planck
-    from critmode.spectral.local_kernel import LocalKernelMap
-    from critmode.warning.analysis import analyze
+    from critmode.spectral.diffusion.diffusion_map import DiffusionMap
+    from critmode.spectral.diffusion.local_kernel import LocalKernelMap
+    from critmode.spectral.generator.fokker_planck import fokker_planck
+    from critmode.verdict.analysis import analyze
 
 __all__ = ["DiffusionMap", "InputError", "LocalKernelMap", "analyze", "fokker_planck"]
 __version__ = "0.1.0"
 
 # Imported on first use, so that `critmode --help` does not wait for scipy and numba.
 _HOMES = {
-    "DiffusionMap": "spectral.diffusion_map",
-    "LocalKernelMap": "spectral.local_kernel",
-    "analyze": "warning.analysis",
-    "fokker_planck": "spectral.fokker_planck",
+    "DiffusionMap": "spectral.diffusion.diffusion_map",
+    "LocalKernelMap": "spectral.diffusion.local_kernel",
+    "analyze": "verdict.analysis",
+    "fokker_planck": "spectral.generator.fokker_planck",
 }
 
 

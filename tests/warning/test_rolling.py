@@ -6,15 +6,15 @@ from scipy.signal import lfilter
 from scipy.stats import kendalltau
 
 from critmode import InputError
-from critmode.warning.indicators import kendall_tau, relax, rolling_indicators
+from critmode.verdict.indicators import kendall_tau, relax, rolling_indicators
+from critmode.verdict.study import prepare
+from critmode.verdict.trend import Sampling
 from critmode.warning.rolling import (
     detrend,
     rolling_autocorrelation,
     rolling_restoring_rate,
     rolling_variance,
 )
-from critmode.warning.study import prepare
-from critmode.warning.trend import Sampling
 
 SERIES = 1e4 + lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=401))
 

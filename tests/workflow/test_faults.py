@@ -7,7 +7,7 @@ import time
 
 import xarray as xr
 
-from critmode.io.netcdf import read_dataset
+from critmode.report.files.netcdf import read_dataset
 
 
 def test_mistakes_in_the_config_stop_the_run_and_are_all_named(fresh):

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from matplotlib.image import imread
 
-from critmode.io.netcdf import read_dataset
+from critmode.report.files.netcdf import read_dataset
 
 END = {"claims", "provenance", "reproduce-all"}
 

@@ -6,7 +6,7 @@ def load_datasets():
     sys.path.append(str(PACKAGE.parent))
     try:
         from critmode.errors import InputError
-        from critmode.sheet import read_sheet
+        from critmode.cli.sheet import read_sheet
     finally:
         sys.path.pop()
     try:

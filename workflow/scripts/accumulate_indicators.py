@@ -1,9 +1,9 @@
 """Replay a ramp up to its cutoff, and accumulate the indicators of each observable."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_datasets, write_dataset
-from critmode.paper.observables import named_observables
-from critmode.paper.ramps import ramp_ensemble
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_datasets, write_dataset
+from critmode.studies.paper.observables import named_observables
+from critmode.studies.paper.ramps import ramp_ensemble
 from critmode.warning.ensemble import ensemble_indicators
 
 log_to(snakemake.log[0])

@@ -2,10 +2,10 @@
 
 from dataclasses import asdict
 
-from critmode.claims.ocean import ocean_claims
-from critmode.io.jsonfile import read_json, write_json
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_datasets
+from critmode.report.files.jsonfile import read_json, write_json
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_datasets
+from critmode.studies.ocean.claims import ocean_claims
 
 log_to(snakemake.log[0])
 files = dict(snakemake.input.items())

@@ -1,10 +1,10 @@
 """Set each checkable statement of the paper beside our result."""
 
-from critmode.claims.table import as_markdown, as_statuses, paper_claims
-from critmode.io.atomic import write_text
-from critmode.io.jsonfile import read_json, write_json
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_datasets
+from critmode.report.files.atomic import write_text
+from critmode.report.files.jsonfile import read_json, write_json
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_datasets
+from critmode.studies.claims_table import as_markdown, as_statuses, paper_claims
 
 log_to(snakemake.log[0])
 paths = dict(zip(snakemake.params.sources, snakemake.input.results, strict=True))

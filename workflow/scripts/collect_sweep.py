@@ -1,10 +1,10 @@
 """Gather the hysteresis sweep into one table."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.ocean.recipe import stamp
-from critmode.ocean.sweep import collect_sweep, given_sweep
-from critmode.readers.files import read_columns
+from critmode.records.files import read_columns
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.ocean.recipe import stamp
+from critmode.studies.ocean.sweep import collect_sweep, given_sweep
 
 log_to(snakemake.log[0])
 recipe = snakemake.params.recipe

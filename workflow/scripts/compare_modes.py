@@ -1,8 +1,8 @@
 """Correlate diffusion coordinates with Fokker-Planck eigenfunctions."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_datasets, write_dataset
-from critmode.paper.agreement import compare_modes
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_datasets, write_dataset
+from critmode.studies.paper.agreement import compare_modes
 
 log_to(snakemake.log[0])
 agreement = compare_modes(**read_datasets(snakemake.input), modes=snakemake.params.modes)

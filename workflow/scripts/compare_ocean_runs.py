@@ -1,8 +1,8 @@
 """Follow the observables of the last ocean run through all runs."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.ocean.comparison import compare_runs
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.ocean.comparison import compare_runs
 
 log_to(snakemake.log[0])
 runs = [read_dataset(path) for path in snakemake.input.runs]

@@ -1,8 +1,8 @@
 """Evaluate the observables of one slice on all slices of its sample."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_datasets, write_dataset
-from critmode.paper.variance import compare_variance
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_datasets, write_dataset
+from critmode.studies.paper.variance import compare_variance
 
 log_to(snakemake.log[0])
 variance = compare_variance(**read_datasets(snakemake.input), reference=snakemake.params.reference)

@@ -1,8 +1,8 @@
 """Cut the NGRIP core into the cold periods before its warmings."""
 
-from critmode.cases.ngrip import cold_periods, read_ngrip
-from critmode.io.atomic import write_text
-from critmode.io.logs import log_to
+from critmode.report.files.atomic import write_text
+from critmode.report.files.logs import log_to
+from critmode.studies.cases.ngrip import cold_periods, read_ngrip
 
 log_to(snakemake.log[0])
 core, onsets = read_ngrip(snakemake.input.core, snakemake.input.onsets)

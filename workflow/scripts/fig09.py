@@ -1,9 +1,9 @@
 """Draw Figure 9."""
 
-from critmode.io.figures import write_figure
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_datasets
-from critmode.plots.tipping_times import each_observable
+from critmode.report.files.figures import write_figure
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_datasets
+from critmode.studies.paper.plots.tipping_times import each_observable
 
 log_to(snakemake.log[0])
 write_figure(snakemake.output, each_observable, **read_datasets(snakemake.input))

@@ -1,8 +1,8 @@
 """Describe the diffusion coordinates of a slice, and fit polynomials to the first."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_datasets, write_dataset
-from critmode.paper.observables import fit_observables
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_datasets, write_dataset
+from critmode.studies.paper.observables import fit_observables
 
 log_to(snakemake.log[0])
 observables = fit_observables(**read_datasets(snakemake.input), names=snakemake.params.variables)

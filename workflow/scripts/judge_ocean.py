@@ -1,9 +1,9 @@
 """Test whether the last ocean run is slower than the first."""
 
-from critmode.io.jsonfile import write_json
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset
-from critmode.ocean.verdict import judge
+from critmode.report.files.jsonfile import write_json
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset
+from critmode.studies.ocean.verdict import judge
 
 log_to(snakemake.log[0])
 runs = [read_dataset(path) for path in snakemake.input.runs]

@@ -1,8 +1,8 @@
 """Learn the diffusion coordinates of one simulated slice."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.paper.coordinates import diffusion_coordinates
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.paper.coordinates import diffusion_coordinates
 
 log_to(snakemake.log[0])
 sample = read_dataset(snakemake.input.sample)

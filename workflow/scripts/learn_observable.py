@@ -1,9 +1,9 @@
 """Learn a data set's slow modes."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.pipeline import prepare_record
-from critmode.warning.analysis import learn
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.verdict.analysis import learn
+from critmode.verdict.pipeline import prepare_record
 
 log_to(snakemake.log[0])
 study = prepare_record(read_dataset(snakemake.input.record), snakemake.params.settings)

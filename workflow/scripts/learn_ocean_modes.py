@@ -1,9 +1,9 @@
 """Learn the slow modes of one ocean run."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.ocean.modes import learn_modes
-from critmode.ocean.recipe import check_recipe
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.ocean.modes import learn_modes
+from critmode.studies.ocean.recipe import check_recipe
 
 log_to(snakemake.log[0])
 run, params = read_dataset(snakemake.input.run), snakemake.params

@@ -1,9 +1,9 @@
 """Compare the ocean's learnt modes with its edge state."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.ocean.fingerprint import fingerprint
-from critmode.ocean.modes import METHODS
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.ocean.fingerprint import fingerprint
+from critmode.studies.ocean.modes import METHODS
 
 log_to(snakemake.log[0])
 files = snakemake.input

@@ -1,8 +1,8 @@
 """Extrapolate the reconstructed control parameter of each observable to zero."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_datasets, write_dataset
-from critmode.paper.tipping import predict_tipping
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_datasets, write_dataset
+from critmode.studies.paper.predictions import predict_tipping
 
 log_to(snakemake.log[0])
 tipping = predict_tipping(**read_datasets(snakemake.input), segments=snakemake.params.segments)

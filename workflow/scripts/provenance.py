@@ -2,9 +2,9 @@
 
 import platform
 
-from critmode.io.jsonfile import write_json
-from critmode.io.logs import log_to
-from critmode.io.provenance import checksums, commit, versions
+from critmode.report.files.jsonfile import write_json
+from critmode.report.files.logs import log_to
+from critmode.report.files.provenance import checksums, commit, versions
 
 log_to(snakemake.log[0])
 record = {

@@ -1,9 +1,9 @@
 """Read, join and clean the files of one data set."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import write_dataset
-from critmode.readers.options import ReadOptions
-from critmode.readers.record import read_record
+from critmode.records.options import ReadOptions
+from critmode.records.record import read_record
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import write_dataset
 
 log_to(snakemake.log[0])
 options = ReadOptions.of(snakemake.params.reading)

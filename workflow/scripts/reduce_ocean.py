@@ -1,8 +1,8 @@
 """Reduce one record of Veros output to box means, streamfunctions and deep maps."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import write_dataset
-from critmode.ocean.recipe import reduce_record
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import write_dataset
+from critmode.studies.ocean.recipe import reduce_record
 
 log_to(snakemake.log[0])
 files, params = snakemake.input, snakemake.params

@@ -1,8 +1,8 @@
 """Run the methods on the draws of one simulated case."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import write_dataset
-from critmode.skill.scoring import score_case
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import write_dataset
+from critmode.studies.skill.scoring import score_case
 
 log_to(snakemake.log[0])
 params = snakemake.params

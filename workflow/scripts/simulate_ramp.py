@@ -1,8 +1,8 @@
 """Drive an ensemble through the fold, and note when each member tips."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import write_dataset
-from critmode.paper.ramps import ramp_ensemble, simulate_ramp
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import write_dataset
+from critmode.studies.paper.ramps import ramp_ensemble, simulate_ramp
 
 log_to(snakemake.log[0])
 ensemble = ramp_ensemble(**snakemake.params.case)

@@ -1,9 +1,9 @@
 """Run one chunk of the ocean's spin-up."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.ocean.experiment import relax
-from critmode.ocean.model import Ocean
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.ocean.simulation.experiment import relax
+from critmode.studies.ocean.simulation.model import Ocean
 
 log_to(snakemake.log[0])
 params = snakemake.params

@@ -1,10 +1,10 @@
 """Let the ocean settle at the next value of F in the hysteresis sweep."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.ocean.experiment import relax
-from critmode.ocean.model import Ocean
-from critmode.ocean.provenance import provenance
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.ocean.simulation.experiment import relax
+from critmode.studies.ocean.simulation.model import Ocean
+from critmode.studies.ocean.simulation.provenance import provenance
 
 log_to(snakemake.log[0])
 params, meltwater = snakemake.params, float(snakemake.wildcards.meltwater)

@@ -1,9 +1,9 @@
 """Write Table I."""
 
-from critmode.io.atomic import write_text
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset
-from critmode.ocean.table import as_markdown, top_variables
+from critmode.report.files.atomic import write_text
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset
+from critmode.studies.ocean.table import as_markdown, top_variables
 
 log_to(snakemake.log[0])
 table = top_variables([read_dataset(path) for path in snakemake.input.modes])

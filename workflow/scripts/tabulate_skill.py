@@ -1,9 +1,9 @@
 """Sum up the scores of all cases as tables and ROC curves."""
 
-from critmode.io.atomic import write_text
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.skill.summary import markdown_tables, roc_curves, skill_table
+from critmode.report.files.atomic import write_text
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.skill.summary import markdown_tables, roc_curves, skill_table
 
 log_to(snakemake.log[0])
 scores = [read_dataset(path) for path in snakemake.input.scores]

@@ -1,8 +1,8 @@
 """Find the basin boundary and the instanton of a planar case."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import write_dataset
-from critmode.paper.skeleton import escape_route
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import write_dataset
+from critmode.studies.paper.skeleton import escape_route
 
 log_to(snakemake.log[0])
 params = snakemake.params

@@ -1,10 +1,10 @@
 """Run one round of edge tracking."""
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset, write_dataset
-from critmode.ocean.edge import bracket, track
-from critmode.ocean.model import Ocean
-from critmode.ocean.provenance import provenance
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.ocean.simulation.edge import bracket, track
+from critmode.studies.ocean.simulation.model import Ocean
+from critmode.studies.ocean.simulation.provenance import provenance
 
 log_to(snakemake.log[0])
 settings = snakemake.params.edge

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from critmode.example import write_example
-from critmode.io.logs import log_to
+from critmode.cli.example import write_example
+from critmode.report.files.logs import log_to
 
 log_to(snakemake.log[0])
 write_example(Path(snakemake.output.near).parent, snakemake.params.seed)

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from critmode.io.logs import log_to
-from critmode.io.netcdf import read_dataset
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset
 from critmode.report.outputs import write_results
-from critmode.warning.result import Result
+from critmode.verdict.result import Result
 
 log_to(snakemake.log[0])
 record = read_dataset(snakemake.input.record)

@@ -7,8 +7,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import ArrayLike
 
+from critmode.arrays import Array
 from critmode.observables.checks import paired
-from critmode.spectral.sample import Array
 
 MOST_TERMS, MOST_VARIABLES, DEGREE = 6, 4, 3
 # Products are formed among this many variables; a term must explain this much more to stay.

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from critmode.arrays import Array
 from critmode.observables.storage import pack, unpack
-from critmode.spectral.diffusion_map import DiffusionMap
-from critmode.spectral.sample import Array
+from critmode.spectral.diffusion.diffusion_map import DiffusionMap
 
 Index = NDArray[np.intp]
 
@@ -97,6 +97,6 @@ def _kernel_modes(kernel: Any, points: Array, count: int, width: int) -> Modes:
 
 
 def _local_kernel_map() -> Any:
-    from critmode.spectral.local_kernel import LocalKernelMap
+    from critmode.spectral.diffusion.local_kernel import LocalKernelMap
 
     return LocalKernelMap

@@ -11,10 +11,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.linalg import eigh
 
+from critmode.arrays import Array
 from critmode.errors import InputError
 from critmode.observables.modes import Index, Modes, spread_evenly
-from critmode.spectral.diffusion_map import DiffusionMap
-from critmode.spectral.sample import Array, automatic_bandwidth
+from critmode.spectral.diffusion.diffusion_map import DiffusionMap
+from critmode.spectral.diffusion.sample import automatic_bandwidth
 
 # From none, which gives the autocorrelation factors, to nearly the principal components.
 RIDGES = (0.0, 0.01, 0.1, 1.0, 10.0)

@@ -1,1 +1,1 @@
-"""The ocean experiment: a coarse Veros setup, the reduction of Veros output, and its analysis."""
+"""The released import path of the Veros setup, which is in ``critmode.studies.ocean``."""

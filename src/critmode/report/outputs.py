@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from critmode.io.folder import write_together
-from critmode.io.netcdf import dataset_bytes
-from critmode.model_file import model_dataset
-from critmode.readers.record import on_grids
+from critmode.records.record import on_grids
+from critmode.report.files.folder import write_together
+from critmode.report.files.netcdf import dataset_bytes
+from critmode.report.model_file import model_dataset
 from critmode.report.names import OUTPUTS
 from critmode.report.page import render_page
 from critmode.report.series import csv_text, series_dataset
 from critmode.report.summary import summarize
-from critmode.warning.result import Result
+from critmode.verdict.result import Result
 
 logger = logging.getLogger(__name__)
 

@@ -12,11 +12,11 @@ import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from critmode.plots.report_modes import diffusion_figure, map_figure
-from critmode.plots.report_series import rates_figure, series_figure
-from critmode.plots.style import style
+from critmode.report.plots.modes import diffusion_figure, map_figure
+from critmode.report.plots.series import rates_figure, series_figure
+from critmode.report.plots.style import style
 from critmode.report.summary import HEADLINES
-from critmode.warning.result import Result
+from critmode.verdict.result import Result
 
 RANKED, MOST_MAPS = 12, 6
 # Names from a user's file are never TeX, and the browser's fonts cover scripts that ours lack.

@@ -12,9 +12,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from critmode.errors import InputError
-from critmode.io.atomic import write_text
-from critmode.io.netcdf import write_dataset
-from critmode.readers.record import reading
+from critmode.records.record import reading
+from critmode.report.files.atomic import write_text
+from critmode.report.files.netcdf import write_dataset
 
 Columns = dict[str, NDArray[np.float64]]
 _MEANING = {"observable": "learnt observable", "xi1": "first diffusion coordinate"}

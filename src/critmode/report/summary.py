@@ -4,11 +4,11 @@ from typing import Any
 
 import xarray as xr
 
-from critmode.io.netcdf import FORMAT_VERSION
-from critmode.io.provenance import versions
-from critmode.readers.axis import spell_time
-from critmode.readers.record import reading
-from critmode.warning.result import Result
+from critmode.records.axis import spell_time
+from critmode.records.record import reading
+from critmode.report.files.netcdf import FORMAT_VERSION
+from critmode.report.files.provenance import versions
+from critmode.verdict.result import Result
 
 HEADLINES = {
     "slowing": "The system is slowing down",

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from critmode.arrays import Array
 from critmode.errors import InputError
-from critmode.spectral.sample import Array, as_points
+from critmode.spectral.diffusion.sample import as_points
 
 _MOST_POINTS = 20_000
 _NEIGHBOURS = 30

@@ -1,1 +1,1 @@
-"""Early-warning indicators, their significance and their extrapolation."""
+"""The classical early-warning indicators, and the paper's extrapolation."""

@@ -1,0 +1,5 @@
+"""The ``critmode`` command."""
+
+from critmode.cli.commands import main
+
+__all__ = ["main"]

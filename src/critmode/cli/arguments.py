@@ -1,0 +1,183 @@
+"""The options of the command line, which are also those of a row in config/datasets.tsv.
+
+Only the standard library is imported, so that ``critmode --help`` answers at once.
+"""
+
+import argparse
+import re
+import shlex
+from dataclasses import fields
+from typing import Any, NoReturn
+
+from critmode import __version__
+from critmode.errors import InputError
+from critmode.records.options import ReadOptions
+
+METHODS = ("slow-mode", "diffusion-map", "local-kernel", "pca", "maf")
+_SETTINGS = ["method", "epsilon", "seed", "n_modes", "standardize"]
+_SETTINGS += ["detrend", "bandwidth", "period", "window", "level"]
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        # So that values like -1e34 and -999,-99 are not taken for options.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def command_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="critmode",
+        description="Learn the observable that shows critical slowing down, and test whether it "
+        "does. With no data at hand, start with `critmode example`.",
+    )
+    parser.add_argument("--version", action="version", version=f"critmode {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, usage: str) -> argparse.ArgumentParser:
+        own = commands.add_parser(
+            name, help=summary, description=summary, usage=f"%(prog)s {usage}"
+        )
+        own.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+        return own
+
+    files = "CSV, TSV, whitespace table, xlsx or NetCDF; several files form one record"
+    analyze = command(
+        "analyze",
+        "Test a record for slowing down, and write a report.",
+        "INPUT... --out DIR [--baseline FILE...] [options]",
+    )
+    analyze.add_argument("inputs", nargs="+", metavar="INPUT", help=files)
+    analyze.add_argument("--out", required=True, metavar="DIR", help="folder for the results")
+    analyze.add_argument(
+        "--baseline",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="a record further from tipping; without one, INPUT's end is compared with its start",
+    )
+    _add_reading(analyze, fitting=True)
+    _add_analysis(analyze)
+
+    apply = command(
+        "apply",
+        "Evaluate a learnt observable on other data.",
+        "DIR/model.nc INPUT... --out FILE [options]",
+    )
+    apply.add_argument("model", metavar="MODEL", help="the model.nc that `analyze` wrote")
+    apply.add_argument("inputs", nargs="+", metavar="INPUT", help=files)
+    apply.add_argument("--out", required=True, metavar="FILE", help="ends in .nc, .csv or .tsv")
+    _add_reading(apply, fitting=False)
+
+    example = command(
+        "example",
+        "Write simulated ocean salinities, far from and near a tipping point.",
+        "[options]",
+    )
+    example.add_argument("--out", default="example", metavar="DIR", help="default: %(default)s")
+    example.add_argument("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
+    return parser
+
+
+def parse_options(text: str) -> argparse.Namespace:
+    """The options of ``critmode analyze`` other than its files, from one string."""
+    parser = _Parser(prog="critmode analyze", add_help=False)
+    _add_reading(parser, fitting=True)
+    _add_analysis(parser)
+    try:
+        words = shlex.split(text)
+    except ValueError as error:
+        raise InputError(f"a quote is not closed in the options {text!r}") from error
+    return parser.parse_args(words)
+
+
+def read_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The fields of :class:`ReadOptions` that were given."""
+    given = {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
+    given["decimal"] = {"point": ".", "comma": ","}.get(given["decimal"] or "")
+    given["segments"] = given["segments"] and ",".join(given["segments"]).split(",")
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def analysis_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of :func:`critmode.analyze` that were given."""
+    return {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
+
+
+def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
+    many: dict[str, Any] = {"action": "append", "metavar": "A,B"}
+    add = parser.add_argument_group("what to read").add_argument
+    if fitting:
+        add("--variables", **many, help="columns or NetCDF variables; default: all numeric ones")
+        add("--exclude", **many, help="variables to leave out")
+        add("--log", **many, help="variables to take the logarithm of")
+        add("--spread", metavar="COLUMN", help="make a set of variables of each value of COLUMN")
+    add(
+        "--where",
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="keep these rows, or these cells of a dimension; VALUE may be A,B or LOW..HIGH",
+    )
+    add("--start", metavar="T", help="the earliest time of INPUT to keep")
+    add("--end", metavar="T", help="the latest time of INPUT to keep")
+    add("--segments", **many, help="pool the records told apart by these columns, or by `file`")
+    add("--average-repeats", action="store_true", default=None, help="average rows of one time")
+    if fitting:
+        add = parser.add_argument_group(
+            "baseline", "Without --baseline, these take the baseline from INPUT."
+        ).add_argument
+        add("--baseline-where", action="append", metavar="COLUMN=VALUE", help="overrides --where")
+        add("--baseline-start", metavar="T", help="the baseline's earliest time")
+        add("--baseline-end", metavar="T", help="the baseline's latest time")
+        add = parser.add_argument_group("NetCDF fields").add_argument
+        add("--weights", **many, help="cell weights to multiply: NAME, FILE:NAME or coslat")
+        add("--mask", metavar="NAME", help="keep cells where NAME or FILE:NAME is not zero")
+    add = parser.add_argument_group("time", "All of these are detected by default.").add_argument
+    add("--time", metavar="NAME", help="the time column or dimension, or `none` to count rows")
+    add("--time-direction", choices=("forward", "backward"), help="backward: larger is earlier")
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
+    add("--calendar", choices=("standard", "noleap", "all_leap", "360_day", "julian"))
+    add = parser.add_argument_group("tables", "All of these are detected by default.").add_argument
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--header", type=int, metavar="LINE", help="the line of the column names; 0 if none")
+    add("--transpose", action="store_true", default=None, help="each row is a variable")
+    add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--delimiter", metavar="MARK", help="a character, or tab, space, comma, semicolon, bar")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark")
+    add("--missing", action="append", metavar="TEXT", help="a further spelling of a missing value")
+
+
+def _add_analysis(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("analysis").add_argument
+    add(
+        "--method",
+        choices=METHODS,
+        metavar="NAME",
+        help=f"{', '.join(METHODS)}; default: the first",
+    )
+    add("--epsilon", type=float, metavar="E", help="the kernel's bandwidth; default: automatic")
+    add("--seed", type=int, metavar="N", help="default: 0")
+    add("--modes", dest="n_modes", type=int, metavar="N", help="how many slow modes to follow")
+    add(
+        "--no-standardize",
+        dest="standardize",
+        action="store_false",
+        default=None,
+        help="keep the variables' own scales, as suits one field in one unit",
+    )
+    add("--detrend", choices=("auto", "linear", "gaussian", "none"), help="default: auto")
+    add("--bandwidth", type=float, metavar="B", help="of the Gaussian trend; a fraction or a count")
+    add("--period", type=_period, metavar="P", help="a cycle to remove: `year`, or in time units")
+    add("--window", type=float, metavar="W", help="of the indicators; a fraction or a count")
+    add("--level", type=float, metavar="P", help="the significance level; default: 0.05")
+
+
+def _period(text: str) -> float | str:
+    try:
+        return text if text == "year" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"takes a number or `year`, not {text!r}") from None

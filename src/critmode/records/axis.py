@@ -1,0 +1,102 @@
+"""One rising numeric time axis for all the records of an analysis."""
+
+from typing import Any
+
+import cftime
+import numpy as np
+from numpy.typing import NDArray
+
+from critmode.errors import InputError
+from critmode.records.notes import Notes
+from critmode.records.stamps import Clock
+
+Floats = NDArray[np.float64]
+
+
+def check_alike(clocks: list[Clock], sources: list[str]) -> None:
+    """Refuse to mix dates with numbers, ages with times, or one unit or calendar with another."""
+    kinds = {"rows": "no time", "number": "plain numbers", "age": "ages", "date": "dates"}
+    with_unit = next((i for i, clock in enumerate(clocks) if clock.unit), 0)
+    for clock, source in zip(clocks, sources, strict=True):
+        first = clocks[with_unit]
+        if clock.kind != first.kind:
+            ours, theirs = kinds[first.kind], kinds[clock.kind]
+        elif clock.unit and clock.unit != first.unit:
+            ours, theirs = f"time in {first.unit}", f"time in {clock.unit}"
+        elif clock.kind == "date" and clock.stamps[0].calendar != first.stamps[0].calendar:
+            ours, theirs = (f"the {c.stamps[0].calendar} calendar" for c in (first, clock))
+        else:
+            continue
+        raise InputError(
+            f"{sources[with_unit]} has {ours} but {source} has {theirs}, so their steps cannot be "
+            "compared. Give them the same kind of time, or pass --time none to count rows."
+        )
+
+
+def shared_axis(
+    clocks: list[Clock], notes: Notes
+) -> tuple[list[Floats], list[Floats], dict[str, Any]]:
+    """For each sorted clock its rising times and its stamps as numbers, and their description.
+
+    Yearly and monthly dates become decimal years, so that their steps are even.
+    """
+    first = clocks[0]
+    about: dict[str, Any] = {"name": first.name, "kind": first.kind}
+    if first.kind != "date":
+        about["unit"] = next((clock.unit for clock in clocks if clock.unit), "")
+        times = [_undo_rounding(clock.forward(), notes) for clock in clocks]
+        return times, [clock.stamps for clock in clocks], about
+    earliest = min(clock.stamps[0] for clock in clocks)
+    origin = earliest.replace(hour=0, minute=0, second=0, microsecond=0)
+    seconds = [c.forward() + (c.stamps[0] - origin).total_seconds() for c in clocks]
+    about |= {"origin": origin.isoformat(" "), "calendar": origin.calendar}
+    if all(map(_is_monthly, clocks)):
+        yearly = all(len({date.month for date in clock.stamps}) == 1 for clock in clocks)
+        times = [
+            np.array([date.year + (0 if yearly else (date.month - 1) / 12) for date in c.stamps])
+            for c in clocks
+        ]
+        return [t.astype(float) for t in times], seconds, about | {"unit": "year"}
+    step = np.median(np.concatenate([np.diff(s) for s in seconds]))
+    unit, length = ("day", 86400) if step > 1800 else ("second", 1)
+    return [_undo_rounding(s / length, notes) for s in seconds], seconds, about | {"unit": unit}
+
+
+def spell_time(time: float, about: dict[str, Any]) -> str:
+    """A point of the axis in the file's own terms.
+
+    >>> spell_time(-11650.0, {"kind": "age", "name": "Age_BP", "unit": "year"})
+    '11650'
+    """
+    if about["kind"] != "date" or about["unit"] == "year":
+        return f"{-time if about['kind'] == 'age' else time:.6g}"
+    try:
+        date = cftime.num2date(time, f"{about['unit']}s since {about['origin']}", about["calendar"])
+    except (OverflowError, ValueError):
+        return f"{time:.6g} {about['unit']}s after {about['origin']}"
+    return str(date.strftime("%Y-%m-%d" if about["unit"] == "day" else "%Y-%m-%d %H:%M:%S"))
+
+
+def _is_monthly(clock: Clock) -> bool:
+    """Whether there is at most one date a month, always at about the same point of it."""
+    dates: list[cftime.datetime] = list(clock.stamps)
+    if len({(date.year, date.month) for date in dates}) < len(dates):
+        return False
+    return max(date.day for date in dates) - min(date.day for date in dates) <= 3
+
+
+def _undo_rounding(time: Floats, notes: Notes) -> Floats:
+    """Restore even steps that were printed with few digits, like 1850.04, 1850.13, 1850.21."""
+    if len(time) < 10:
+        return time
+    steps = np.diff(time)
+    usual = steps[steps < 1.5 * np.quantile(steps, 0.25, method="lower")].mean()
+    index = np.concatenate([[0], np.cumsum(np.maximum(1, np.round(steps / usual)))])
+    step, offset = np.polyfit(index, time - time[0], 1)
+    error = np.abs(time - time[0] - offset - step * index).max() / step
+    if not 1e-7 < error < 0.1:
+        return time
+    if step < 1 and abs(round(1 / step) * step - 1) * index[-1] < 0.1:
+        step = 1 / round(1 / step)
+    notes.tell(f"Times lie within {error:.1%} of a step of an even grid, and were taken as even.")
+    return time[0] + offset + step * index

@@ -1,0 +1,132 @@
+"""What every file reader returns, and the selections that they share."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from critmode.errors import InputError
+from critmode.records.names import find, key, listing, lookup
+from critmode.records.numbers import readings
+from critmode.records.options import ReadOptions
+from critmode.records.stamps import Clock
+
+
+@dataclass(frozen=True)
+class Block:
+    """(time, column) values of one record, NaN where missing.
+
+    A quantity is a table's column or a NetCDF variable; a field spreads over many columns, and
+    ``grids`` holds their names in its original shape. ``offered`` is all the file could give.
+    """
+
+    source: str
+    values: NDArray[np.floating]
+    names: list[str]
+    quantities: list[str]
+    clock: Clock
+    offered: list[str]
+    segment: str = ""
+    weights: NDArray[np.float64] | None = None
+    grids: dict[str, xr.DataArray] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def rows(self, chosen: NDArray[Any]) -> "Block":
+        """The rows that an index array or a mask selects; no copy if that is all of them."""
+        index = _index(chosen)
+        if np.array_equal(index, np.arange(len(self.values))):
+            return self
+        return replace(self, values=self.values[index], clock=self.clock.take(index))
+
+    def columns(self, chosen: NDArray[Any]) -> "Block":
+        index = _index(chosen)
+        if np.array_equal(index, np.arange(len(self.names))):
+            return self
+        return replace(
+            self,
+            values=self.values.take(index, axis=1),
+            names=[self.names[j] for j in index],
+            quantities=[self.quantities[j] for j in index],
+            weights=None if self.weights is None else self.weights[index],
+        )
+
+    def sharing(self, other: "Block") -> "Block":
+        """The same block, holding no copy of what describes its columns if ``other`` has it."""
+        if self.names != other.names:
+            return self
+        same = np.array_equal(self.weights, other.weights, equal_nan=self.weights is not None)  # type: ignore[arg-type]
+        weights = other.weights if same else self.weights
+        return replace(
+            self, names=other.names, quantities=other.quantities, grids=other.grids, weights=weights
+        )
+
+    def keys(self) -> list[str]:
+        """The names in the form in which those of two files are compared."""
+        folded = [name.lower() if name.isascii() else key(name) for name in self.names]
+        # Columns like T and t differ only by case, and must stay apart.
+        return folded if len(set(folded)) == len(folded) else self.names
+
+
+def _index(chosen: NDArray[Any]) -> NDArray[np.intp]:
+    return np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.intp)
+
+
+def split_condition(condition: str) -> tuple[str, str]:
+    name, equals, wanted = condition.partition("=")
+    if not equals:
+        raise InputError(
+            f"--where takes NAME=VALUE, NAME=A,B or NAME=LOW..HIGH, not {condition!r}."
+        )
+    return name.strip(), wanted.removeprefix("=").strip()
+
+
+def conditions(options: ReadOptions, names: Sequence[str]) -> list[tuple[int, str]]:
+    """For each condition on rows or cells, the index of its name and the values wanted."""
+    inherited = map(split_condition, options.inherited_where)
+    binding = [(name, wanted) for name, wanted in inherited if lookup(name, names) is not None]
+    binding += map(split_condition, options.where)
+    return [(find(name, names, "--where"), wanted) for name, wanted in binding]
+
+
+def matches(labels: Sequence[str], wanted: str, name: str) -> NDArray[np.bool_]:
+    """Which ``labels`` equal ``wanted``, one of its comma-separated values, or lie in its range.
+
+    >>> matches(["2013.0", "2014.0", "2019.0"], "2014..", "Year")
+    array([False,  True,  True])
+    """
+    distinct = list(dict.fromkeys(labels))
+    numbers = {label: next(iter(readings(label).values()), np.nan) for label in distinct}
+    chosen = set()
+    for item in [wanted] if key(wanted) in map(key, distinct) else wanted.split(","):
+        ends = [readings(end).get(".") for end in re.split(r"\.\.", item, maxsplit=1)]
+        if len(ends) == 2 and ends != [None, None]:
+            low, high = sorted(
+                [-np.inf if ends[0] is None else ends[0], np.inf if ends[1] is None else ends[1]]
+            )
+            hits = {label for label in distinct if low <= numbers[label] <= high}
+        elif item in distinct and ends[0] is None:
+            hits = {item}
+        else:
+            hits = {x for x in distinct if key(x) == key(item) or numbers[x] == ends[0]}
+        if not hits and len(ends) == 1 and len(wanted.split(",")) > 1:
+            raise InputError(f"{name} is never {item!r}; it is {listing(distinct, 12)}.")
+        chosen |= hits
+    return np.array([label in chosen for label in labels], dtype=bool)
+
+
+def present(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
+    """Indices of those ``wanted`` names that this file has; another file may have the rest."""
+    found = (
+        lookup(part, names)
+        for item in wanted
+        for part in ([item] if lookup(item, names) is not None else item.split(","))
+    )
+    return list(dict.fromkeys(index for index in found if index is not None))
+
+
+class NothingSelected(InputError):
+    """A selection leaves no row of this file; that is an error only if it is so for all files."""

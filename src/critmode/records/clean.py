@@ -1,0 +1,131 @@
+"""Dropping the columns and rows that cannot be analysed, and saying which."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from critmode.errors import InputError
+from critmode.records.block import Block
+from critmode.records.names import count, listing
+from critmode.records.notes import Notes
+from critmode.records.options import ReadOptions
+
+Mask = NDArray[np.bool_]
+
+
+def drop_unusable(
+    blocks: list[Block], roles: list[str], options: ReadOptions, notes: Notes
+) -> None:
+    """Leave the aligned ``blocks`` finite and with the same, informative columns.
+
+    The list is changed in place, so that at most one block is held twice.
+    """
+    names, is_field = blocks[0].names, bool(blocks[0].grids)
+    keep = np.ones(len(names), dtype=bool)
+    reasons: list[str] = []
+
+    def drop(unusable: Mask, kind: str, remark: str = "") -> None:
+        if len(gone := np.flatnonzero(unusable & keep)):
+            noun = count(len(gone), f"{kind} {'cell' if is_field else 'column'}")
+            reasons.append(f"{noun} ({listing((names[j] for j in gone), 3 if is_field else 12)})")
+            notes.warn(f"Dropped {reasons[-1]}.{remark}")
+            notes.name_dropped(kind, [] if is_field else (names[j] for j in gone))
+            keep[gone] = False
+
+    sides = [[b for b, r in zip(blocks, roles, strict=True) if r == role] for role in set(roles)]
+    gaps = [np.concatenate([np.isnan(block.values) for block in side]) for side in sides]
+    drop(np.any([absent.all(axis=0) for absent in gaps], axis=0), "masked" if is_field else "empty")
+    if is_field or not options.variables:
+        patchy = np.any([_patchy(absent, keep, is_field) for absent in gaps], axis=0)
+        remark = (
+            "" if is_field else " To keep one and lose its rows instead, list it in --variables."
+        )
+        drop(patchy, "often missing", remark)
+    del gaps
+    drop(
+        np.any([np.all([_constant(b) for b in side], axis=0) for side in sides], axis=0), "constant"
+    )
+    if not is_field and not options.variables:
+        steady = np.all([_steady(block) for block in blocks], axis=0)
+        remark = " Such a column is a clock or a forcing; list it in --variables to keep it."
+        drop(steady, "steadily rising or falling", remark)
+    drop(_duplicated(blocks, keep), "duplicated")
+    if not keep.any():
+        raise InputError(f"no variable is left to analyse after dropping {'; '.join(reasons)}.")
+    del sides
+    for index in range(len(blocks)):
+        blocks[index] = blocks[index].columns(keep)
+    drop_incomplete_rows(blocks, roles, notes)
+
+
+def drop_incomplete_rows(blocks: list[Block], roles: list[str], notes: Notes) -> None:
+    """Drop the rows with a missing value. They become gaps; nothing is interpolated."""
+    for role in dict.fromkeys(roles):
+        times, total, lacking = [], 0, np.zeros(len(blocks[0].names), dtype=int)
+        for index in (i for i, own in enumerate(roles) if own == role):
+            absent = np.isnan(blocks[index].values)
+            incomplete = absent.any(axis=1)
+            times += [blocks[index].clock.spell(row) for row in np.flatnonzero(incomplete)]
+            total, lacking = total + len(absent), lacking + absent.sum(axis=0)
+            blocks[index] = blocks[index].rows(~incomplete)
+        if times:
+            worst = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking)]
+            causes = listing((f"{blocks[0].names[j]}: {lacking[j]:,}" for j in worst), 4)
+            notes.warn(
+                f"Dropped {len(times):,} of the {total:,} rows of the {role} for missing values "
+                f"({causes}), at {blocks[0].clock.name} {listing(times, 4)}. They count as gaps."
+            )
+
+
+def _patchy(absent: Mask, keep: Mask, is_field: bool) -> Mask:
+    """The columns that would cost too many rows.
+
+    A table keeps all the columns that leave it half its rows; a field keeps the most values.
+    """
+    candidates = np.flatnonzero(keep)
+    order = candidates[np.argsort(absent.sum(axis=0)[candidates], kind="stable")]
+    patchy = np.zeros(len(keep), dtype=bool)
+    if not len(order):
+        return patchy
+    # For each row, how many of the fullest columns it has without a gap.
+    reach = [np.argmax(np.append(row[order], True)) for row in absent]
+    rows = np.cumsum(np.bincount(reach, minlength=len(order) + 1)[::-1])[::-1][1:]
+    if is_field:
+        kept = int(np.argmax(rows * np.arange(1, len(order) + 1))) + 1
+    else:
+        kept = int((rows >= rows[0] / 2).sum())
+    patchy[order[kept:]] = True
+    return patchy
+
+
+def _constant(block: Block) -> Mask:
+    low, high = np.fmin.reduce(block.values, axis=0), np.fmax.reduce(block.values, axis=0)
+    return ~(high - low > 1e-14 * np.abs(high))
+
+
+def _steady(block: Block) -> Mask:
+    steps = np.diff(block.values, axis=0)
+    rising, falling = (steps > 0).sum(axis=0), (steps < 0).sum(axis=0)
+    # Twenty noisy values are not in order by chance.
+    enough = max(19, 0.9 * len(steps))
+    return (np.minimum(rising, falling) == 0) & (rising + falling >= enough)
+
+
+def _duplicated(blocks: list[Block], keep: Mask) -> Mask:
+    """The columns that equal an earlier one in every block."""
+    duplicated = np.zeros(len(keep), dtype=bool)
+    # Columns can only be equal if a few of their rows are, which spares most comparisons.
+    probe = np.concatenate([b.values[:: max(1, len(b.values) // 24)] for b in blocks[:4]]).T.copy()
+    alike: dict[bytes, dict[int, int]] = {}
+    firsts: dict[bytes, int] = {}
+
+    def content(j: int) -> bytes:
+        return b"".join(block.values[:, j].tobytes() for block in blocks)
+
+    for j in map(int, np.flatnonzero(keep)):
+        mark = probe[j].tobytes()
+        if (first := firsts.setdefault(mark, j)) != j:
+            if mark not in alike:
+                alike[mark] = {hash(content(first)): first}
+            twin = alike[mark].setdefault(hash(content(j)), j)
+            duplicated[j] = twin != j and content(twin) == content(j)
+    return duplicated

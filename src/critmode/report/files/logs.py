@@ -1,0 +1,26 @@
+"""Sending a batch job's output to its log file."""
+
+import logging
+import os
+import sys
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from critmode.report.files.atomic import PathLike
+
+
+def log_to(path: PathLike) -> None:
+    """Redirect this process's output to ``path``; a fatal error's message also stays on screen."""
+    screen = os.fdopen(os.dup(2), "w")
+    with Path(path).open("w") as log:
+        os.dup2(log.fileno(), 1)
+        os.dup2(log.fileno(), 2)
+    logging.basicConfig(format="%(asctime)s %(name)s: %(message)s")
+    logging.getLogger("critmode").setLevel(logging.INFO)
+
+    def report(kind: type[BaseException], error: BaseException, at: TracebackType | None) -> None:
+        print(f"{kind.__name__}: {error}", file=screen, flush=True)
+        traceback.print_exception(kind, error, at)
+
+    sys.excepthook = report

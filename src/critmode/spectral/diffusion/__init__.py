@@ -1,0 +1,1 @@
+"""Eigenfunctions learnt from data, by diffusion map or local kernel."""

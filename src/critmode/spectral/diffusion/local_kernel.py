@@ -1,0 +1,327 @@
+"""The local-kernel diffusion map, for non-gradient drift and state-dependent noise."""
+
+import logging
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from critmode.arrays import Array
+from critmode.errors import InputError
+from critmode.spectral.diffusion.kernel import serial_blas
+from critmode.spectral.diffusion.kramers_moyal import KramersMoyal
+from critmode.spectral.diffusion.neighbours import (
+    Neighbours,
+    build_tree,
+    find_inliers,
+    outliers_dominate,
+)
+from critmode.spectral.diffusion.nonreversible import Complex, leading_modes, real_modes
+from critmode.spectral.diffusion.sample import (
+    Scaling,
+    as_points,
+    automatic_bandwidth,
+    canonical_order,
+    check_count,
+    check_fitted,
+    check_positive,
+    check_stored,
+    column_names,
+)
+from critmode.spectral.diffusion.solvers.tiles import TiledKernel
+from critmode.threads import thread_map
+
+logger = logging.getLogger(__name__)
+
+_LONGEST_STAY = 0.5
+_MOST_MONOMIALS = 2**26
+_STORED = ("epsilon", "horizon", "regularization")
+
+
+class LocalKernelMap:
+    """Backward eigenfunctions of a diffusion, learnt from its steps as well as its density.
+
+    The drift b and the diffusion A per step are Kramers-Moyal estimates from the steps that start
+    near each point. With h the ``horizon``, the Markov matrix is L_ij ∝ K_h(x_i, x_j) / p_j, where
+
+        K_h(x, y) = exp(−(x + h b − y)ᵀ (A + η I)⁻¹ (x + h b − y) / 4h)
+
+    and p is the density under the isotropic kernel of bandwidth ε. (L − I) / h tends to the
+    generator, so unlike :class:`DiffusionMap` this map finds oscillations and rates in real time.
+
+    Parameters
+    ----------
+    n_components
+        How many coordinates to learn.
+    epsilon
+        The bandwidth ε of the density estimate.
+    horizon
+        h = ε_l / τ: how many steps the local kernel looks ahead. Keep it short against the
+        relaxation times. The default is long enough that no node holds on to the walk.
+    n_neighbours
+        How many steps go into each estimate of b and A.
+    regularization
+        η, in (standardised) variance per step. The default grows with the ratio of variables to
+        neighbours, and is negligible in few dimensions.
+    dt
+        The time τ of one step. It only sets the unit of ``rates_``.
+    standardize, trim_outliers
+        As for :class:`DiffusionMap`.
+    max_nodes
+        A larger sample is thinned evenly to this many nodes, which take 8 · max_nodes² bytes.
+        All its steps still inform b and A, and all its rows get coordinates.
+
+    Attributes
+    ----------
+    eigenvalues_
+        λ_n of L, complex, by descending real part, without the trivial 1.
+    embedding_
+        ξ_n = λ_n ν_n at each row of the sample. It is real: a conjugate pair has the two columns
+        Re ξ and Im ξ, turned so that the first varies most.
+    inliers_
+        Which rows were not trimmed as outliers.
+    epsilon_, horizon_, regularization_
+        The values used.
+
+    Examples
+    --------
+    A process that relaxes at the rate 1 while it turns at the rate 2:
+
+    >>> from scipy.signal import lfilter
+    >>> kicks = np.random.default_rng(0).normal(size=(20_000, 2)) @ [1, 1j]
+    >>> z = lfilter([1], [1, -np.exp((-1 + 2j) * 0.05)], kicks)
+    >>> lmap = LocalKernelMap(2, dt=0.05, max_nodes=1000).fit(np.column_stack([z.real, z.imag]))
+    >>> lmap.rates_.round()
+    array([-1.+2.j, -1.-2.j])
+
+    After Appendix A of Lohmann and Gottwald.
+    """
+
+    def __init__(
+        self,
+        n_components: int = 4,
+        epsilon: float | None = None,
+        *,
+        horizon: float | None = None,
+        n_neighbours: int = 100,
+        regularization: float | None = None,
+        dt: float = 1.0,
+        standardize: bool = True,
+        trim_outliers: bool = True,
+        max_nodes: int = 10_000,
+    ) -> None:
+        self.n_components = n_components
+        self.epsilon = epsilon
+        self.horizon = horizon
+        self.n_neighbours = n_neighbours
+        self.regularization = regularization
+        self.dt = dt
+        self.standardize = standardize
+        self.trim_outliers = trim_outliers
+        self.max_nodes = max_nodes
+
+    @serial_blas()
+    def fit(self, points: ArrayLike, successors: ArrayLike | None = None) -> Self:
+        """Learn from a (time, variable) series at even steps.
+
+        For several runs, or one with gaps, give each row's state one step later in ``successors``.
+        """
+        array = as_points(points)
+        self._check(len(array) - (successors is None))
+        order = canonical_order(array)
+        scaling = Scaling.learn(array[order], self.standardize, column_names(points))
+        scaled = scaling(array)
+        later = scaled[1:] if successors is None else scaling(successors)
+        if successors is not None and len(later) != len(scaled):
+            raise InputError(f"got {len(scaled)} points but {len(later)} successors")
+        starts = order[order < len(later)]
+        steps = later[starts] - scaled[starts]
+        if not np.ptp(steps, axis=0).max() > 1e-12 * abs(scaled).max():
+            raise InputError("all steps are the same, so there is no noise to learn from")
+        # A fit that fails must not leave half of an earlier one behind.
+        vars(self).pop("embedding_", None)
+        self._scaling = scaling
+        self._estimate = KramersMoyal(scaled[starts], steps, self.n_neighbours)
+        rows = order[build_tree(scaled[order]).indices]
+        # Even steps through the tree's order leave no region out.
+        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), self.max_nodes)).astype(int)]
+        keep, _ = find_inliers(Neighbours(scaled[rows]), self.trim_outliers)
+        outliers_dominate(scaled[rows], keep, np.flatnonzero(scaling.weight))
+        rows, outliers = rows[keep], rows[~keep]
+        self._nodes = scaled[rows]
+        if not np.ptp(self._nodes, axis=0).any():
+            raise InputError("all points but a few outliers are equal: there is nothing to learn")
+        self._choose_bandwidths()
+        images = self._solve()
+        self.inliers_ = np.ones(len(scaled), dtype=bool)
+        self.inliers_[outliers] = False
+        others = np.ones(len(scaled), dtype=bool)
+        others[rows] = False
+        embedding = np.empty((len(scaled), self.n_components))
+        embedding[rows], embedding[others] = images, self._extend(scaled[others])
+        self.embedding_ = embedding
+        return self
+
+    def _check(self, steps: int) -> None:
+        check_count("n_components", self.n_components)
+        check_count("n_neighbours", self.n_neighbours, least=2)
+        check_count("max_nodes", self.max_nodes, least=self.n_components + 4)
+        check_positive("dt", self.dt)
+        for name in _STORED:
+            if getattr(self, name) is not None:
+                check_positive(name, getattr(self, name))
+        if steps < max(self.n_neighbours, 2 * self.n_components + 4):
+            raise InputError(
+                f"{steps} steps are too few for n_neighbours={self.n_neighbours} and "
+                f"n_components={self.n_components}"
+            )
+
+    def _choose_bandwidths(self) -> None:
+        width = self._nodes.shape[1]
+        bandwidth = automatic_bandwidth(self._nodes - self._nodes.mean(axis=0))
+        some = self._nodes[:: -(-len(self._nodes) // 64)]
+        diffusion = np.linalg.eigvalsh(self._estimate(some)[1].mean(axis=0)).clip(0)
+        if not diffusion.any():
+            raise InputError("the steps from nearby points do not vary: there is no noise")
+        shrinkage = min(1, width / self.n_neighbours) ** 2
+        self.regularization_ = float(self.regularization or shrinkage * diffusion.mean())
+        # Smoothing the density leaves a spurious drift, of relative size 4ε.
+        self.epsilon_ = float(self.epsilon or bandwidth / 16)
+        kernel = TiledKernel(self._nodes, self.epsilon_, np.float64, memory=0)
+        self._weight = 1 / kernel(np.ones((1, len(self._nodes))))[0]
+        typical = np.exp(np.log(diffusion + self.regularization_).mean())
+        widest = 0.25 * self._nodes.var(axis=0).mean() / (diffusion.mean() + self.regularization_)
+        self.horizon_ = float(self.horizon or min(bandwidth / 4 / typical, widest))
+        # Too short a horizon traps the walk on lonely nodes, and those pass for slow modes.
+        lonely = np.argsort(-self._weight, kind="stable")[:128]
+        rows = np.empty((len(lonely), len(self._nodes)))
+        for _ in range(0 if self.horizon else 30):
+            self._each_block(self._nodes[lonely], rows.__setitem__)
+            if rows[np.arange(len(lonely)), lonely].max() < _LONGEST_STAY:
+                break
+            self.horizon_ *= 1.3
+
+    def _solve(self) -> Array:
+        """Find the modes, and return ξ at the nodes."""
+        matrix = np.empty((len(self._nodes),) * 2)
+        for _ in range(1 if self.horizon else 12):
+            self._each_block(self._nodes, matrix.__setitem__)
+            if found := leading_modes(matrix, self.n_components):
+                self.eigenvalues_ = found[0]
+                self._modes = real_modes(*found, self._nodes)
+                if (stay := matrix.diagonal().max()) > 0.95 * self.eigenvalues_[-1].real > 0.5:
+                    logger.warning(
+                        "at horizon=%g a node keeps %.0f%% of its probability, so some modes may "
+                        "only mark lonely points. Raise horizon or regularization.",
+                        *(self.horizon_, 100 * stay),
+                    )
+                return matrix @ self._modes
+            self.horizon_ *= 2
+        raise InputError(
+            f"the graph is disconnected, or nearly so, at the bandwidth horizon="
+            f"{self.horizon_ / 2:g} with regularization={self.regularization_:g}. Raise either."
+        )
+
+    def _each_block(self, queries: Array, use: Callable[[slice, Array], None]) -> None:
+        """Hand the rows of L at ``queries`` to ``use``, a few at a time."""
+        n, width = self._nodes.shape
+        size = int(np.clip(2**21 // max(n, width * max(width, self.n_neighbours)), 1, 256))
+        # The quadratic form of all pairs is one matrix product with the nodes' monomials.
+        upper = np.triu_indices(width)
+        double = np.where(upper[0] == upper[1], 1.0, 2.0)
+
+        def monomials(nodes: Array) -> Array:
+            return np.hstack([nodes[:, upper[0]] * nodes[:, upper[1]] * double, nodes])
+
+        kept = monomials(self._nodes) if n * len(double) <= _MOST_MONOMIALS else None
+
+        def work(start: int) -> None:
+            points = queries[start : start + size].clip(-1e100, 1e100)
+            drift, diffusion = self._estimate(points)
+            precision = np.linalg.inv(diffusion + self.regularization_ * np.eye(width))
+            precision /= 4 * self.horizon_
+            pull = 2 * (precision @ (points + self.horizon_ * drift)[..., None])[..., 0]
+            if kept is not None:
+                block = np.hstack([-precision[:, upper[0], upper[1]], pull]) @ kept.T
+            else:
+                squares = [np.einsum("ij,ij->i", self._nodes @ p, self._nodes) for p in precision]
+                block = pull @ self._nodes.T - squares
+            block -= block.max(axis=1, keepdims=True)
+            np.exp(block.clip(-300, 0, out=block), out=block)
+            block *= self._weight
+            block /= block.sum(axis=1, keepdims=True)
+            use(slice(start, start + size), block)
+
+        thread_map(work, range(0, len(queries), size))
+
+    def _extend(self, queries: Array) -> Array:
+        result = np.empty((len(queries), self._modes.shape[1]))
+        if len(queries):
+            self._each_block(
+                queries, lambda rows, block: np.copyto(result[rows], block @ self._modes)
+            )
+        return result
+
+    @property
+    def rates_(self) -> Complex:
+        """ln λ_n / (h τ): the eigenvalues of the generator, in the unit of 1 / ``dt``."""
+        return np.asarray(np.log(self.eigenvalues_) / (self.horizon_ * self.dt), dtype=complex)
+
+    def fit_transform(self, points: ArrayLike, successors: ArrayLike | None = None) -> Array:
+        """Fit, and return the coordinates of the same points."""
+        return self.fit(points, successors).embedding_
+
+    @serial_blas()
+    def transform(self, points: ArrayLike) -> Array:
+        """ξ_n(y) = Σ_j L(y, x_j) ν_n(x_j), with b and A from the fitted steps nearest to y."""
+        check_fitted(self)
+        return self._extend(self._scaling(points))
+
+    def to_dataset(self) -> xr.Dataset:
+        """The fitted map as plain real arrays, which :meth:`from_dataset` restores."""
+        check_fitted(self)
+        variables = {
+            "eigenvalue_real": ("component", self.eigenvalues_.real),
+            "eigenvalue_imag": ("component", self.eigenvalues_.imag),
+            "embedding": (("sample", "component"), self.embedding_),
+            "inlier": ("sample", self.inliers_),
+            "node_position": (("node", "feature"), self._nodes),
+            "node_weight": ("node", self._weight),
+            "eigenvector": (("node", "component"), self._modes),
+            "step_origin": (("step", "feature"), self._estimate.neighbours.points),
+            "step_change": (("step", "feature"), self._estimate.steps),
+        }
+        attrs = {name: getattr(self, f"{name}_") for name in _STORED} | {
+            "kind": "local_kernel_map",
+            "n_neighbours": self._estimate.count,
+            "dt": self.dt,
+            "standardize": int(self.standardize),
+            "trim_outliers": int(self.trim_outliers),
+            "max_nodes": self.max_nodes,
+        }
+        coords = {"component": np.arange(1, len(self.eigenvalues_) + 1)}
+        return xr.Dataset(variables | self._scaling.variables(), coords, attrs)
+
+    @classmethod
+    def from_dataset(cls, dataset: xr.Dataset) -> Self:
+        """The map that :meth:`to_dataset` stored."""
+        names = "eigenvalue_real eigenvalue_imag embedding inlier node_position node_weight"
+        names += " eigenvector step_origin step_change"
+        types: dict[str, type] = dict.fromkeys((*_STORED, "dt"), float)
+        types |= {"n_neighbours": int, "max_nodes": int, "standardize": bool, "trim_outliers": bool}
+        check_stored(dataset, "local_kernel_map", names.split(), list(types))
+        options = {name: convert(dataset.attrs[name]) for name, convert in types.items()}
+        self = cls(dataset.sizes["component"], **options)
+        self.epsilon_, self.horizon_, self.regularization_ = (options[name] for name in _STORED)
+        self._scaling = Scaling.from_dataset(dataset)
+        steps = dataset["step_origin"].values, dataset["step_change"].values
+        self._estimate = KramersMoyal(*steps, self.n_neighbours)
+        self.eigenvalues_ = (dataset["eigenvalue_real"] + 1j * dataset["eigenvalue_imag"]).values
+        self.embedding_ = dataset["embedding"].values
+        self.inliers_ = dataset["inlier"].values.astype(bool)
+        self._nodes = dataset["node_position"].values
+        self._weight = dataset["node_weight"].values
+        self._modes = dataset["eigenvector"].values
+        return self

@@ -1,0 +1,1 @@
+"""The ways to find a diffusion map's leading eigenpairs."""

@@ -1,0 +1,1 @@
+"""Eigenpairs of the Fokker-Planck operator, from a model's equations."""

@@ -1,0 +1,48 @@
+"""Fetching a pinned file, from its source or from a local folder."""
+
+import hashlib
+import shutil
+from pathlib import Path
+
+from critmode.errors import InputError
+from critmode.report.files.atomic import PathLike, atomic_path
+
+TIMEOUT = 60
+
+
+def retrieve(name: str, url: str, sha256: str, folder: str | None, target: PathLike) -> None:
+    """Put the file at ``target`` only if it has this SHA-256.
+
+    With a ``folder``, it is copied from ``folder/name`` and the network is not used.
+    """
+    with atomic_path(target) as scratch:
+        if folder is None:
+            source = url
+            _download(url, scratch, name)
+        else:
+            source = str(Path(folder).expanduser() / name)
+            if not Path(source).is_file():
+                raise InputError(
+                    f"datasets.folder is set, but {source} does not exist. Put it there from "
+                    f"{url}, or unset datasets.folder to download it."
+                )
+            shutil.copyfile(source, scratch)
+        with scratch.open("rb") as file:
+            found = hashlib.file_digest(file, "sha256").hexdigest()
+        if found != sha256:
+            raise InputError(
+                f"{source} is not the pinned file: its SHA-256 is {found}, not {sha256}."
+            )
+
+
+def _download(url: str, path: Path, name: str) -> None:
+    import pooch
+    import requests
+
+    try:
+        pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16)(url, str(path), None)
+    except requests.RequestException as error:
+        raise InputError(
+            f"cannot download {url}: {error}. Without a network, save it as FOLDER/{name} and "
+            "set datasets.folder to FOLDER."
+        ) from error

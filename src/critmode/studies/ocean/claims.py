@@ -1,0 +1,169 @@
+"""The paper's statements on Veros (Section III E and Appendix A), beside our ocean's results."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from critmode.studies.claim import Claim, Statement
+from critmode.studies.ocean.modes import ranked
+from critmode.studies.ocean.sweep import bistable_meltwater, collapse_meltwater
+
+PAPER_RATIOS = {"best_variable": 12.23, "linear": 14.21, "cubic": 12.60, "projection": 21.05}
+NAMES = {
+    "best_variable": "the variable best correlated with ξ1",
+    "linear": "the linear fit of ξ1 in two variables",
+    "cubic": "the cubic fit of ξ1 in two variables",
+    "projection": "the projection on the deep salinity map of ξ1",
+}
+FIELDS = {"deep_temp": "temperature", "deep_salt": "salinity"}
+# What counts as a clear rise, a close resemblance and a shared direction.
+CLEAR_RISE, RESEMBLES, ALIGNED = 2.0, 0.8, 0.9
+OTHER_MODEL = "The value belongs to each model and its values of F."
+
+
+def ocean_claims(
+    verdict: Mapping[str, Any],
+    comparison: xr.Dataset,
+    modes: xr.Dataset,
+    local: xr.Dataset,
+    fingerprint: xr.Dataset,
+    sweep: xr.Dataset | None = None,
+) -> list[Claim]:
+    """``modes`` and ``local`` are the last run's. Claims that lack their data are left out."""
+    claims = [
+        *(_bifurcation(sweep, fingerprint) if sweep is not None else ()),
+        *_variance(comparison, modes),
+        *(_edge(fingerprint) if "correlation" in fingerprint else ()),
+        *_spectrum(local),
+        *_verdict(comparison, verdict),
+    ]
+    origin = comparison.attrs["origin"]
+    return [replace(claim, note=f"{origin}. {claim.note}".strip()) for claim in claims]
+
+
+def _bifurcation(sweep: xr.Dataset, fingerprint: xr.Dataset) -> Iterator[Claim]:
+    both = bistable_meltwater(sweep)
+    note = f"Both found from F = {min(both):g} to {max(both):g} Sv." if both else ""
+    yield Statement(
+        "ocean-bistable", "10", "A strong and a collapsed AMOC coexist over a range of F", note
+    ).equals(_yes(len(both) > 1), "yes")
+    ends = collapse_meltwater(sweep)
+    listed = " and ".join(f"{end:g}" for end in sorted(ends))
+    note = f"Branches have collapsed at F = {listed} Sv. {OTHER_MODEL}" if ends else OTHER_MODEL
+    yield Statement(
+        "ocean-collapse", "10", "The F at which the last strong AMOC has collapsed (Sv)", note
+    ).not_comparable(max(ends, default=None), 0.36)
+    if "amoc" in fingerprint and fingerprint.attrs["meltwater"] in both:
+        there = sweep["amoc"].values[sweep["meltwater"].values == fingerprint.attrs["meltwater"]]
+        low, edge, high = there.min(), float(fingerprint["amoc"]), there.max()
+        yield Statement(
+            "ocean-edge-between",
+            "10",
+            "The edge state's AMOC lies between those of the two attractors",
+            f"{edge:.1f} Sv, against {low:.1f} and {high:.1f} Sv.",
+        ).equals(_yes(low < edge < high), "yes")
+
+
+def _variance(comparison: xr.Dataset, modes: xr.Dataset) -> Iterator[Claim]:
+    best = str(ranked(modes)["variable"].values[0])
+    yield Statement(
+        "ocean-best-variable", "Table I", "The variable best correlated with ξ1 near the collapse"
+    ).equals(best, "salt deep NA")
+    rises = comparison["variable_ratio"].to_series().rank(ascending=False)
+    yield Statement(
+        "ocean-best-rises-most",
+        "11",
+        "The rank of that variable's rise in variance, among all variables",
+        f"Of {rises.count()}; {rises.idxmin()} rises most, "
+        f"{float(comparison['variable_ratio'].max()):.3g}-fold.",
+    ).equals(float(rises[best]), 1.0)
+    ratios = comparison["variance_ratio"].isel(run=-1).to_series()
+    for name, paper in PAPER_RATIOS.items():
+        made_of = comparison["made_of"].sel(observable=name).item()
+        yield Statement(
+            f"ocean-ratio-{name.replace('_', '-')}",
+            "11" if name != "cubic" else "12",
+            f"Variance in the last run over the first: {NAMES[name]}",
+            f"Made of {made_of}. {OTHER_MODEL}",
+        ).not_comparable(ratios[name], paper)
+    yield Statement(
+        "ocean-all-rise", "11", "All four observables gain variance (the least of the four ratios)"
+    ).at_least(ratios.min(), min(PAPER_RATIOS.values()), CLEAR_RISE)
+    yield Statement("ocean-largest-rise", "11", "The observable that gains most variance").equals(
+        str(ratios.idxmax()), "projection"
+    )
+
+
+def _edge(fingerprint: xr.Dataset) -> Iterator[Claim]:
+    boxes = fingerprint["boxes"].to_series()
+    if {"temp deep NA", "salt deep NA"} <= set(boxes.index):
+        temp, salt = boxes["temp deep NA"], boxes["salt deep NA"]
+        yield Statement(
+            "ocean-edge-cold-fresh",
+            "13",
+            "The edge state's deep North Atlantic is cold and fresh",
+            f"{temp:+.2g} °C and {salt:+.2g} g/kg.",
+        ).equals(_yes(temp < 0 and salt < 0), "yes")
+    if np.isfinite(fingerprint["cosine"]):
+        yield Statement(
+            "ocean-cubic-direction",
+            "12",
+            "The cubic observable changes in the direction of the edge state (|cosine|)",
+            "Its mean gradient, in standardised variables.",
+        ).at_least(abs(float(fingerprint["cosine"])), "captures it well", ALIGNED)
+    likeness = abs(fingerprint["correlation"])
+    for method, figure in (("diffusion_map", "13"), ("local_kernel", "14")):
+        for field, quantity in FIELDS.items():
+            yield Statement(
+                f"ocean-{method}-{field}".replace("_", "-"),
+                figure,
+                f"Near the collapse, ξ1 of the {method.replace('_', ' ')} resembles the edge state "
+                f"in deep {quantity} (|pattern correlation|)",
+            ).at_least(float(likeness.sel(field=field, kernel=method)[-1]), "closely", RESEMBLES)
+    earlier = likeness.sel(field="deep_salt", kernel="diffusion_map")[0]
+    yield Statement(
+        "ocean-mode-emerges",
+        "13",
+        "Further from the collapse, ξ1 is another mode (|pattern correlation| in deep salinity)",
+        f"In run {earlier['run'].item()}.",
+    ).at_most(float(earlier), "another mode", RESEMBLES)
+
+
+def _spectrum(local: xr.Dataset) -> Iterator[Claim]:
+    turning = np.abs(local["eigenvalue"].values.imag) > 1e-9
+    note = f"The first is mode {turning.argmax() + 1}." if turning.any() else "None was found."
+    yield Statement(
+        "ocean-oscillations",
+        "14",
+        "The local kernel finds oscillatory modes, which relax faster than the leading mode",
+        note,
+    ).equals(_yes(turning.any() and not turning[0]), "yes")
+
+
+def _verdict(comparison: xr.Dataset, verdict: Mapping[str, Any]) -> Iterator[Claim]:
+    yield Statement(
+        "ocean-verdict",
+        "11",
+        "The ocean slows down before the collapse: the verdict of critmode.analyze",
+        f"p = {verdict['p_value']:.2g}. {verdict['reason']}",
+    ).equals(verdict["verdict"], "slowing")
+    yield Statement(
+        "ocean-held-out-slow-mode",
+        "11",
+        "Held-out variance ratio of the observable of critmode.analyze",
+        "The paper holds out no data.",
+    ).not_comparable(verdict["variance_ratio"], "not given")
+    for name, ratio in comparison["held_out_ratio"].to_series().items():
+        yield Statement(
+            f"ocean-held-out-{name}".replace("_", "-"),
+            "11" if name != "cubic" else "12",
+            f"The variance also rises in held-out data: {NAMES[str(name)]}",
+            "Learnt on either half of the last run and judged on the other; geometric mean.",
+        ).at_least(ratio, "not given", CLEAR_RISE)
+
+
+def _yes(holds: bool) -> str:
+    return "yes" if holds else "no"

@@ -1,0 +1,181 @@
+"""The paper's four observables, learnt on the last run and followed through all of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from critmode.errors import InputError
+from critmode.observables.pattern import project
+from critmode.observables.polynomial import Polynomial, fit_polynomial
+from critmode.studies.ocean.constants import DEEP_FIELDS
+from critmode.studies.ocean.grid import Array
+from critmode.studies.ocean.modes import learn_modes, ranked
+
+OBSERVABLES = ("best_variable", "linear", "cubic", "projection")
+GRID_POINTS = 121
+
+
+class Observables:
+    """The four stand-ins for ξ1 of Section III E, as functions of any run's anomalies.
+
+    The best variable; a linear fit in the best two; a cubic fit in the best and the next best from
+    another region; and the projection of deep salinity on the map of ξ1.
+    """
+
+    def __init__(self, run: xr.Dataset, modes: xr.Dataset) -> None:
+        order = ranked(modes)
+        names, regions = order["variable"].values, order["region"].values
+        elsewhere = names[(regions != regions[0]) & (regions != "")]
+        partner = elsewhere[0] if len(elsewhere) else names[1]
+        self.variables = {
+            "best_variable": [names[0]],
+            "linear": list(names[:2]),
+            "cubic": [names[0], partner],
+            "projection": ["deep_salt"],
+        }
+        xi = modes["xi"].sel(component=1).values
+        self.linear = fit_polynomial(_anomalies(run, self.variables["linear"]), xi, degree=1)
+        self.cubic = fit_polynomial(_anomalies(run, self.variables["cubic"]), xi, degree=3)
+        self.pattern, self.area = modes["deep_salt"].values, modes["deep_area"].values
+
+    def __call__(self, run: xr.Dataset) -> Array:
+        """(time, observable), each with zero mean."""
+        columns = [
+            _anomalies(run, self.variables["best_variable"])[:, 0],
+            self.linear(_anomalies(run, self.variables["linear"])),
+            self.cubic(_anomalies(run, self.variables["cubic"])),
+            project(run["deep_salt"].values, self.pattern, self.area / self.area.sum()),
+        ]
+        values = np.stack(columns, axis=1)
+        return values - values.mean(axis=0)
+
+
+def compare_runs(
+    runs: Sequence[xr.Dataset], modes: xr.Dataset, shown: Sequence[str], options: Mapping[str, Any]
+) -> xr.Dataset:
+    """The observables in every run, and their variance relative to the first run's.
+
+    ``modes`` are the last run's, and ``options`` those of its diffusion map. ``variance_ratio`` is
+    the paper's, which judges that run on the data it was learnt from. ``held_out_ratio`` learns on
+    either half of it and judges on the other. The variables ``shown`` are kept for plotting.
+    """
+    check_alike(runs)
+    far, near = runs[0], runs[-1]
+    observe = Observables(near, modes)
+    values = [observe(run) for run in runs]
+    variance = np.array([series.var(axis=0) for series in values])
+
+    middle = near.sizes["time"] // 2
+    halves = near.isel(time=slice(middle)), near.isel(time=slice(middle, None))
+    held_out = []
+    for seen, unseen in (halves, halves[::-1]):
+        half = Observables(seen, learn_modes(seen, "diffusion_map", options, modes.attrs["share"]))
+        held_out.append(half(unseen).var(axis=0) / half(far).var(axis=0))
+
+    spread = [run["boxes"].astype(float).var("time") for run in (near, far)]
+    examples = [_anomalies(run, shown) for run in runs]
+    variables = {
+        "series": (("run", "sample", "observable"), _padded(values)),
+        "example": (("run", "sample", "shown"), _padded(examples)),
+        "years": (
+            ("run", "sample"),
+            _padded([r["time"].values - r["time"].values[0] for r in runs]),
+        ),
+        "variance_ratio": (("run", "observable"), variance / variance[0]),
+        "held_out_ratio": ("observable", np.sqrt(np.prod(held_out, axis=0))),
+        "variable_ratio": spread[0] / spread[1].where(spread[1] > 0),
+        "amoc_mean": ("run", [_amoc(run, np.mean) for run in runs]),
+        "amoc_std": ("run", [_amoc(run, np.std) for run in runs]),
+    }
+    coords = {
+        "run": [run.attrs["label"] for run in runs],
+        "meltwater": ("run", [run.attrs["meltwater"] for run in runs]),
+        "observable": list(OBSERVABLES),
+        "made_of": ("observable", [", ".join(observe.variables[name]) for name in OBSERVABLES]),
+        "shown": list(shown),
+        "shown_unit": ("shown", near["unit"].sel(variable=list(shown)).values),
+    }
+    comparison = xr.Dataset(variables, coords, {"origin": near.attrs["origin"]})
+    return comparison.merge(_plane(near, observe.variables["cubic"], observe.cubic))
+
+
+def edge_anomaly(edge: xr.Dataset, run: xr.Dataset, share: float) -> xr.Dataset:
+    """The mean of the last ``share`` of the edge trajectory, minus the mean of ``run``."""
+    check_alike([run, edge], variables=False)
+    state = settled_edge(edge, share)
+    anomaly = state[["boxes", *DEEP_FIELDS]] - run[["boxes", *DEEP_FIELDS]].astype(float).mean(
+        "time"
+    )
+    return anomaly.assign_attrs(meltwater=edge.attrs["meltwater"], label=run.attrs["label"])
+
+
+def settled_edge(edge: xr.Dataset, share: float) -> xr.Dataset:
+    count = max(1, round(share * edge.sizes["time"]))
+    return edge.isel(time=slice(-count, None)).astype(float).mean("time")
+
+
+def pattern_correlation(first: Array, second: Array, area: Array) -> float:
+    """Pearson's correlation of two maps over the ocean, weighted by area."""
+    wet = area > 0
+    covariance = np.cov(first[wet], second[wet], aweights=area[wet])
+    return float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))
+
+
+def check_alike(runs: Sequence[xr.Dataset], variables: bool = True) -> None:
+    """Refuse runs whose differences would be those of their grids or their sampling."""
+    first = runs[0]
+    for run in runs[1:]:
+        pair = f"{first.attrs['label']} and {run.attrs['label']}"
+        if not first["deep_area"].equals(run["deep_area"]):
+            raise InputError(f"runs {pair} have different grids")
+        if not variables:
+            continue
+        if list(first["variable"].values) != list(run["variable"].values):
+            differing = set(first["variable"].values) ^ set(run["variable"].values)
+            raise InputError(
+                f"runs {pair} have different variables: {', '.join(sorted(differing))}"
+            )
+        steps = [float(np.diff(each["time"]).mean()) for each in (first, run)]
+        if abs(steps[1] / steps[0] - 1) > 0.02:
+            raise InputError(f"runs {pair} are sampled every {steps[0]:g} and {steps[1]:g} years")
+
+
+def _plane(run: xr.Dataset, names: Sequence[str], cubic: Polynomial) -> xr.Dataset:
+    """The cubic fit over its two variables' anomalies, and its mean gradient over the data."""
+    points = _anomalies(run, names)
+    u, v = (np.linspace(-reach, reach, GRID_POINTS) for reach in 1.15 * np.abs(points).max(axis=0))
+    steps = np.diag(1e-3 * points.std(axis=0))
+    gradient = [(cubic(points + h) - cubic(points - h)).mean() / (2 * h.sum()) for h in steps]
+    variables = {
+        "cubic_field": (("u", "v"), cubic(np.stack(np.meshgrid(u, v, indexing="ij"), axis=-1))),
+        "cubic_points": (("point", "axis"), points),
+        "cubic_gradient": ("axis", gradient),
+        "cubic_r_squared": cubic.r_squared,
+    }
+    units = run["unit"].sel(variable=list(names)).values
+    return xr.Dataset(
+        variables, {"u": u, "v": v, "axis": list(names), "axis_unit": ("axis", units)}
+    )
+
+
+def _anomalies(run: xr.Dataset, names: Sequence[str]) -> Array:
+    known = list(run["variable"].values)
+    if missing := [name for name in names if name not in known]:
+        raise InputError(f"there is no variable '{missing[0]}'; there are: {', '.join(known)}")
+    values = run["boxes"].sel(variable=list(names)).values.astype(float)
+    return values - values.mean(axis=0)
+
+
+def _amoc(run: xr.Dataset, statistic: Callable[[Array], Any]) -> float:
+    known = "amoc" in run["variable"]
+    return float(statistic(run["boxes"].sel(variable="amoc").values)) if known else np.nan
+
+
+def _padded(arrays: Sequence[Array]) -> Array:
+    """Stack arrays of unequal length, filling up with NaN."""
+    stack = np.full((len(arrays), max(map(len, arrays)), *arrays[0].shape[1:]), np.nan)
+    for row, array in zip(stack, arrays, strict=True):
+        row[: len(array)] = array
+    return stack

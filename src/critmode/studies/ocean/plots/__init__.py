@@ -1,0 +1,1 @@
+"""Figures 10-14. Each draws what an earlier stage computed."""

@@ -1,0 +1,134 @@
+"""Figures 10 to 12: the ocean's bifurcation diagram, its time series and its cubic observable."""
+
+from itertools import pairwise
+from typing import Any
+
+import cmocean
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from critmode.report.plots.style import (
+    BLUE,
+    COLUMN_WIDTH,
+    GREEN,
+    PAGE_WIDTH,
+    PURPLE,
+    RED,
+    letter_panels,
+)
+from critmode.studies.marks import EDGE_MARK
+
+GREY = "0.35"
+
+
+def state_origin(figure: Figure, data: xr.Dataset) -> None:
+    """Say on the figure itself whose data it shows."""
+    figure.supxlabel(data.attrs["origin"], fontsize=6.5, style="italic", color=GREY)
+
+
+def bifurcation_diagram(
+    comparison: xr.Dataset, fingerprint: xr.Dataset, sweep: xr.Dataset | None = None
+) -> Figure:
+    figure = Figure(figsize=(1.2 * COLUMN_WIDTH, 3.3))
+    panel = figure.subplots()
+    if sweep is not None:
+        branches = [branch for _, branch in sweep.groupby("branch")]
+        for number, branch in enumerate(branches):
+            forcing, label = branch["meltwater"].values, None if number else "sweep without noise"
+            panel.plot(forcing, branch["amoc"], ".-", color=BLUE, ms=3.5, label=label)
+            panel.vlines(forcing, branch["amoc_min"], branch["amoc_max"], color=BLUE, lw=0.6)
+        for before, after in pairwise(branches):
+            if before["path"][0] != after["path"][0]:
+                continue
+            tail, tip = ([b["meltwater"][i], b["amoc"][i]] for b, i in ((before, -1), (after, 0)))
+            ends = np.array([tail, tip], dtype=float)
+            panel.plot(*ends.T, ":", color=GREY, lw=0.9, zorder=1)
+            start, end = (ends[0] + share * (ends[1] - ends[0]) for share in (0.55, 0.6))
+            panel.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": GREY})
+    forcing, mean, spread = (comparison[k].values for k in ("meltwater", "amoc_mean", "amoc_std"))
+    label = "noisy runs (mean ± s.d.)"
+    panel.errorbar(forcing, mean, spread, fmt="o", color=RED, mec="w", ms=5, lw=0.9, label=label)
+    for index, name in enumerate(comparison["run"].values):
+        # The last runs lie close together, so their names alternate.
+        side, va = (1, "bottom") if index and index % 2 == 0 else (-1, "top")
+        place = forcing[index], mean[index] + side * spread[index]
+        panel.annotate(name, place, (0, 2 * side), textcoords="offset points", ha="center", va=va)
+    if "amoc" in fingerprint:
+        panel.plot(
+            fingerprint.attrs["meltwater"], fingerprint["amoc"], **EDGE_MARK, label="edge state"
+        )
+    panel.set(xlabel="meltwater $F$ (Sv)", ylabel="AMOC maximum (Sv)")
+    figure.legend(loc="outside upper center", ncols=3, columnspacing=1, handletextpad=0.4)
+    state_origin(figure, comparison)
+    return figure
+
+
+def time_series(comparison: xr.Dataset) -> Figure:
+    rows = [
+        (comparison["example"].sel(shown=name), f"{name}\n({unit})")
+        for name, unit in zip(
+            comparison["shown"].values, comparison["shown_unit"].values, strict=True
+        )
+    ]
+    projection = comparison["series"].sel(observable="projection")
+    rows.append((projection, "projection on $\\xi_1$\n(g/kg)"))
+    figure = Figure(figsize=(PAGE_WIDTH, 0.7 + 1.25 * len(rows)))
+    grid = figure.subplots(len(rows), comparison.sizes["run"], sharex="col", sharey="row")
+    for number, (panels, (series, label)) in enumerate(zip(grid, rows, strict=True)):
+        colour = RED if series is projection else (BLUE, PURPLE)[number % 2]
+        for panel, run in zip(panels, comparison["run"].values, strict=True):
+            years = comparison["years"].sel(run=run)
+            panel.plot(years / 1000, series.sel(run=run), color=colour, lw=0.35)
+            panel.margins(x=0)
+        panels[0].set_ylabel(label)
+    for index, run in enumerate(comparison["run"].values):
+        meltwater = comparison["meltwater"].values[index]
+        grid[0, index].set_title(f"{run}: $F$ = {meltwater:g} Sv", loc="right")
+        ratio = comparison["variance_ratio"].sel(run=run, observable="projection").item()
+        grid[-1, index].set_title(f"variance × {ratio:.3g}" if index else "", loc="right")
+        grid[-1, index].set_xlabel("time (1000 years)")
+    letter_panels(grid.flat)
+    state_origin(figure, comparison)
+    return figure
+
+
+def cubic_observable(comparison: xr.Dataset, modes: xr.Dataset, fingerprint: xr.Dataset) -> Figure:
+    figure = Figure(figsize=(1.25 * COLUMN_WIDTH, 3.6))
+    panel = figure.subplots()
+    u, v, xi = comparison["u"], comparison["v"], modes["xi"].sel(component=1).values
+    limit = float(np.abs(xi).max())
+    levels = MaxNLocator(14, symmetric=True).tick_values(-limit, limit)
+    colours: dict[str, Any] = {"cmap": cmocean.cm.balance, "vmin": levels[0], "vmax": levels[-1]}
+    field = comparison["cubic_field"].values.T
+    filled = panel.contourf(u, v, field, levels, extend="both", **colours)
+    panel.contour(u, v, field, levels, colors="0.2", linewidths=0.3, linestyles="-")
+    points = comparison["cubic_points"].values.T
+    dots: dict[str, Any] = {
+        "s": 5,
+        "edgecolors": "0.15",
+        "linewidths": 0.12,
+        "rasterized": True,
+        "zorder": 3,
+    }
+    panel.scatter(points[0], points[1], c=xi, **dots, **colours)
+    panel.autoscale(False)
+    if "direction" in fingerprint and np.isfinite(fingerprint["direction"]).all():
+        edge = fingerprint["direction"].values
+        # The arrow ends at the panel's border if the edge state lies beyond it.
+        tip = edge * min(1, 0.98 / np.abs(edge / [u[-1], v[-1]]).max())
+        arrow = {"arrowstyle": "-|>", "color": GREEN, "lw": 2, "shrinkA": 0, "shrinkB": 0}
+        panel.annotate("", tip, (0, 0), arrowprops=arrow, zorder=4)
+        panel.plot([], [], color=GREEN, lw=2, label="from the mean towards the edge state")
+        figure.legend(loc="outside upper center")
+    names = zip(comparison["axis"].values, comparison["axis_unit"].values, strict=True)
+    xlabel, ylabel = (f"anomaly of {name} ({unit})" for name, unit in names)
+    panel.set(xlabel=xlabel, ylabel=ylabel)
+    panel.locator_params(nbins=5)
+    share = comparison["cubic_r_squared"].item()
+    panel.set_title(f"{modes.attrs['label']}: $F$ = {modes.attrs['meltwater']:g} Sv", loc="left")
+    panel.set_title(f"$R^2$ = {share:.2f}", loc="right")
+    figure.colorbar(filled, label=r"$\xi_1$ (points) and its cubic fit (field)")
+    state_origin(figure, comparison)
+    return figure

@@ -1,0 +1,1 @@
+"""The Veros setups and the experiments that are run on them."""

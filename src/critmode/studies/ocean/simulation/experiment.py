@@ -1,0 +1,104 @@
+"""The experiments, each cut into chunks that start from a restart and end in one.
+
+A restart is a Dataset of the model's state, with the meltwater F and the year as attributes.
+"""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+import xarray as xr
+
+from critmode.errors import InputError
+
+State = dict[str, Any]
+Settings = Mapping[str, Any]
+logger = logging.getLogger(__name__)
+
+
+class Model(Protocol):
+    """What the experiments need of :class:`critmode.studies.ocean.simulation.model.Ocean`."""
+
+    sample_years: int
+    initial_state: State
+
+    def advance(
+        self, state: State, meltwater: float, noise: tuple[Any, Any] | None = None
+    ) -> tuple[State, State]: ...
+
+    def noise(self, settings: Mapping[str, float], seed: Sequence[int]) -> tuple[Any, Any]: ...
+
+    def amoc(self, means: State) -> float: ...
+
+    def as_veros_output(self, samples: Sequence[State], first_year: float = 0) -> xr.Dataset: ...
+
+
+def pack(state: State, **attrs: Any) -> xr.Dataset:
+    """A state as a restart."""
+    axes = {1: ("island",), 2: ("x", "y"), 3: ("x", "y", "z")}
+    return xr.Dataset({f"state_{k}": (axes[np.ndim(v)], v) for k, v in state.items()}, attrs=attrs)
+
+
+def unpack(restart: xr.Dataset) -> State:
+    names = [str(name) for name in restart.data_vars if str(name).startswith("state_")]
+    return {name.removeprefix("state_"): restart[name].values for name in names}
+
+
+def count_samples(model: Model, years: int) -> int:
+    if years % model.sample_years:
+        raise InputError(f"{years} years are no whole number of {model.sample_years}-year samples")
+    return years // model.sample_years
+
+
+def relax(
+    model: Model, restart: xr.Dataset | None, meltwater: float, years: int, ramp_years: int
+) -> xr.Dataset:
+    """Ramp F to ``meltwater`` and hold it, without noise; the restart also holds the AMOC."""
+    state = model.initial_state if restart is None else unpack(restart)
+    start = meltwater if restart is None else restart.attrs["meltwater"]
+    amoc = []
+    for index in range(count_samples(model, years)):
+        forcing = _ramp(start, meltwater, (index + 1) * model.sample_years, ramp_years)
+        state, means = model.advance(state, forcing)
+        amoc.append(model.amoc(means))
+    logger.info("F = %g Sv: the AMOC went from %.2f to %.2f Sv", meltwater, amoc[0], amoc[-1])
+    return pack(state, meltwater=meltwater).assign(amoc=("sample", amoc, {"units": "Sv"}))
+
+
+def noisy_chunk(
+    model: Model, restart: xr.Dataset, meltwater: float, settings: Settings
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """The next chunk of a noisy run: its restart and its means.
+
+    A run starts from a restart of :func:`relax`, with a first chunk of ``settle_years`` that ends
+    at year 0. The noise depends on the seed, F and the year alone, not on the chunks.
+    """
+    state, settle = unpack(restart), settings["settle_years"]
+    first = restart.attrs.get("year", -settle)
+    last = 0 if first < 0 else min(first + settings["chunk_years"], settings["years"])
+    stream = [settings["seed"], int(np.float64(meltwater).view(np.uint64))]
+    samples, amoc = [], []
+    for index in range(count_samples(model, last - first)):
+        elapsed = settle + first + (index + 1) * model.sample_years
+        forcing = _ramp(restart.attrs["meltwater"], meltwater, elapsed, settle / 2)
+        noise = model.noise(settings["noise"], [*stream, int(elapsed)])
+        state, means = model.advance(state, forcing, noise)
+        samples.append(means)
+        amoc.append(model.amoc(means))
+        if amoc[-1] < settings["collapsed_below"]:
+            raise InputError(
+                f"the AMOC collapsed in year {elapsed - settle} of the run at F = {meltwater:g} "
+                "Sv, which is thus no equilibrium run; lower its F or the noise"
+            )
+    logger.info("years %d to %d: AMOC %.2f ± %.2f Sv", first, last, np.mean(amoc), np.std(amoc))
+    return pack(state, meltwater=meltwater, year=last), model.as_veros_output(samples, first)
+
+
+def settled_amoc(restart: xr.Dataset) -> xr.DataArray:
+    """The last third of the AMOC series of :func:`relax`."""
+    return restart["amoc"][2 * restart.sizes["sample"] // 3 :]
+
+
+def _ramp(start: float, end: float, elapsed: float, duration: float) -> float:
+    return end if elapsed >= duration else start + (end - start) * elapsed / duration

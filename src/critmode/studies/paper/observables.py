@@ -1,0 +1,109 @@
+"""What the diffusion coordinates of one slice are made of, and explicit stand-ins for ξ1."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from critmode.errors import InputError
+from critmode.observables.polynomial import Polynomial, fit_polynomial, search_subsets
+from critmode.observables.ranking import spearman_ranking
+from critmode.spectral.diffusion.diffusion_map import DiffusionMap
+from critmode.spectral.harmonics import harmonic_residuals
+
+Array = NDArray[np.float64]
+
+GRID_POINTS = 90
+FITS = {"cubic": 3, "linear": 1}
+
+
+def fit_observables(
+    sample: xr.Dataset, coordinates: xr.Dataset, names: Sequence[str] | None = None
+) -> xr.Dataset:
+    """Coordinates ``xi``, signed to rise towards the edge state, with their description.
+
+    ``spearman`` correlates them with each variable. ``harmonic_r2`` is the share of ξ_n that a
+    polynomial of degree n in ξ1 explains, and ``residual`` the share that the earlier ξ cannot.
+    A cubic and a linear fit of ξ1 use the variables ``names``, or else the ``best_pair``;
+    ``*_field`` evaluates them, and for planar models ξ itself, on a grid (u, v) over that pair.
+    """
+    result = sample.sel(control=coordinates.attrs["control"])
+    dmap = DiffusionMap.from_dataset(coordinates)
+    result = result.isel(sample=dmap.inliers_).assign_attrs(epsilon=dmap.epsilon_)
+    points, xi = result["state"].values, dmap.embedding_[dmap.inliers_]
+    base, edge = result["base"].values, result["edge"].values
+    edgewards = (points - points.mean(axis=0)) @ ((edge - base) / points.var(axis=0))
+    sign = np.where(edgewards @ xi < 0, -1.0, 1.0)
+    xi = xi * sign
+
+    known = result["variable"].values.tolist()
+    best = search_subsets(points, xi[:, 0], size=2)[0]
+    result.attrs["best_pair"] = ", ".join(known[column] for column in best.columns)
+    names = names or [known[column] for column in best.columns]
+    if not set(names) <= set(known):
+        raise InputError(f"cannot fit to {names}: the model's variables are {known}")
+    pair = sorted(known.index(name) for name in names)
+    u, v = (_axis(points[:, column], edge[column]) for column in pair)
+    grid = np.tile(base, (GRID_POINTS, GRID_POINTS, 1))
+    grid[..., pair] = np.stack(np.meshgrid(u, v, indexing="ij"), axis=-1)
+    harmonic = [fit_polynomial(xi[:, :1], mode, n + 1).r_squared for n, mode in enumerate(xi.T)]
+    spearman = [spearman_ranking(points, mode)[1] for mode in xi.T]
+    variables: dict[str, Any] = {
+        "xi": (("sample", "component"), xi),
+        "best_r_squared": best.r_squared,
+        "sign": ("component", sign),
+        "spearman": (("component", "variable"), spearman),
+        "harmonic_r2": ("component", harmonic),
+        "residual": ("component", harmonic_residuals(xi)),
+    }
+    for name, degree in FITS.items():
+        fit = fit_polynomial(points, xi[:, 0], degree, pair)
+        stored = fit.to_dataset().rename_dims(term=f"{name}_term")
+        variables |= {f"{name}_{key}": value for key, value in stored.items()}
+        variables[f"{name}_field"] = ("u", "v"), fit(grid)
+    if len(base) == 2:
+        field = dmap.transform(grid.reshape(-1, 2)) * sign
+        variables["xi_field"] = ("u", "v", "component"), field.reshape(len(u), len(v), -1)
+    units = result["state"].attrs
+    return result.assign(variables).assign_coords(
+        component=np.arange(1, len(sign) + 1),
+        u=("u", u, {"long_name": known[pair[0]], **units}),
+        v=("v", v, {"long_name": known[pair[1]], **units}),
+    )
+
+
+def stored_polynomial(observables: xr.Dataset, name: str) -> Polynomial:
+    """The ``cubic`` or ``linear`` fit of :func:`fit_observables`."""
+    own = [str(key) for key in observables.data_vars if str(key).startswith(f"{name}_")]
+    names = {key: key.removeprefix(f"{name}_") for key in own}
+    return Polynomial.from_dataset(observables[own].rename_vars(names))
+
+
+def named_observables(
+    variables: list[str], observables: xr.Dataset | None = None
+) -> dict[str, Callable[[Array], Array]]:
+    """Functions of a state (variable, ...): each variable, x ± y, and the fits if given."""
+
+    def component(index: int) -> Callable[[Array], Array]:
+        return lambda state: state[index]
+
+    def fitted(fit: Polynomial) -> Callable[[Array], Array]:
+        return lambda state: fit(np.moveaxis(state, 0, -1))
+
+    named = {name: component(index) for index, name in enumerate(variables)}
+    if variables == ["x", "y"]:
+        named["x-y"] = lambda state: state[0] - state[1]
+        named["x+y"] = lambda state: state[0] + state[1]
+    if observables is not None:
+        named |= {name: fitted(stored_polynomial(observables, name)) for name in FITS}
+    return named
+
+
+def _axis(values: Array, edge: float) -> Array:
+    """A range a little wider than the data, stretched to the edge state if that is near."""
+    low, high = values.min(), values.max()
+    if low - 1.5 * (high - low) < edge < high + 1.5 * (high - low):
+        low, high = min(low, edge), max(high, edge)
+    return np.linspace(low - 0.1 * (high - low), high + 0.1 * (high - low), GRID_POINTS)

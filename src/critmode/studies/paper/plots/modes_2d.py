@@ -1,0 +1,70 @@
+"""Figure 3: eigenfunctions of the two-dimensional double well."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from critmode.report.plots.style import GREEN, PAGE_WIDTH, PURPLE, letter_panels
+from critmode.studies.marks import (
+    BASE_MARK,
+    EDGE_MARK,
+    LOBE_STEPS,
+    LOBE_TICKS,
+    setting,
+    signed_field,
+)
+
+VIEW: dict[str, Any] = {"x": slice(-1.7, 1.7), "y": slice(-2.5, 1.0)}
+
+
+def eigenfunctions_2d(
+    far: xr.Dataset, near: xr.Dataset, far_route: xr.Dataset, near_route: xr.Dataset
+) -> Figure:
+    figure = Figure(figsize=(PAGE_WIDTH, 6.6))
+    panels = figure.subplots(4, 5, sharex=True, sharey=True)
+    for rows, spectrum, route in ((panels[:2], far, far_route), (panels[2:], near, near_route)):
+        case = spectrum.isel(control=0).sel(VIEW)
+        for mode in range(5):
+            psi, phi = case["forward"][mode], case["backward"][mode]
+            filled = signed_field(
+                rows[0, mode], case["x"], case["y"], psi / abs(psi).max(), LOBE_STEPS
+            )
+            rows[0, mode].set_title(rf"$\psi_{mode}$")
+            if mode:
+                signed_field(rows[1, mode], case["x"], case["y"], phi / abs(phi).max(), LOBE_STEPS)
+                rate = f"{case['eigenvalue'][mode].item():.3g}"
+                rows[1, mode].set_title(rf"$\phi_{mode}$, $\lambda = {rate}$", loc="right")
+        _landscape(rows[1, 0], case, route)
+        for panel in rows[:, 0]:
+            panel.set_ylabel(f"{setting(case)}\n$y$")
+    panels[0, 0].set(xlim=case["x"].values[[0, -1]], ylim=case["y"].values[[0, -1]])
+    for panel in panels[-1]:
+        panel.set_xlabel("$x$")
+    figure.legend(*panels[1, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.colorbar(
+        filled,
+        ax=panels,
+        ticks=LOBE_TICKS,
+        shrink=0.4,
+        pad=0.015,
+        label="eigenfunction over its peak",
+    )
+    letter_panels(panels.flat)
+    return figure
+
+
+def _landscape(panel: Axes, case: xr.Dataset, route: xr.Dataset) -> None:
+    potential = case["potential"]
+    levels = float(potential.min()) + np.linspace(0.15, 6, 16)
+    panel.contour(
+        case["x"], case["y"], potential.T, levels, colors="0.5", linewidths=0.4, linestyles="-"
+    )
+    panel.plot(*route["boundary"].values.T, color=GREEN, label="basin boundary")
+    panel.plot(*route["instanton"].values.T, color=PURPLE, lw=1.5, label="instanton")
+    points = route["fixed_point"].values
+    panel.plot(*points[route["stable"].values].T, **BASE_MARK, label="stable state")
+    panel.plot(*points[~route["stable"].values].T, **EDGE_MARK, label="saddle")
+    panel.set_title("$V$")

@@ -1,0 +1,41 @@
+"""Observables learnt on one slice, evaluated on all slices of a sample."""
+
+import numpy as np
+import xarray as xr
+
+from critmode.spectral.diffusion.diffusion_map import DiffusionMap
+from critmode.studies.paper.observables import named_observables
+
+BINS = np.linspace(-12, 12, 121)
+
+
+def compare_variance(
+    sample: xr.Dataset, coordinates: xr.Dataset, observables: xr.Dataset, reference: float
+) -> xr.Dataset:
+    """``variance_ratio`` and ``density`` of each observable, against the slice at ``reference``.
+
+    Each slice is first moved to the mean of the one that ξ1 was learnt on, so that only its
+    fluctuations count. ``nystrom`` is ξ1 itself. ``density`` is that of the anomaly, in standard
+    deviations of the reference; ``moved_reference`` holds that slice's moved points.
+    """
+    mean = sample["state"].mean("sample")
+    moved = sample["state"] - mean + mean.sel(control=coordinates.attrs["control"], drop=True)
+    named = named_observables(sample["variable"].values.tolist(), observables)
+    values = {name: function(moved.values.transpose(2, 0, 1)) for name, function in named.items()}
+    dmap, sign = DiffusionMap.from_dataset(coordinates), observables["sign"].values[0]
+    values["nystrom"] = np.array([sign * dmap.transform(part)[:, 0] for part in moved.values])
+
+    coords = {"observable": list(values), "control": sample["control"]}
+    series = xr.DataArray(list(values.values()), coords, ("observable", "control", "sample"))
+    anomaly = (series - series.mean("sample")) / series.sel(control=reference).std("sample")
+    counts = np.apply_along_axis(lambda row: np.histogram(row, BINS)[0], -1, anomaly.values)
+    density = counts / (sample.sizes["sample"] * np.diff(BINS))
+    return xr.Dataset(
+        {
+            "variance_ratio": anomaly.var("sample"),
+            "density": (("observable", "control", "anomaly"), density),
+            "moved_reference": moved.sel(control=reference, drop=True),
+        },
+        coords={"anomaly": (BINS[1:] + BINS[:-1]) / 2},
+        attrs={**sample.attrs, "learnt_at": coordinates.attrs["control"], "reference": reference},
+    )

@@ -1,0 +1,1 @@
+"""From a record to a verdict on whether it slows down."""

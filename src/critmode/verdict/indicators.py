@@ -1,0 +1,106 @@
+"""Rolling indicators of an observable, and their Kendall τ against stationary surrogates."""
+
+import numpy as np
+import xarray as xr
+
+from critmode.arrays import Array
+from critmode.observables.modes import spread_evenly
+from critmode.verdict.rates import Lags
+from critmode.verdict.study import BATCH, Study
+from critmode.warning.rolling import (
+    is_even,
+    rate_from_correlation,
+    rolling_autocorrelation,
+    rolling_variance,
+    span,
+)
+
+INDICATORS = ("variance", "autocorrelation", "restoring_rate")
+# The sign of each indicator's trend in a system that slows down.
+DIRECTIONS = np.array([1, 1, -1])
+WINDOWS = (0.1, 0.25, 0.5)
+LEAST_WINDOW = 8
+# Neighbouring windows nearly coincide, so τ needs no more of them than this.
+RANKED_WINDOWS = 120
+SURROGATES, FEWEST_SURROGATES, SURROGATE_WORK = 199, 39, 10_000_000
+
+
+def rolling_indicators(study: Study, values: Array, window: float) -> Array:
+    """The indicators of ``values`` (row, series) as (row, indicator, series), within segments.
+
+    Where steps are uneven, the autocorrelation is that of the rate over the median step.
+    """
+    sampling = study.sampling
+    found = np.full((len(values), len(INDICATORS), values.shape[1]), np.nan)
+    typical = int(np.median(np.bincount(study.near.segment)))
+    count = max(LEAST_WINDOW, int(span("window", window, typical)))
+    for rows in _segments(study):
+        if rows.stop - rows.start >= count:
+            steps = sampling.steps[rows][1:]
+            correlation = rolling_autocorrelation(values[rows], count)
+            rate = rate_from_correlation(correlation, steps, count)
+            if not is_even(steps) or abs(np.log(steps.mean() / sampling.step)) > 0.1:
+                correlation = np.where(correlation > 0, np.exp(-rate * sampling.step), correlation)
+            found[rows] = np.stack(
+                [rolling_variance(values[rows], count), correlation, rate], axis=1
+            )
+    return found
+
+
+def kendall_tau(study: Study, indicators: Array) -> Array:
+    """τ (indicator, series) against the order in time: across slices, or within each segment."""
+    groups = _segments(study) if study.is_record else [slice(0, len(indicators))]
+    agreeing, pairs = np.zeros(indicators.shape[1:]), np.zeros(indicators.shape[1:])
+    for rows in groups:
+        full = indicators[rows][np.isfinite(indicators[rows, 0, 0])]
+        ranked = full[spread_evenly(len(full), RANKED_WINDOWS)]
+        # An autocorrelation of zero or less has no rate, but is faster than any that has.
+        ranked[:, 2] = np.where(ranked[:, 1] <= 0, 1e300 * (1 - ranked[:, 1]), ranked[:, 2])
+        for lag in range(1, len(ranked)):
+            agreeing += (ranked[lag:] > ranked[:-lag]).sum(axis=0)
+            agreeing -= (ranked[lag:] < ranked[:-lag]).sum(axis=0)
+        pairs += len(ranked) * (len(ranked) - 1) / 2
+    return agreeing / np.where(pairs > 0, pairs, np.nan)
+
+
+def trend_test(study: Study, series: Array, detrend: str, sigma: float) -> xr.Dataset:
+    """Each indicator's τ, and the share of surrogates that go as far towards slowing.
+
+    Surrogates are Ornstein-Uhlenbeck series of the pooled rate, sampled and detrended alike.
+    """
+    sampling, window = study.sampling, study.settings.window
+    tau = kendall_tau(study, rolling_indicators(study, series[:, None], window))
+    everywhere = np.ones(len(series), dtype=bool)
+    lags = Lags.of(series, study.blocks, everywhere, sampling.freedom(detrend, sigma))
+    memory = np.exp(-lags.solve("white").rate * sampling.steps)
+    rng = np.random.default_rng(study.settings.seed)
+    total = int(np.clip(SURROGATE_WORK // len(series), FEWEST_SURROGATES, SURROGATES))
+    size, beyond = max(1, BATCH // 4 // len(series)), np.zeros(len(INDICATORS))
+    for start in range(0, total, size):
+        noise = rng.standard_normal((len(series), min(size, total - start)))
+        paths = sampling.detrend(relax(memory, noise), detrend, sigma)
+        taus = kendall_tau(study, rolling_indicators(study, paths, window))
+        beyond += (DIRECTIONS[:, None] * (taus - tau) >= 0).sum(axis=1)
+    p_values = np.where(np.isfinite(tau[:, 0]), (beyond + 1) / (total + 1), np.nan)
+    return xr.Dataset(
+        {"tau": ("indicator", tau[:, 0]), "p_value": ("indicator", p_values)},
+        {"indicator": list(INDICATORS)},
+        {"surrogates": total},
+    )
+
+
+def relax(memory: Array, noise: Array) -> Array:
+    """y_t = memory_t y_{t−1} + √(1 − memory_t²) noise_t along the rows, from y = 0."""
+    values, carried = noise * np.sqrt(1 - memory**2)[:, None], memory[:, None].copy()
+    # A scan by doubling: each round lets every row hear from twice as far back.
+    reach = 1
+    while reach < len(values) and carried[reach:].max() > 1e-12:
+        values[reach:] += carried[reach:] * values[:-reach]
+        carried[reach:] = carried[reach:] * carried[:-reach]
+        reach *= 2
+    return values
+
+
+def _segments(study: Study) -> list[slice]:
+    stops = np.cumsum(np.bincount(study.sampling.segment))
+    return [slice(start, stop) for start, stop in zip([0, *stops], stops, strict=False)]

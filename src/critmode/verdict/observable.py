@@ -1,0 +1,143 @@
+"""A learnt observable as a function of the original variables, to keep and to apply."""
+
+import json
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from critmode.arrays import Array
+from critmode.errors import InputError
+from critmode.observables.modes import Modes
+from critmode.observables.storage import pack, unpack
+from critmode.records.numeric_time import same_unit
+from critmode.records.objects import Table, as_table, listing, match_columns, match_grid
+from critmode.verdict.decomposition import FILL_VALUE
+from critmode.verdict.study import BATCH, LEAST_IN_SEGMENT
+from critmode.verdict.trend import Sampling
+
+_PLAIN = ("shape", "detrend", "sigma", "period", "step", "time_unit")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Observable:
+    """``modes`` of the anomalies of data @ ``loadings``; of unit variance where it was learnt.
+
+    ``names`` are the variables that it expects (empty if they had none), and ``shape`` is that of
+    one sample. Variables whose ``used`` is false may hold anything.
+    """
+
+    loadings: Array
+    centre: Array
+    modes: Modes
+    names: tuple[str, ...]
+    shape: tuple[int, ...]
+    grid: tuple[tuple[str, Any], ...]
+    detrend: str
+    sigma: float
+    period: float | None
+    step: float
+    time_unit: str
+
+    @property
+    def is_linear(self) -> bool:
+        return self.modes.kernel is None
+
+    @property
+    def used(self) -> Any:
+        return self.loadings.any(axis=1)
+
+    def transform(
+        self, data: Any, time: Any = None, segments: Any = None, *, own_trend: bool = True
+    ) -> Array:
+        """The observable at each row of ``data``, which is given as to :func:`critmode.analyze`.
+
+        Anomalies are taken from the trend and cycle of ``data`` itself, as they were in learning.
+        With ``own_trend=False`` they are taken from the mean of the data learnt from, so that each
+        value depends on its own row alone.
+        """
+        table = match_grid(
+            as_table(data, "the data", time, segments), self.shape, self.grid, _OWNER
+        )
+        table = match_columns(table, self.names, len(self.loadings), _OWNER)
+        features = project_rows(replace(table, names=self.names), self.loadings)
+        if not own_trend:
+            return self.modes(features - self.centre)[:, 0]
+        sampling = Sampling(table.time, table.segment, np.zeros_like(table.segment))
+        self._check_times(table, sampling)
+        line = "none" if self.detrend == "none" else "linear"
+        rest = sampling.deseason(sampling.detrend(features, line), self.period, line)
+        if self.detrend == "gaussian":
+            rest = sampling.detrend(rest, "gaussian", self.sigma)
+        return self.modes(rest)[:, 0]
+
+    __call__ = transform
+
+    def _check_times(self, table: Table, sampling: Sampling) -> None:
+        if len(table.time) < LEAST_IN_SEGMENT:
+            raise InputError(
+                f"{len(table.time)} samples are too few to find their trend; pass own_trend=False"
+            )
+        timed = self.detrend == "gaussian" or self.period is not None
+        if timed and not same_unit(table.unit, sampling.step, self.time_unit, self.step):
+            raise InputError(
+                f"the observable's trend and cycle are set in {self.time_unit}, but the data's "
+                f"time is in {table.unit}"
+            )
+        if self.period and len(table.time) * sampling.step < 1.99 * self.period:
+            raise InputError(f"the data must cover two cycles of the period {self.period:g}")
+
+    def to_dataset(self) -> xr.Dataset:
+        """Plain arrays and attributes, fit for NetCDF."""
+        labels = {f"axis_{k}": v for k, (_, v) in enumerate(self.grid) if v is not None}
+        stored = pack(modes=self.modes.to_dataset()).assign(
+            loadings=(("variable", "feature"), self.loadings), centre=("feature", self.centre)
+        )
+        if self.names:
+            labels["variable"] = np.array(self.names, dtype=object)
+        plain = {key: getattr(self, key) for key in _PLAIN} | {"dims": [d for d, _ in self.grid]}
+        return stored.assign_coords(labels).assign_attrs(kind="observable", setup=json.dumps(plain))
+
+    @classmethod
+    def from_dataset(cls, stored: xr.Dataset) -> Self:
+        if stored.attrs.get("kind") != "observable":
+            raise InputError("this is not a stored observable, such as the model.nc of an analysis")
+        plain = json.loads(stored.attrs["setup"])
+        grid = tuple(
+            (dim, stored[f"axis_{k}"].values if f"axis_{k}" in stored else None)
+            for k, dim in enumerate(plain.pop("dims"))
+        )
+        return cls(
+            stored["loadings"].values,
+            stored["centre"].values,
+            Modes.from_dataset(unpack(stored, "modes")),
+            tuple(map(str, stored["variable"].values)) if "variable" in stored.coords else (),
+            grid=grid,
+            **plain | {"shape": tuple(plain["shape"])},
+        )
+
+    def __repr__(self) -> str:
+        kind = "linear" if self.is_linear else "non-linear"
+        return f"Observable({kind} in {self.used.sum()} variables)"
+
+
+_OWNER = "the observable"
+
+
+def project_rows(table: Table, loadings: Array) -> Array:
+    """The table's values times ``loadings``, over the variables that have any."""
+    used = np.flatnonzero(loadings.any(axis=1))
+    size, weights, blocks = max(1, BATCH // len(used)), loadings[used], []
+    for start in range(0, len(table.values), size):
+        rows = table.values[start : start + size]
+        rows = rows if len(used) == len(loadings) else rows.take(used, axis=1)
+        if not -FILL_VALUE < rows.min() <= rows.max() < FILL_VALUE:
+            faulty = ~(np.abs(rows) < FILL_VALUE)
+            raise InputError(
+                f"{table.label} has missing (NaN), infinite or fill values in "
+                f"{listing([table.name(column) for column in used[faulty.any(axis=0)]])}, the "
+                f"first in row {start + np.argmax(faulty.any(axis=1))}"
+            )
+        blocks.append(rows.astype(float, copy=False) @ weights)
+    return np.concatenate(blocks)

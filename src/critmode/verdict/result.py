@@ -1,0 +1,187 @@
+"""What :func:`critmode.analyze` returns."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from critmode.errors import InputError
+from critmode.observables.formula import Formula
+from critmode.observables.storage import pack, unpack
+from critmode.verdict.observable import Observable
+from critmode.verdict.significance import Verdict
+
+_TABLES = ("series", "modes", "variables", "diffusion", "trends", "sensitivity", "comparison")
+_PLAIN = (
+    "verdict", "p_value", "reason", "findings", "warnings", "method", "variance_ratio", "n_samples",
+    "n_variables", "time_unit", "settings",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class TippingTime:
+    """When the relaxation rate would reach zero, in the data's time; ``str`` gives a sentence.
+
+    ``estimate``, ``low`` and ``high`` are None where there is no finite estimate, and ``reason``
+    then says why. Times of dated records are decimal years.
+    """
+
+    estimate: float | None = None
+    low: float | None = None
+    high: float | None = None
+    confidence: float = 0.9
+    reason: str = ""
+    assumptions: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        if self.estimate is None:
+            return f"No finite estimate: {self.reason}."
+        return (
+            f"Between {self.low:.5g} and {self.high:.5g} ({self.confidence:.0%} interval; best fit "
+            f"{self.estimate:.5g}), provided that {'; '.join(self.assumptions)}."
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The verdict on a record, and the evidence for it.
+
+    Attributes
+    ----------
+    verdict, p_value, reason
+        The verdict is "slowing" exactly when ``p_value`` is at most ``settings["level"]``.
+        ``reason`` says in a sentence or two what was found.
+    findings
+        What changed, out of "slowing", "louder_noise", "redder_noise" and "drifting_mean".
+    warnings
+        Caveats, and whatever was left out, as sentences.
+    observable, xi1
+        The learnt observable and the paper's ξ1 at each sample of the near slice (or record).
+    pattern
+        Regression of each variable on the observable, in the shape of one sample; NaN where masked.
+    variance_ratio
+        Of the observable on held-out samples: the last slice over the first.
+    model
+        The observable as a function, for new data.
+    series
+        ``observable``, ``xi1``, ``held_out`` and the rolling ``variance``, ``autocorrelation`` and
+        ``restoring_rate`` along ``sample``, with the coordinates ``time``, ``slice`` (index into
+        ``modes["slice"]``) and ``segment``. All slices follow each other, the earliest first.
+    modes
+        ``rate``, ``rate_low``, ``rate_high`` (90%), ``variance``, ``noise_variance`` and
+        ``noise_memory`` by (``mode``, ``slice``); ``p_value`` and ``resolved`` by ``mode``. The
+        attribute ``chosen`` is the label of the mode that the verdict speaks of.
+    variables
+        ``spearman``, ``pattern``, ``weight`` (of the observable's linear part) and ``xi1_pattern``
+        (the paper's, from the extremes of ξ1) along ``variable``: all input columns, in order.
+    diffusion
+        The paper's diffusion map of the near slice: ``eigenvalue`` (``component``), ``xi``
+        (``sample``, ``component``), ``observable`` (``sample``) and the attribute ``epsilon``.
+    trends
+        ``tau`` and ``p_value`` by ``indicator``: Kendall's τ against stationary surrogates.
+    sensitivity
+        ``tau`` (``indicator``, ``window``, ``detrending``); and ``p_value``, ``variance_ratio``
+        and ``verdict`` by ``variant``, each a new analysis with one setting changed.
+    comparison
+        ``p_value``, ``variance_ratio``, ``verdict`` and ``correlation`` (with the observable) by
+        ``approach``. Only the chosen method's p-value counts; the best of several is biased.
+
+    ``formula`` is None if no short formula was found. ``trends``, ``sensitivity`` and
+    ``comparison`` are empty with ``diagnostics=False``.
+    """
+
+    verdict: Verdict
+    p_value: float
+    reason: str
+    findings: tuple[str, ...]
+    warnings: tuple[str, ...]
+    method: str
+    variance_ratio: float
+    n_samples: int
+    n_variables: int
+    time_unit: str
+    model: Observable
+    formula: Formula | None
+    tipping_time: TippingTime
+    series: xr.Dataset
+    modes: xr.Dataset
+    variables: xr.Dataset
+    diffusion: xr.Dataset
+    settings: dict[str, Any]
+    trends: xr.Dataset = field(default_factory=xr.Dataset)
+    sensitivity: xr.Dataset = field(default_factory=xr.Dataset)
+    comparison: xr.Dataset = field(default_factory=xr.Dataset)
+
+    @property
+    def observable(self) -> NDArray[np.float64]:
+        return self.series["observable"].values[-self.n_samples :]
+
+    @property
+    def xi1(self) -> NDArray[np.float64]:
+        return self.series["xi1"].values[-self.n_samples :]
+
+    @property
+    def pattern(self) -> NDArray[np.float64]:
+        return self.variables["pattern"].values.reshape(self.model.shape)
+
+    def to_dataset(self) -> xr.Dataset:
+        """The whole result as plain arrays and attributes, fit for NetCDF."""
+        plain = {key: getattr(self, key) for key in _PLAIN}
+        plain["formula"] = self.formula and asdict(self.formula)
+        plain["tipping_time"] = asdict(self.tipping_time)
+        stored = pack(model=self.model.to_dataset(), **{key: getattr(self, key) for key in _TABLES})
+        return stored.assign_attrs(kind="result", result=json.dumps(plain))
+
+    @classmethod
+    def from_dataset(cls, stored: xr.Dataset) -> Self:
+        if stored.attrs.get("kind") != "result":
+            raise InputError("this is not the stored result of an analysis")
+        plain = {key: _frozen(value) for key, value in json.loads(stored.attrs["result"]).items()}
+        plain["formula"] = plain["formula"] and Formula(**plain["formula"])
+        plain["tipping_time"] = TippingTime(**plain["tipping_time"])
+        plain |= {key: unpack(stored, key) for key in _TABLES}
+        return cls(model=Observable.from_dataset(unpack(stored, "model")), **plain)
+
+    def summary(self) -> dict[str, Any]:
+        """The main results as plain values, fit for strict JSON."""
+        rates = self.modes["rate"].sel(mode=self.modes.attrs["chosen"])
+        formula = self.formula and {"text": str(self.formula), "share": self.formula.share}
+        return {
+            "method": self.method,
+            "verdict": self.verdict,
+            "p_value": self.p_value,
+            "reason": self.reason,
+            "findings": list(self.findings),
+            "variance_ratio": _finite(self.variance_ratio),
+            "relaxation_rates": {
+                str(name): _finite(rate)
+                for name, rate in zip(rates["slice"].values, rates.values, strict=True)
+            },
+            "time_unit": self.time_unit,
+            "n_samples": self.n_samples,
+            "n_variables": self.n_variables,
+            "formula": formula,
+            "tipping_time": asdict(self.tipping_time) | {"text": str(self.tipping_time)},
+            "warnings": list(self.warnings),
+            "settings": self.settings,
+        }
+
+    def __repr__(self) -> str:
+        lines = [f"{self.verdict} (p = {self.p_value:.2g}, {self.method}). {self.reason}"]
+        if self.formula:
+            lines.append(f"Observable ≈ {self.formula} ({self.formula.share:.0%} of its variance)")
+        lines.append(f"Tipping time. {self.tipping_time}")
+        return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _frozen(item) for key, item in value.items()}
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None

@@ -1,0 +1,35 @@
+"""A pattern of any rank is drawn the right way up."""
+
+import numpy as np
+import xarray as xr
+
+from critmode.report.plots.modes import map_figure
+
+
+def field(**coords):
+    shape = [len(values) for values in coords.values()]
+    return xr.DataArray(np.random.default_rng(0).normal(size=shape), coords, name="salt")
+
+
+def test_a_map_has_north_up_however_it_is_stored():
+    pattern = field(lon=np.arange(6.0), lat=np.linspace(60, -60, 5))
+    panel = map_figure(pattern).axes[0]
+    assert (panel.get_xlabel(), panel.get_ylabel(), panel.yaxis_inverted()) == ("lon", "lat", False)
+    np.testing.assert_array_equal(panel.collections[0].get_array(), pattern.values.T[::-1])
+
+
+def test_a_section_has_depth_downward():
+    panel = map_figure(field(depth=np.arange(5.0), lat=[-34.0], lon=np.arange(6.0))).axes[0]
+    assert (panel.get_ylabel(), panel.yaxis_inverted()) == ("depth", True)
+
+
+def test_a_deep_field_shows_its_strongest_levels():
+    pattern = field(depth=np.arange(9.0), lat=np.arange(5.0), lon=np.arange(6.0))
+    pattern[[1, 4, 5, 8]] *= 10
+    titles = [panel.get_title() for panel in map_figure(pattern).axes[:4]]
+    assert titles == [f"depth = {level}" for level in (1, 4, 5, 8)]
+
+
+def test_stations_are_named():
+    panel = map_figure(field(station=["Nuuk", "Bergen"])).axes[0]
+    assert [label.get_text() for label in panel.get_xticklabels()] == ["Nuuk", "Bergen"]

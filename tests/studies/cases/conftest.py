@@ -1,0 +1,42 @@
+import os
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+ROOT = Path(__file__).parents[3]
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public data sets, which are not ours to ship."""
+    folder = Path(os.environ.get("CRITMODE_DATA") or ROOT.parent / "shared" / "data")
+    if not folder.is_dir():
+        pytest.skip(f"the public data sets are not in {folder}; CRITMODE_DATA names their folder")
+    return folder
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """A web server on loopback for the files in ``folder``. It cuts cut.csv off half way."""
+    folder, requests = tmp_path / "served", []
+    folder.mkdir()
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.setenv(name, "127.0.0.1")
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            requests.append(self.path)
+
+        def copyfile(self, source, target):
+            content = source.read()
+            target.write(content[: len(content) // 2] if self.path == "/cut.csv" else content)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder)) as http:
+        threading.Thread(target=http.serve_forever, args=(0.02,), daemon=True).start()
+        url = f"http://127.0.0.1:{http.server_port}"
+        yield SimpleNamespace(url=url, folder=folder, requests=requests)
+        http.shutdown()

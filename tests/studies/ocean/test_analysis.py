@@ -1,0 +1,148 @@
+"""The analysis, on made-up runs in which a known mode gains a known amount of variance."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from scipy.signal import lfilter
+from scipy.stats import spearmanr
+
+from critmode.errors import InputError
+from critmode.studies.ocean.claims import ocean_claims
+from critmode.studies.ocean.comparison import compare_runs, pattern_correlation
+from critmode.studies.ocean.fingerprint import fingerprint
+from critmode.studies.ocean.modes import learn_modes
+from critmode.studies.ocean.plots.maps import local_kernel_maps, mode_maps
+from critmode.studies.ocean.plots.series import bifurcation_diagram, cubic_observable, time_series
+from critmode.studies.ocean.table import as_markdown, top_variables
+
+NAMES = ["salt deep NA", "temp deep NA", "salt deep TA", "amoc", "rho deep SA", "temp surf SO"]
+LOADING = np.array([-1, -1, -1, -1, 0, 0.0])
+NOISE = np.array([0.05, 0.15, 0.3, 0.6, 1, 1])
+PATTERN = np.array([[np.nan, -1, -2, -3], [0, 0.5, 1, 0]])
+OPTIONS = {"n_components": 2, "epsilon": 3.0}
+ORIGIN = "Made-up runs, not the paper's data"
+VERDICT = {"verdict": "slowing", "p_value": 0.01, "reason": "", "variance_ratio": 9.0}
+
+
+def record(label, mode, noise=1.0):
+    random = np.random.default_rng(len(label))
+    boxes = mode[:, None] * LOADING + noise * NOISE * random.normal(size=(len(mode), 6))
+    maps = mode[:, None, None] * PATTERN + noise * 0.05 * random.normal(size=(len(mode), 2, 4))
+    variables = {
+        "boxes": (("time", "variable"), 20 + boxes),
+        "deep_temp": (("time", "y", "x"), 2 + maps),
+        "deep_salt": (("time", "y", "x"), 35 + maps),
+        "deep_area": (("y", "x"), 1.0 * np.isfinite(PATTERN)),
+    }
+    coords = {
+        "time": 5.0 * np.arange(len(mode)),
+        "variable": NAMES,
+        "unit": ("variable", ["g/kg", "°C", "g/kg", "Sv", "kg/m³", "°C"]),
+        "region": ("variable", ["NA", "NA", "TA", "", "SA", "SO"]),
+        "x_edge": np.arange(5),
+        "y_edge": np.arange(3),
+    }
+    attrs = {"label": label, "meltwater": len(label) / 10, "origin": ORIGIN, "deep_below": 1000}
+    return xr.Dataset(variables, coords, attrs)
+
+
+@pytest.fixture(scope="module")
+def runs():
+    kicks = np.random.default_rng(0).normal(size=(2, 800))
+    far, near = lfilter([1], [1, -0.5], kicks)
+    return [record("I", far[:700] / far[:700].std()), record("II", 3 * near / near.std())]
+
+
+@pytest.fixture(scope="module")
+def modes(runs):
+    return [learn_modes(run, "diffusion_map", OPTIONS) for run in runs]
+
+
+@pytest.fixture(scope="module")
+def comparison(runs, modes):
+    return compare_runs(runs, modes[-1], ["salt deep NA", "rho deep SA"], OPTIONS)
+
+
+def matched(edge, runs, modes, comparison):
+    methods = {"diffusion_map": modes, "local_kernel": modes}
+    return fingerprint(edge, *runs, methods, comparison, share=0.5)
+
+
+@pytest.fixture(scope="module")
+def edge():
+    # Only the second half has arrived.
+    return record("edge", np.array([-50, -50, 8, 8.0]), noise=0)
+
+
+def test_the_table_ranks_as_scipy_does(runs, modes):
+    table = top_variables(modes).query("run == 'II' and coordinate == 1")
+    assert list(table["variable"][:4]) == NAMES[:4]
+    expected = spearmanr(runs[1]["boxes"][:, 0], modes[1]["xi"][:, 0]).statistic
+    assert expected < -0.95
+    assert table["spearman"].iloc[0] == pytest.approx(expected, abs=5e-4)
+    assert f"| salt deep NA | {expected:.3f} |\n" in as_markdown(top_variables(modes))
+
+
+def test_all_observables_recover_the_planted_ratio(comparison):
+    assert comparison["variance_ratio"].sel(run="II").values == pytest.approx(9, rel=0.15)
+    assert comparison["held_out_ratio"].values == pytest.approx(9, rel=0.15)
+    assert list(comparison["made_of"].values[1:3]) == [
+        "salt deep NA, temp deep NA",
+        "salt deep NA, salt deep TA",
+    ]
+
+
+def test_the_mode_points_to_an_edge_state_that_lies_along_it(edge, runs, modes, comparison):
+    result = matched(edge, runs, modes, comparison)
+    assert result["correlation"].values == pytest.approx(1, abs=1e-3)
+    assert result["direction"].values == pytest.approx([-8, -8], abs=0.5)
+    assert result["cosine"] > 0.7
+    assert result["amoc"] == pytest.approx(12)
+
+
+def test_pattern_correlation_weighs_by_area():
+    first, second = np.array([1, 2, 4, np.nan]), np.array([0, 3, 1, np.nan])
+    expected = np.corrcoef([1, 1, 2, 4], [0, 0, 3, 1])[0, 1]
+    assert pattern_correlation(first, second, np.array([2, 1, 1, 0])) == pytest.approx(expected)
+
+
+def test_unlike_runs_are_refused(runs, modes):
+    far, near = runs
+    unlike = {
+        "sampled every 10 and 5 years": far.isel(time=slice(None, None, 2)),
+        "different variables: amoc": far.drop_sel(variable="amoc"),
+        "different grids": far.assign(deep_area=2 * far["deep_area"]),
+    }
+    for message, other in unlike.items():
+        with pytest.raises(InputError, match=message):
+            compare_runs([other, near], modes[-1], ["amoc"], OPTIONS)
+    with pytest.raises(InputError, match="no variable 'salt deep XY'"):
+        compare_runs(runs, modes[-1], ["salt deep XY"], OPTIONS)
+
+
+def test_claims_follow_the_data_and_name_their_origin(edge, runs, modes, comparison):
+    def statuses(edge):
+        result = matched(edge, runs, modes, comparison)
+        claims = ocean_claims(VERDICT, comparison, modes[-1], modes[-1], result)
+        assert all(claim.note.startswith(ORIGIN) for claim in claims)
+        return {claim.id: claim.status for claim in claims}
+
+    unrelated = edge.assign(deep_salt=35 + 0 * edge["deep_salt"] + [[0, 1, -1, 1], [1, -1, 1, -1]])
+    assert statuses(edge)["ocean-diffusion-map-deep-salt"] == "reproduced"
+    assert statuses(unrelated)["ocean-diffusion-map-deep-salt"] == "differs"
+    assert "ocean-diffusion-map-deep-salt" not in statuses(None)
+
+
+@pytest.mark.parametrize("with_edge", [True, False])
+def test_every_figure_names_its_origin(with_edge, edge, runs, modes, comparison):
+    result = matched(edge if with_edge else None, runs, modes, comparison)
+    figures = [
+        bifurcation_diagram(comparison, result),
+        time_series(comparison),
+        cubic_observable(comparison, modes[-1], result),
+        mode_maps(modes, result),
+        local_kernel_maps(modes, result),
+    ]
+    assert [figure.get_supxlabel() for figure in figures] == [ORIGIN] * 5
+    maps = [panel for panel in figures[3].axes if panel.get_title("left")]
+    assert len(maps) == (6 if with_edge else 4)

@@ -1,0 +1,170 @@
+"""The experiments' logic, on a double well whose folds and saddle are known."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from critmode.errors import InputError
+from critmode.records.files import read_columns
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.ocean.simulation.edge import bracket, track
+from critmode.studies.ocean.simulation.experiment import noisy_chunk, relax
+from critmode.studies.ocean.simulation.noise import SurfaceNoise
+from critmode.studies.ocean.sweep import (
+    bistable_meltwater,
+    collapse_meltwater,
+    collect_sweep,
+    given_sweep,
+)
+
+EDGE = {"bisections": 8, "max_years": 500, "hold_years": 20, "separation": 0.1}
+EDGE |= {"on_above": 16, "off_below": 3}
+RUNS = {"settle_years": 20, "years": 100, "seed": 0, "collapsed_below": 3, "noise": {"size": 0.01}}
+
+
+class Well:
+    """dx = x − x³ − F, with folds at F = ±0.385, and dy = x² − y. The "AMOC" is 10 (1 + x)."""
+
+    sample_years = 5
+
+    def __init__(self):
+        self.initial_state = {"point": np.array([1.0, 1.0])}
+
+    def advance(self, state, meltwater, noise=None):
+        x, y = state["point"]
+        state = {"point": np.array([x + 0.2 * (x - x**3 - meltwater), y + 0.2 * (x**2 - y)])}
+        state["point"] += noise or 0
+        return state, state
+
+    def noise(self, settings, seed):
+        return tuple(settings["size"] * np.random.default_rng(seed).normal(size=2))
+
+    def amoc(self, means):
+        return 10 * (1 + means["point"][0])
+
+    def as_veros_output(self, samples, first_year=0):
+        years = first_year + 5 * np.arange(1, len(samples) + 1)
+        return xr.DataArray([s["point"] for s in samples], {"Time": years}, ("Time", "axis"))
+
+
+def sweep(values):
+    legs, attrs = [None], dict.fromkeys(["commit", "veros_version", "jax_version", "way"], "up")
+    for meltwater in values:
+        legs.append(relax(Well(), legs[-1], meltwater, 1500, 100).assign_attrs(attrs))
+    return legs[1:]
+
+
+def test_the_sweep_finds_the_hysteresis():
+    table = collect_sweep(sweep([-0.5, -0.3, 0.0, 0.3, 0.5, 0.3, 0.0, -0.3, -0.5]))
+    assert list(table["branch"].values) == [0, 0, 0, 0, 1, 1, 1, 1, 2]
+    assert table["amoc"].values[[2, 6]] == pytest.approx([20, 0], abs=1e-6)
+    assert bistable_meltwater(table) == [-0.3, 0, 0.3]
+    assert collapse_meltwater(table) == [0.5]
+
+
+def test_a_sweep_that_never_tips_is_not_called_bistable():
+    table = collect_sweep(sweep([0.0, 0.1, 0.2, 0.3, 0.2, 0.1, 0.0]))
+    assert bistable_meltwater(table) == []
+    assert collapse_meltwater(table) == []
+
+
+def test_a_side_path_is_no_jump_of_the_main_one():
+    side = [leg.assign_attrs(way="side") for leg in sweep([0.5, 0.6])]
+    table = collect_sweep([*sweep([0.0, 0.1]), *side])
+    assert list(table["branch"].values) == [0, 0, 1, 1]
+    assert collapse_meltwater(table) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "meltwater, amoc\n0, 15\n0.3, 12.5\n0.4, 1\n0.3, 1\n",
+        "\ufeffMy sweep\n\nAMOC (Sv);Meltwater\n15;0\n12,5;0,3\n1;0,4\n1;0,3\n",
+        "meltwater,amoc\n0,15,\n0.3,12.5,\n0.4,1,\n0.3,1,\n",
+    ],
+)
+def test_a_sweep_is_read_from_a_table(tmp_path, text):
+    (path := tmp_path / "sweep.csv").write_text(text, encoding="utf-8")
+    given = given_sweep(**read_columns(path, ["meltwater", "amoc"], ["path"]))
+    assert given["amoc"].values.tolist() == [15, 12.5, 1, 1]
+    assert bistable_meltwater(given) == [0.3]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("F,amoc\n0,15\n0.3,12\n", "needs the columns meltwater, amoc"),
+        ("meltwater,amoc\n0,15\n0.3,\n0.4,1\n", "line 3 has no number"),
+        # Decimal commas, of which pandas would make an index and two wrong columns.
+        ("meltwater,amoc\n0,1,15,5\n0,3,12,5\n", "line 1"),
+    ],
+)
+def test_an_unclear_sweep_is_refused(tmp_path, text, cause):
+    (path := tmp_path / "sweep.csv").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_columns(path, ["meltwater", "amoc"])
+
+
+def test_a_skipped_line_of_a_sweep_is_named(tmp_path, caplog):
+    rows = ["meltwater,amoc", "0,15", "0.3,12", "0.4,1", "run,failed", "0.3,1", "0.2,2"]
+    (path := tmp_path / "sweep.csv").write_text("\n".join(rows) + "\n")
+    assert read_columns(path, ["amoc"])["amoc"].tolist() == [15, 12, 1, 1, 2]
+    assert "skipped 1 line of text or totals: 5" in caplog.text
+
+
+def test_edge_tracking_reaches_the_saddle_through_restarts(tmp_path):
+    on, _, off = sweep([0.2, 0.6, 0.2])
+    pair = bracket(on, off, EDGE)
+    for _ in range(5):
+        pair, means = track(Well(), pair, EDGE)
+        write_dataset(pair, tmp_path / "pair.nc")
+        pair = read_dataset(tmp_path / "pair.nc")
+    saddle = np.sort(np.roots([-1, 0, 1, -0.2]))[1]
+    assert means.values[0] == pytest.approx([saddle, saddle**2], abs=2e-3)
+
+
+def test_edge_tracking_notices_when_both_states_reach_one_attractor():
+    on, _, off = sweep([0.2, 0.6, 0.2])
+    # The saddle is at 12.1, so trials on their way down from it pass for recovered.
+    hasty = EDGE | {"on_above": 5, "hold_years": 5}
+    with pytest.raises(InputError, match="lost the boundary"):
+        track(Well(), bracket(on, off, hasty), hasty)
+
+
+def test_edge_tracking_needs_two_attractors():
+    with pytest.raises(InputError, match=r"not bistable at F = 0\.2"):
+        bracket(*sweep([0.2, 0.2]), EDGE)
+
+
+def noisy_run(meltwater=0.1, **changes):
+    restart, parts = sweep([0.0])[0], []
+    while restart.attrs.get("year", 0) < RUNS["years"]:
+        restart, means = noisy_chunk(Well(), restart, meltwater, RUNS | changes)
+        parts.append(means)
+    return xr.concat(parts[1:], "Time")
+
+
+def test_a_noisy_run_depends_on_the_seed_but_not_on_the_chunks():
+    whole = noisy_run(chunk_years=100)
+    assert list(whole["Time"].values) == list(range(5, 105, 5))
+    assert whole.equals(noisy_run(chunk_years=35))
+    assert not whole.equals(noisy_run(chunk_years=100, seed=1))
+
+
+def test_a_run_that_tips_is_no_equilibrium_run():
+    with pytest.raises(InputError, match="collapsed in year"):
+        noisy_run(meltwater=1.0, chunk_years=100)
+
+
+def test_the_noise_has_its_stated_correlation_and_adds_no_water():
+    x, y = np.arange(5.0, 120, 10), np.array([-10.0, 0, 10])
+    area = np.ones((12, 3)) * [1, 2, 3]
+    area[3] = 0
+    temp, salt = SurfaceNoise(x, y, area, 120, length_km=1500).draw([0], 20_000)
+    assert temp[:, area > 0].var(axis=0) == pytest.approx(1, abs=0.05)
+    assert not temp[:, 3].any()
+    expected = np.exp(-0.5 * (1112 / 1500) ** 2)
+    # Northwards, eastwards, and across the seam of the periodic domain.
+    for neighbour in (temp[:, 0, 2], temp[:, 1, 1], temp[:, -1, 1]):
+        assert np.corrcoef(temp[:, 0, 1], neighbour)[0, 1] == pytest.approx(expected, abs=0.02)
+    assert abs((salt * area).sum(axis=(1, 2))).max() < 1e-10

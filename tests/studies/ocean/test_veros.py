@@ -1,0 +1,121 @@
+"""The fast loop against stock Veros."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+pytest.importorskip("veros", reason="needs Veros: ./run --env ocean pytest tests/studies/ocean")
+
+from critmode.studies.ocean.constants import YEAR
+from critmode.studies.ocean.grid import two_basin_regions
+from critmode.studies.ocean.reduction import Reducer, potential_density
+from critmode.studies.ocean.simulation.model import Ocean
+from critmode.studies.ocean.simulation.setup import TwoBasinSetup
+from critmode.studies.ocean.simulation.stepper import carried_state, pure_step
+from critmode.studies.ocean.veros_files import reduce_files
+
+# isort: split
+import jax
+from veros import veros_routine
+
+MELTWATER, YEARS, SAMPLES = 0.15, 2, 2
+
+
+class Writing(TwoBasinSetup):
+    @veros_routine
+    def set_diagnostics(self, state):
+        state.diagnostics["averages"].output_variables = ["temp", "salt", "v", "psi"]
+        for name in ("averages", "overturning"):
+            state.diagnostics[name].sampling_frequency = state.settings.dt_tracer
+            state.diagnostics[name].output_frequency = YEARS * YEAR
+
+
+@pytest.fixture(scope="module")
+def ocean(settings):
+    return Ocean(settings["simulation"]["model"], YEARS)
+
+
+@pytest.fixture(scope="module")
+def noises(ocean, settings):
+    return [ocean.noise(settings["simulation"]["runs"]["noise"], [n]) for n in range(SAMPLES)]
+
+
+@pytest.fixture(scope="module")
+def stock(ocean, noises, tmp_path_factory):
+    """Stock Veros's forcing and state at every step, and the stem of the files it wrote."""
+    stem = tmp_path_factory.mktemp("stock") / "run"
+    setup = Writing(ocean.model, override={"identifier": str(stem)})
+    setup.setup()
+    steps = []
+    for temp, salt in zip(*np.concatenate(noises, axis=1), strict=True):
+        forcing = {"meltwater": MELTWATER, "temp_noise": temp, "salt_noise": salt}
+        with setup.state.variables.unlock():
+            setup.state.variables.update(**forcing)
+        for _ in range(ocean.model["steps_per_year"]):
+            setup.step(setup.state)
+            steps.append((forcing, carried_state(setup.state)))
+    return steps, stem
+
+
+@pytest.fixture(scope="module")
+def samples(ocean, noises):
+    state, samples = ocean.initial_state, []
+    for noise in noises:
+        state, means = ocean.advance(state, MELTWATER, noise)
+        samples.append(means)
+    return state, samples
+
+
+def error(ours, theirs):
+    return np.nanmax(np.abs(ours - theirs)) / np.nanmax(np.abs(theirs))
+
+
+def test_every_step_matches_stock_veros(ocean, stock):
+    step, state, worst = jax.jit(pure_step(ocean.setup)), ocean.initial_state, 0
+    for number, (forcing, expected) in enumerate(stock[0]):
+        state = step(state, forcing)
+        errors = {name: error(np.asarray(state[name]), expected[name]) for name in expected}
+        # Stock Veros solves for the streamfunction iteratively, and sums in another order.
+        assert max(errors.values()) < 1e-9, f"step {number}: {errors}"
+        worst = max(worst, *errors.values())
+    print(f"largest relative difference in {len(stock[0])} steps: {worst:.1e}")
+
+
+def test_the_loop_ends_where_stock_veros_does(stock, samples):
+    for name, expected in stock[0][-1][1].items():
+        assert error(samples[0][name], expected) < 1e-9, name
+
+
+def test_our_means_reduce_as_the_files_that_veros_writes(ocean, stock, samples, tmp_path):
+    ours, theirs = tmp_path / "ours.nc", [f"{stock[1]}.{k}.nc" for k in ("averages", "overturning")]
+    ocean.as_veros_output(samples[1]).to_netcdf(ours)
+    reducer = Reducer(two_basin_regions(ocean.model), 100, 1000)
+    reduced = reduce_files([theirs[0]], [theirs[1]], reducer)
+    xr.testing.assert_allclose(reduce_files([ours], [ours], reducer), reduced, rtol=1e-6)
+    amoc = reduced["boxes"].sel(variable="amoc").values
+    assert amoc == pytest.approx([ocean.amoc(means) for means in samples[1]], rel=1e-6)
+    assert reduced.sizes["variable"] == 73
+
+
+def test_meltwater_and_noise_conserve_salt(ocean, samples):
+    vs = ocean.setup.state.variables
+    volume = np.asarray(vs.area_t[..., None] * vs.dzt * vs.maskT)[2:-2, 2:-2]
+    before, after = (
+        (state["salt"][2:-2, 2:-2] * volume).sum() for state in (ocean.initial_state, samples[0])
+    )
+    # Uncompensated, the meltwater would change the total by 3e-5.
+    assert after == pytest.approx(before, rel=1e-10)
+
+
+def test_the_meltwater_pattern_carries_one_sverdrup(ocean):
+    vs = ocean.setup.state.variables
+    flux = np.asarray(vs.melt_pattern * vs.area_t * vs.maskT[:, :, -1])[2:-2, 2:-2]
+    assert flux[flux < 0].sum() == pytest.approx(-1e6)
+
+
+def test_density_is_that_of_veros(ocean):
+    from veros.core.density import get_potential_rho
+
+    temp, salt = np.meshgrid(np.linspace(-2, 30, 5), np.linspace(30, 38, 5))
+    expected = np.asarray(get_potential_rho(ocean.setup.state, salt, temp))
+    assert potential_density(temp, salt) == pytest.approx(expected)

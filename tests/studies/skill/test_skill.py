@@ -1,0 +1,94 @@
+"""A small seeded part of the target `skill`."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from scipy.signal import lfilter
+from scipy.stats import mannwhitneyu
+
+from critmode.studies.skill.catalogue import CASES, draws
+from critmode.studies.skill.plot import roc_figure
+from critmode.studies.skill.scoring import score_case
+from critmode.studies.skill.summary import (
+    area_under_curve,
+    markdown_tables,
+    roc_curves,
+    skill_table,
+)
+from critmode.verdict.significance import weigh
+from critmode.verdict.study import prepare
+
+
+@cache
+def scores(name, count=4):
+    return score_case(name, count, seed=0, methods=("slow-mode", "pca", "variance recipe"))
+
+
+@pytest.mark.parametrize("name", ["slowing", "quiet", "beside"])
+def test_slowing_is_found_in_the_right_observable(name):
+    assert scores(name)["alarm"].sel(approach="slow-mode").all()
+    assert (scores(name)["correlation"] > 0.9).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "finding"),
+    [
+        ("louder", "louder_noise"),
+        ("redder", "redder_noise"),
+        ("redder-uneven", "redder_noise"),
+        ("drift", "drifting_mean"),
+        ("jump", "drifting_mean"),
+    ],
+)
+def test_look_alikes_are_called_by_their_name(name, finding):
+    assert scores(name)["alarm"].sel(approach="slow-mode").sum() <= 1
+    assert scores(name)[finding].all()
+
+
+@pytest.mark.parametrize("name", ["wide", "sharper", "patterns"])
+def test_learning_the_observable_raises_no_alarm(name):
+    assert scores(name, 6)["alarm"].sel(approach="slow-mode").sum() <= 1
+
+
+def test_the_papers_recipe_takes_louder_noise_for_slowing():
+    assert scores("louder")["alarm"].sel(approach="variance recipe").all()
+
+
+def test_the_test_keeps_its_level_and_is_not_timid():
+    rng, p_values = np.random.default_rng(0), []
+    for _ in range(200):
+        values = lfilter([1], [1, -0.8], rng.normal(size=800))
+        study = prepare(values[400:], values[:400])
+        p_values.append(weigh(study, values[:, None], "none", 1.0).p_value)
+    assert np.mean(np.array(p_values) <= 0.05) <= 0.07
+    assert 0.1 < np.mean(np.array(p_values) <= 0.25) < 0.3
+
+
+def test_the_interval_covers_the_tipping_time():
+    score = scores("ramp-normal-form", 30)
+    assert score["finite"].mean() > 0.8
+    assert score["covered"].mean() > 0.75
+
+
+def test_the_summary():
+    pair = [scores("quiet"), scores("still")]
+    table = skill_table(pair).set_index(["case", "method"])
+    assert table.loc[("quiet", "slow-mode"), "auc"] == 1
+    assert "| A quiet mode slows | 100.0 |" in markdown_tables(table.reset_index())
+    assert len(roc_figure(roc_curves(pair)).axes[0].lines) == 2 + 3
+    first, second = np.random.default_rng(0).integers(5, size=(2, 40))
+    assert area_under_curve(first, second) == pytest.approx(mannwhitneyu(first, second)[0] / 1600)
+
+
+def test_the_target_runs_every_case():
+    config = yaml.safe_load((Path(__file__).parents[3] / "config" / "skill.yaml").read_text())
+    assert config["skill"]["cases"] == list(CASES)
+
+
+def test_draws_repeat_with_their_seed():
+    first, again, other = (next(draws("double-well-uneven", 1, seed)).data for seed in (1, 1, 2))
+    np.testing.assert_array_equal(first, again)
+    assert not np.array_equal(first, other)

@@ -1,0 +1,183 @@
+import json
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+import critmode
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.skill.catalogue import draws
+from critmode.verdict.analysis import METHODS, assess, decompose, learn, prepare
+from critmode.verdict.result import Result
+
+analyze = partial(critmode.analyze, diagnostics=False, max_points=200)
+
+
+def match(first, second):
+    return abs(np.corrcoef(first, second)[0, 1])
+
+
+def stored(dataset, folder):
+    write_dataset(dataset, folder / "stored.nc")
+    return read_dataset(folder / "stored.nc")
+
+
+def test_slowing_comes_with_its_evidence(record, near, far):
+    years = 10.0 * np.arange(len(near))
+    result = analyze(near, far, time=years, baseline_time=years, diagnostics=True)
+    assert (result.verdict, result.findings) == ("slowing", ("slowing",))
+    assert match(result.observable, record(0.08, 1)[1]) > 0.98
+    mode = result.modes.sel(mode=result.modes.attrs["chosen"])
+    np.testing.assert_allclose(mode["rate"], [0.04, 0.008], rtol=0.3)
+    assert result.variance_ratio == pytest.approx(np.expm1(-0.8) / np.expm1(-0.16), rel=0.3)
+    np.testing.assert_allclose(result.pattern / result.pattern[0], [1, 0.5, -1], atol=0.15)
+    assert result.formula.share > 0.95
+    assert (result.trends["tau"] * [1, 1, -1] > 0.3).all()
+    assert set(result.sensitivity["verdict"].values) == {"slowing"}
+    assert {"epsilon × 2", "detrend gaussian 0.1"} < set(result.sensitivity["variant"].values)
+    assert result.comparison["correlation"].sel(approach="maf") > 0.98
+    assert result.tipping_time.estimate is None
+    assert analyze(far, near).verdict == "no_evidence"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_result_and_its_observable_survive_a_file(method, near, far, tmp_path):
+    result = analyze(near, far, method=method)
+    back = Result.from_dataset(stored(result.to_dataset(), tmp_path))
+    assert json.dumps(back.summary(), allow_nan=False) == json.dumps(result.summary())
+    np.testing.assert_allclose(back.model(near), result.observable, atol=1e-8)
+    whole, part = (back.model.transform(rows, own_trend=False) for rows in (near, near[:2]))
+    np.testing.assert_allclose(part, whole[:2], atol=1e-8)
+
+
+def test_the_stages_compose_through_files(near, far, tmp_path):
+    study = prepare(near, far, diagnostics=False, max_points=200)
+    decomposition = stored(decompose(study), tmp_path)
+    result = assess(study, decomposition, stored(learn(study, decomposition), tmp_path))
+    assert result.summary() == analyze(near, far).summary()
+
+
+def test_xi1_is_the_papers(near, far):
+    result = analyze(near, far, detrend="none", max_points=2000)
+    assert match(result.xi1, critmode.DiffusionMap().fit(near).embedding_[:, 0]) > 0.9999
+
+
+def test_units_and_the_order_of_columns_do_not_matter(near, far):
+    scale = np.array([1e-6, -1.0, 1e5])
+    plain, other = analyze(near, far), analyze(*((x * scale + 7)[:, ::-1] for x in (near, far)))
+    assert other.p_value == pytest.approx(plain.p_value, rel=1e-4)
+    assert match(plain.observable, other.observable) > 1 - 1e-9
+
+
+def test_the_observable_is_non_linear_only_where_that_pays(near, far, tmp_path):
+    assert analyze(near, far).model.is_linear
+    draw = next(draws("bent", 1, seed=0))
+    result = analyze(draw.data, **draw.options)
+    assert result.verdict == "slowing"
+    assert match(result.observable, draw.mode) > 0.7
+    assert match(analyze(draw.data, **draw.options, method="maf").observable, draw.mode) < 0.4
+    model = type(result.model).from_dataset(stored(result.model.to_dataset(), tmp_path))
+    np.testing.assert_allclose(model(draw.data), result.observable, atol=1e-6)
+
+
+def test_modes_that_end_up_equally_slow_are_told_apart():
+    rng = np.random.default_rng(0)
+    modes = [lfilter([1], [1, -a], rng.normal(size=3000)) for a in (0.92, 0.92, 0.6, 0.92)]
+    turn = np.array([[1.0, 1.0], [-1.0, 2.0]])
+    result = analyze(np.column_stack(modes[:2]) @ turn, np.column_stack(modes[2:]) @ turn)
+    assert match(result.observable, modes[0]) > 0.97
+
+
+def test_several_slices_and_one_record(record):
+    slices = [record(rate, seed, 800)[0] for seed, rate in enumerate((0.5, 0.3, 0.1))]
+    result = analyze(slices)
+    assert (result.verdict, result.n_samples) == ("slowing", 800)
+    assert (result.modes["rate"].sel(mode=1).diff("slice") < 0).all()
+    assert analyze(slices[2], slices[:2]).p_value == result.p_value
+    whole = analyze(np.vstack(slices), method="maf", diagnostics=True)
+    assert (whole.trends["p_value"] < 0.05).all()
+    assert (whole.verdict, len(whole.observable)) == ("slowing", 2400)
+    assert analyze(np.vstack(slices[::-1])).verdict == "no_evidence"
+
+
+def test_short_segments_are_pooled(record):
+    def joined(rates):
+        pieces = [
+            np.vstack([record(k, 2 * s + i, 50)[0] for i, k in enumerate(rates)]) for s in range(30)
+        ]
+        return np.vstack([piece + 40 * s for s, piece in enumerate(pieces)])
+
+    options = {"segments": np.repeat(np.arange(30), 100), "time": np.tile(np.arange(100), 30)}
+    assert analyze(joined((0.9, 0.2)), **options).verdict == "slowing"
+    assert analyze(joined((0.4, 0.4)), **options).verdict == "no_evidence"
+
+
+def test_denser_sampling_is_not_slowing(record):
+    dense, sparse = record(0.1, 3, 1500)[0], record(0.1, 4, 4500)[0][::3]
+    result = analyze(dense, sparse, time=np.arange(1500), baseline_time=3 * np.arange(1500))
+    assert result.verdict == "no_evidence"
+    assert any("step changes" in note for note in result.warnings)
+    assert analyze(dense, sparse).verdict == "slowing"
+
+
+def test_a_growing_seasonal_cycle_is_flagged_and_can_be_removed(record):
+    cycle = np.outer(np.sin(2 * np.pi * np.arange(1200) / 48), [6.0, 3.0, -6.0])
+    late, early = record(0.3, 5)[0] + cycle, record(0.3, 6)[0] + cycle / 4
+    assert any("cycle of about 48" in note for note in analyze(late, early).warnings)
+    result = analyze(late, early, period=48)
+    assert (result.verdict, result.findings) == ("no_evidence", ())
+    assert match(result.observable, record(0.3, 5)[1]) > 0.95
+    np.testing.assert_allclose(result.model(late), result.observable, atol=1e-8)
+
+
+def test_an_oscillation_that_dies_away_more_slowly_counts():
+    rng = np.random.default_rng(0)
+    weak, strong = (
+        lfilter([1], [1, -2 * r * np.cos(0.6), r * r], rng.normal(size=1500)) for r in (0.95, 0.8)
+    )
+    assert analyze(weak, strong).verdict == "slowing"
+    assert analyze(strong, weak).verdict == "no_evidence"
+
+
+def test_what_cannot_be_judged_is_inconclusive(record, near, far):
+    shuffle = np.random.default_rng(0).permutation
+    for result, words in [
+        (analyze(shuffle(near), shuffle(far)), "no time order"),
+        (analyze(near, shuffle(far)), "earlier data"),
+        (analyze(near, far, ordered=False), "no time order"),
+        (analyze(record(0.002, 1, 300)[0], far), "too short"),
+        (analyze(near[:30], diagnostics=True), "too short"),
+    ]:
+        assert result.verdict == "inconclusive"
+        assert words in result.reason
+        assert result.p_value > 0.05
+
+
+@pytest.mark.parametrize("slows", [False, True])
+def test_more_variables_than_samples(record, slows):
+    rng = np.random.default_rng(0)
+    pattern = np.outer(np.hanning(30), np.hanning(40))
+
+    def field(mode):
+        cells = lfilter([1], [1, -0.6], rng.normal(size=(400, 30, 40)), axis=0)
+        cells[:, :3] = np.nan
+        return (cells + mode[:, None, None] * pattern).astype(np.float32)
+
+    mode = record(0.1 if slows else 0.7, 1, 400)[1]
+    late = field(mode)
+    result = analyze(late, field(record(0.7, 2, 400)[1]), weights=np.ones((30, 40)))
+    assert result.verdict == ("slowing" if slows else "no_evidence")
+    assert result.n_variables == 27 * 40
+    assert np.isnan(result.pattern[:3]).all()
+    np.testing.assert_allclose(result.model(late), result.observable, atol=1e-6)
+    if slows:
+        assert match(result.pattern[3:].ravel(), pattern[3:].ravel()) > 0.9
+        assert match(result.observable, mode) > 0.9
+
+
+def test_weights_count_as_repeated_cells(near, far):
+    weighted = analyze(near, far, weights=[3, 1, 1], method="pca")
+    repeated = analyze(near[:, [0, 0, 0, 1, 2]], far[:, [0, 0, 0, 1, 2]], method="pca")
+    assert match(weighted.observable, repeated.observable) > 1 - 1e-9
+    assert match(weighted.observable, analyze(near, far, method="pca").observable) < 0.99
