@@ -5,21 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 from numpy.typing import NDArray
 
 from critmode.arrays import Array
 from critmode.errors import InputError
-from critmode.records.numeric_time import same_unit
 from critmode.records.objects import (
     Table,
-    as_table,
-    axis_labels,
-    listing,
-    match_columns,
-    match_grid,
 )
+from critmode.records.slices import as_slices
 from critmode.spectral.diffusion.sample import check_count, check_positive
 from critmode.verdict.trend import Index, Sampling
 from critmode.warning.rolling import SIGMA_PER_BANDWIDTH, span
@@ -192,42 +185,12 @@ def prepare(
 ) -> Study:
     """Check and align the arguments of :func:`critmode.analyze`."""
     settings = Settings(**options)
-    later = _slices(data, time, segments)
-    earlier = []
-    if baseline is not None:
-        if baseline_time is None and isinstance(time, str):
-            baseline_time = time
-        if baseline_segments is None and isinstance(segments, str):
-            baseline_segments = segments
-        earlier = _slices(baseline, baseline_time, baseline_segments)
-    elif baseline_time is not None or baseline_segments is not None:
-        raise InputError("baseline_time and baseline_segments need a baseline")
-    given = earlier + later
-    labels = {1: ["the record"], 2: ["baseline", "near"]}.get(len(given))
-    labels = labels or [f"slice {number + 1}" for number in range(len(given))]
-    *others, near = (as_table(d, n, t, s) for (d, t, s), n in zip(given, labels, strict=True))
-    for table in (*others, near):
-        _check_length(table, LEAST_IN_SLICE if others else LEAST_IN_RECORD, settings)
-    tables = (*(_aligned(table, near) for table in others), near)
-    return Study(tables, settings, _weights(weights, near))
-
-
-def _slices(data: Any, time: Any, segments: Any) -> list[tuple[Any, Any, Any]]:
-    def is_slice(item: Any) -> bool:
-        return isinstance(item, xr.Dataset) or (
-            hasattr(item, "shape") and (item.ndim > 1 or item.size > len(data))
+    slices = as_slices(data, baseline, time, baseline_time, segments, baseline_segments, weights)
+    for table in slices.tables:
+        _check_length(
+            table, LEAST_IN_SLICE if len(slices.tables) > 1 else LEAST_IN_RECORD, settings
         )
-
-    if not (isinstance(data, list | tuple) and data and all(map(is_slice, data))):
-        return [(data, time, segments)]
-    each = []
-    for name, given in (("time", time), ("segments", segments)):
-        if given is None or isinstance(given, str):
-            given = [given] * len(data)
-        if not isinstance(given, list | tuple) or len(given) != len(data):
-            raise InputError(f"with {len(data)} slices, {name} must be a name or a list of as many")
-        each.append(given)
-    return list(zip(data, *each, strict=True))
+    return Study(slices.tables, settings, slices.weights)
 
 
 def _check_length(table: Table, least: int, settings: Settings) -> None:
@@ -249,41 +212,3 @@ def _check_length(table: Table, least: int, settings: Settings) -> None:
                 f"{table.label}, which has steps of {np.median(steps):.4g} and covers "
                 f"{steps.sum():.4g} {table.unit}"
             )
-
-
-def _aligned(table: Table, near: Table) -> Table:
-    step, near_step = (float(np.median(np.diff(t.time))) for t in (table, near))
-    if not same_unit(table.unit, step, near.unit, near_step):
-        raise InputError(
-            f"{table.label} has its time in {table.unit} and {near.label} in {near.unit}, so their "
-            "rates cannot be compared. Give both the same kind of time (time=, baseline_time=)."
-        )
-    table = match_grid(table, near.shape, near.grid, near.label)
-    return match_columns(table, near.names, near.values.shape[1], near.label)
-
-
-def _weights(weights: Any, near: Table) -> Array | None:
-    if weights is None:
-        return None
-    if isinstance(weights, xr.DataArray) and near.grid:
-        labels = {dim: values for dim, values in near.grid if values is not None}
-        cells = xr.DataArray(np.zeros(near.shape), labels, [dim for dim, _ in near.grid])
-        weights = weights.reindex_like(cells).broadcast_like(cells)
-        weights = weights.transpose(*cells.dims, ...)
-    elif isinstance(weights, xr.DataArray) and weights.ndim == 1 and weights.indexes:
-        (dim,) = weights.dims
-        weights = pd.Series(weights.values, axis_labels(str(dim), weights[dim].values))
-    if isinstance(weights, pd.Series) and near.names:
-        by_name = dict(zip(map(str, weights.index), weights, strict=True))
-        if lacking := [name for name in near.names if name not in by_name]:
-            raise InputError(f"weights has no value for {listing(lacking)}")
-        weights = [by_name[name] for name in near.names]
-    try:
-        values = np.asarray(weights, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"weights must be numbers: {error}") from error
-    if values.shape not in (near.shape, near.values.shape[1:]):
-        raise InputError(f"weights has the shape {values.shape}, but a sample has {near.shape}")
-    if (values < 0).any() or np.isinf(values).any() or not (values > 0).any():
-        raise InputError("weights must be finite and not negative, and some must be positive")
-    return values.ravel()
