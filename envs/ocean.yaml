@@ -10,6 +10,7 @@ dependencies:
   - charset-normalizer=3.5.3
   - click=8.5.1
   - cmocean=4.0.3
+  - dask-core=2026.11.0
   - entrypoints=0.4
   - h5netcdf=1.8.1
   - h5py=3.16.0
@@ -25,10 +26,12 @@ dependencies:
   - pandas=3.1.2
   - pillow=13.0.0
   - pooch=1.9.0
+  - rdata=1.1.0
   - requests=2.34.2
   - scipy=1.17.1
   - threadpoolctl=3.8.0
   - tqdm=4.70.2
   - xarray=2026.9.0
+  - zarr=3.1.6
   - pip:
       - veros==1.7.0

@@ -13,8 +13,8 @@ import critmode
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-EXTRAS = {"main": ["workflow", "slurm", "dev"], "ocean": ["ocean"]}
-CONDA_NAMES = {"matplotlib-base": "matplotlib"}
+EXTRAS = {"main": ["workflow", "slurm", "distributed", "parquet", "dev"], "ocean": ["ocean"]}
+CONDA_NAMES = {"dask-core": "dask", "matplotlib-base": "matplotlib"}
 
 
 def pip_pins(name):
