@@ -9,9 +9,18 @@ if TYPE_CHECKING:
     from critmode.spectral.diffusion.diffusion_map import DiffusionMap
     from critmode.spectral.diffusion.local_kernel import LocalKernelMap
     from critmode.spectral.generator.fokker_planck import fokker_planck
+    from critmode.spectral.generator.passage import committor, first_passage_time
     from critmode.verdict.analysis import analyze
 
-__all__ = ["DiffusionMap", "InputError", "LocalKernelMap", "analyze", "fokker_planck"]
+__all__ = [
+    "DiffusionMap",
+    "InputError",
+    "LocalKernelMap",
+    "analyze",
+    "committor",
+    "first_passage_time",
+    "fokker_planck",
+]
 __version__ = "0.1.0"
 
 # Imported on first use, so that `critmode --help` does not wait for scipy and numba.
@@ -19,6 +28,8 @@ _HOMES = {
     "DiffusionMap": "spectral.diffusion.diffusion_map",
     "LocalKernelMap": "spectral.diffusion.local_kernel",
     "analyze": "verdict.analysis",
+    "committor": "spectral.generator.passage",
+    "first_passage_time": "spectral.generator.passage",
     "fokker_planck": "spectral.generator.fokker_planck",
 }
 

@@ -1,6 +1,10 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.linalg import eigvalsh, toeplitz
+from scipy.sparse import kronsum
 
 from critmode import InputError, fokker_planck
 from critmode.models import DoubleWell1D, DoubleWell2D, FiveBox, Model, SaddleNode
@@ -33,13 +37,78 @@ def test_reference_values_in_one_dimension(sigma, beta, expected):
     assert values == pytest.approx([0, *expected], rel=1e-3, abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("sigma", "e", "expected"),
-    [(0.6, 0.5, [-0.0309, -0.728, -1.617, -2.027]), (0.3, 1.0, [-0.0023, -1.530, -2.323, -2.852])],
-)
-def test_reference_values_in_two_dimensions(sigma, e, expected):
-    values = fokker_planck(DoubleWell2D(e=e, sigma=sigma))["eigenvalue"].values
-    assert values == pytest.approx([0, *expected], rel=1e-2, abs=1e-4)
+def sinc_eigenvalues(model, shape, bounds):
+    """Of the gradient system's Schrödinger operator, by sinc collocation: no code in common."""
+    diffusion = model.sigma[0] ** 2 / 2
+    axes = [np.linspace(*ends, n) for ends, n in zip(bounds, shape, strict=True)]
+    points = np.array(np.meshgrid(*axes, indexing="ij"))
+    potential = (model.drift(points) ** 2).sum(axis=0) / (4 * diffusion)
+    potential += np.trace(model.jacobian(points)) / 2
+    curvatures = []
+    for axis in axes:
+        k = np.arange(1, len(axis))
+        column = np.append(np.pi**2 / 3, 2 * (-1.0) ** k / k**2)
+        curvatures.append(diffusion * toeplitz(column) / (axis[1] - axis[0]) ** 2)
+    matrix = kronsum(*curvatures[::-1]).toarray() + np.diag(potential.ravel())
+    return -eigvalsh(matrix, subset_by_index=(1, 4))
+
+
+@pytest.mark.parametrize(("e", "sigma"), [(0.5, 0.6), (1.5, 0.3)])
+def test_two_variables_agree_with_a_spectral_method_within_the_estimate(e, sigma):
+    model = DoubleWell2D(e=e, sigma=sigma)
+    bounds = [(-1.9, 1.8), (-4.0, 1.8)] if sigma > 0.5 else [(-1.65, 1.45), (-1.9, 0.9)]
+    expected = sinc_eigenvalues(model, (56, 36), bounds)
+    spectrum = fokker_planck(model, n_points=120).sel(mode=slice(1, None))
+    assert spectrum["eigenvalue"].values == pytest.approx(expected, rel=1e-3)
+    assert (abs(spectrum["eigenvalue"] / expected - 1) < spectrum["error"] / -expected + 1e-4).all()
+    assert (spectrum["error"] < -3e-3 * expected).all()
+
+
+def test_three_variables_with_a_tilted_double_well():
+    def drift(x, beta):
+        u, v = (x[0] + x[1]) / np.sqrt(2), (x[0] - x[1]) / np.sqrt(2)
+        along, across = 2 * u - 4 * u**3 - beta, -2 * v
+        return (along + across) / np.sqrt(2), (along - across) / np.sqrt(2), -1.2 * x[2]
+
+    model = Model(drift, 0.25, {"beta": 0.3}, dict.fromkeys("xyz", (-1.2, 1.2)))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*may be off")
+        spectrum = fokker_planck(model, n_points=36)
+    # The variables u, v and z are independent, so their eigenvalues add.
+    expected = [0, -0.028333, -1.2, -1.228333, -1.527807]
+    assert spectrum["eigenvalue"].values == pytest.approx(expected, rel=0.01)
+    forward, backward = (spectrum[name].values.reshape(5, -1) for name in ("forward", "backward"))
+    assert forward @ backward.T * (2.4 / 36) ** 3 == pytest.approx(np.eye(5), abs=1e-9)
+    line = spectrum["backward"][2].sel(x=-0.55, y=-0.55, method="nearest").sel(z=slice(-0.4, 0.4))
+    assert abs(np.corrcoef(line, line["z"])[0, 1]) > 0.9999
+
+
+@pytest.mark.parametrize(("friction", "blur"), [(0.1, 0), (1.0, 0), (3.0, 0), (1.0, 0.01)])
+def test_a_damped_oscillator_needs_no_noise_in_its_position(friction, blur):
+    spread = 1 / np.sqrt(2 * friction)
+    bounds = dict.fromkeys("xv", (-6 * spread, 6 * spread))
+    model = Model(lambda x, g: (x[1], -x[0] - g * x[1]), [blur, 1], {"g": friction}, bounds)
+    spectrum = fokker_planck(model, 3)
+    slow, fast = sorted(np.roots([1, friction, 1]), key=lambda z: (-z.real, -z.imag))
+    expected = np.array([0, slow, fast if friction < 2 else 2 * slow])
+    assert spectrum["eigenvalue"].real.values == pytest.approx(expected.real, rel=3e-3)
+    assert spectrum["eigenvalue"].imag.values == pytest.approx(expected.imag, rel=3e-3)
+    x, v = spectrum["x"], spectrum["v"]
+    gibbs = np.exp(-friction * (x**2 + v**2)) * friction / np.pi
+    assert abs(spectrum["forward"][0] - gibbs).max() < 0.01 * gibbs.max()
+    phi, line = spectrum["backward"][1], v - x / slow
+    scale = (gibbs * phi * line.conj()).sum() / (gibbs * abs(line) ** 2).sum()
+    assert (gibbs * abs(phi - scale * line) ** 2).sum() < 0.01**2 * (gibbs * abs(phi) ** 2).sum()
+
+
+def test_an_inertial_double_well_escapes_at_kramers_rate():
+    def drift(x, friction):
+        return (x[1], x[0] - x[0] ** 3 - friction * x[1])
+
+    model = Model(drift, [0, 0.3], {"friction": 1.0}, {"x": (-1.8, 1.8), "v": (-1.5, 1.5)})
+    # The formula holds for a high barrier; this one is 5.6 times the temperature.
+    rate = (np.sqrt(5) - 1) / 2 * np.sqrt(2) / np.pi * np.exp(-0.25 / 0.045)
+    assert fokker_planck(model, 2)["eigenvalue"][1].item() == pytest.approx(-rate, rel=0.06)
 
 
 def test_ornstein_uhlenbeck_has_hermite_modes():
@@ -52,19 +121,33 @@ def test_ornstein_uhlenbeck_has_hermite_modes():
         assert phi / phi[-1] == pytest.approx(hermite / hermite[-1], abs=1e-4)
 
 
-def test_error_falls_with_the_square_of_the_cell_size():
-    errors = [
-        abs(fokker_planck(ornstein_uhlenbeck(), 3, n)["eigenvalue"][2].item() + 2)
-        for n in (100, 200, 400)
-    ]
-    assert np.log2(np.divide(errors[:-1], errors[1:])) == pytest.approx(2, abs=0.05)
+@pytest.mark.parametrize("n_points", [30, 60, 400])
+def test_the_estimate_bounds_the_error(n_points):
+    spectrum = fokker_planck(ornstein_uhlenbeck(), 4, n_points)
+    error = abs(spectrum["eigenvalue"] + spectrum["mode"])
+    assert (error <= spectrum["error"]).all() and (
+        spectrum["error"] <= 0.01 * spectrum["mode"]
+    ).all()
+
+
+def test_modes_keep_their_functions_through_a_crossing():
+    # Each cell size puts the crossing of the modes x and y at another rate.
+    for rate in (0.995, 1.005):
+        model = Model(
+            lambda x, k: (-x[0], -k * x[1]), 1.0, {"k": rate}, {"x": (-4, 4), "y": (-4, 4)}
+        )
+        for cells in ([20, 60], [60, 20]):
+            spectrum = fokker_planck(model, 3, cells)
+            assert spectrum["eigenvalue"][1].item() == pytest.approx(-min(1, rate), rel=2e-3)
+            slowest = spectrum["backward"][1]
+            assert slowest.std("x" if rate < 1 else "y").max() < 1e-6 * slowest.std()
 
 
 def test_rotation_gives_complex_modes_ordered_by_decay():
     spectrum = fokker_planck(rotating(2.0), n_modes=6, n_points=90)
     values = spectrum["eigenvalue"].values
-    assert values[:3] == pytest.approx([0, -1 + 2j, -1 - 2j], abs=0.02)
-    assert sorted(values[3:], key=np.imag) == pytest.approx([-2 - 4j, -2, -2 + 4j], abs=0.08)
+    assert values[:3] == pytest.approx([0, -1 + 2j, -1 - 2j], abs=2e-3)
+    assert sorted(values[3:], key=np.imag) == pytest.approx([-2 - 4j, -2, -2 + 4j], abs=0.01)
     inner = spectrum["backward"][1].sel(x=slice(-1, 1), y=slice(-1, 1))
     ratio = (inner / (inner["x"] + 1j * inner["y"])).values
     assert ratio == pytest.approx(ratio.mean(), rel=0.02)
@@ -75,7 +158,7 @@ def test_modes_are_biorthonormal_even_when_eigenvalues_repeat(omega):
     spectrum = fokker_planck(rotating(omega), n_modes=6, n_points=60)
     forward, backward = (spectrum[name].values.reshape(6, -1) for name in ("forward", "backward"))
     assert forward @ backward.T * (8 / 60) ** 2 == pytest.approx(np.eye(6), abs=1e-6)
-    assert spectrum["eigenvalue"].real.values == pytest.approx([0, -1, -1, -2, -2, -2], abs=0.15)
+    assert spectrum["eigenvalue"].real.values == pytest.approx([0, -1, -1, -2, -2, -2], abs=0.01)
 
 
 def test_multiplicative_noise_is_read_as_ito():
@@ -129,7 +212,7 @@ def test_warns_of_a_coarse_grid_and_of_walls():
 @pytest.mark.parametrize(
     ("model", "options", "message"),
     [
-        (FiveBox(), {}, "1 or 2 variables"),
+        (FiveBox(), {}, "1, 2 or 3 variables"),
         (DoubleWell1D(sigma=0), {}, "non-zero noise"),
         (DoubleWell1D(), {"n_modes": 0}, "n_modes"),
         (DoubleWell1D(), {"n_points": 100.5}, "n_points"),

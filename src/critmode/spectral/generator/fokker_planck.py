@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,74 +11,134 @@ from numpy.typing import NDArray
 
 from critmode.errors import InputError
 from critmode.models.model import Model
-from critmode.spectral.generator.chang_cooper import cell_centres, rate_matrix
-from critmode.spectral.generator.modes import slow_modes
+from critmode.spectral.generator.chang_cooper import circulates, noiseless_variables, rate_matrix
+from critmode.spectral.generator.extrapolation import Limit, counterparts, extrapolate
+from critmode.spectral.generator.grid import Grid, checked_shape
+from critmode.spectral.generator.modes import Chain
 
-DEFAULT_POINTS = {1: 4000, 2: 200}
+Array = NDArray[Any]
+
+DEFAULT_POINTS = (4000, 200, 60)
 
 
 def fokker_planck(
     model: Model, n_modes: int = 5, n_points: int | Sequence[int] | None = None
 ) -> xr.Dataset:
-    """The slowest eigenpairs L ψ_n = λ_n ψ_n and L* φ_n = λ_n φ_n of a model in 1 or 2 variables.
+    """The slowest eigenpairs L ψ_n = λ_n ψ_n and L* φ_n = λ_n φ_n of a model in 1 to 3 variables.
 
-    L p = −∇·(b p) + Σ_i ∂_i²(σ_i² p)/2 is discretised by the second-order scheme of Chang and
-    Cooper (1970), with reflecting walls at the model's bounds and ``n_points`` cells along each
-    variable (4000 in 1-D and 200 in 2-D by default).
+    L p = −∇·(b p) + Σ_i ∂_i²(σ_i² p)/2, with reflecting walls at the model's bounds. Some of the
+    σ_i may be zero. The functions are given on ``n_points`` equal cells along each variable (4000,
+    200 and 60 by default in 1, 2 and 3 variables). The eigenvalues are extrapolated from grids
+    that crowd around the modes, and that grow finer with ``n_points``.
 
-    Returns ``eigenvalue`` (mode), ``forward`` and ``backward`` (mode, *variables), by falling
-    real part; they are complex if any eigenvalue is. Mode 0 is stationary, with φ_0 = 1.
-    ∫|ψ_n| = 1 and ∫ψ_m φ_n = δ_mn, and φ_n is positive where |ψ_n φ_n| is largest.
-    It warns if the grid is too coarse, or if the density reaches the walls.
+    Returns ``eigenvalue`` and its estimated absolute ``error`` (mode), and ``forward`` and
+    ``backward`` (mode, *variables), by falling real part; they are complex if any eigenvalue is.
+    Mode 0 is stationary, with φ_0 = 1. ∫|ψ_n| = 1 and ∫ψ_m φ_n = δ_mn, and φ_n is positive where
+    |ψ_n φ_n| is largest. It warns if the grid is too coarse, or if the density reaches the walls.
 
     >>> from critmode.models import DoubleWell1D
     >>> fokker_planck(DoubleWell1D(beta=0.3, sigma=0.25), n_modes=3)["eigenvalue"].values.round(3)
     array([ 0.   , -0.028, -1.528])
     """
-    if model.dim not in DEFAULT_POINTS:
-        raise InputError(
-            f"fokker_planck takes 1 or 2 variables, not {model.dim}; use DiffusionMap or "
-            "LocalKernelMap on a simulation"
-        )
-    cells = np.array(DEFAULT_POINTS[model.dim] if n_points is None else n_points)
-    if cells.shape not in ((), (model.dim,)) or cells.dtype.kind != "i" or (cells < 8).any():
-        raise InputError(f"n_points must be 1 or {model.dim} integers of 8 or more, got {n_points}")
-    shape = np.broadcast_to(cells, model.dim).tolist()
+    shape = checked_shape(model, n_points, DEFAULT_POINTS)
     if not isinstance(n_modes, int | np.integer) or not 1 <= n_modes <= np.prod(shape) // 4:
         raise InputError(f"n_modes must be an integer from 1 to a quarter of the cells: {n_modes}")
-
-    axes = cell_centres(model, shape)
-    rates, peclet = rate_matrix(model, axes)
-    values, forward, backward = slow_modes(rates, n_modes)
-    _warn_if_unresolved(model, np.abs(forward * backward), peclet, shape)
-    dims, volume = ("mode", *model.variables), np.prod(model.scale / shape)
-    coords = zip(model.variables, axes, strict=True)
+    grid = Grid.even(model, shape)
+    limit, upwind = _eigenvalues(model, grid, int(n_modes))
+    if upwind or model.dim == 3:
+        forward, backward, mismatch = _interpolated(limit, grid)
+    else:
+        forward, backward, mismatch = _solved(model, limit, grid)
+    values = limit.values
+    if not values.imag.any():
+        values, forward, backward = values.real, _real(forward), _real(backward)
+    forward, backward = _normalised(forward, backward)
+    _warn_if_unresolved(model, limit, mismatch, forward[0].real.reshape(shape))
+    dims = ("mode", *model.variables)
+    units = {"units": f"1/{model.time_units}".removesuffix("/1")}
     return xr.Dataset(
         {
-            "eigenvalue": ("mode", values, {"units": f"1/{model.time_units}".removesuffix("/1")}),
-            "forward": (dims, forward.reshape(n_modes, *shape) / volume),
+            "eigenvalue": ("mode", values, units),
+            "error": ("mode", limit.errors * np.abs(values), units),
+            "forward": (dims, (forward / grid.volumes).reshape(n_modes, *shape)),
             "backward": (dims, backward.reshape(n_modes, *shape)),
         },
-        coords={
-            "mode": np.arange(n_modes),
-            **{name: (name, axis, {"units": model.state_units}) for name, axis in coords},
-        },
+        coords={"mode": np.arange(n_modes), **grid.coords(model)},
         attrs=model.attrs(),
     )
 
 
-def _warn_if_unresolved(
-    model: Model, weight: NDArray[np.float64], peclet: NDArray[np.float64], shape: list[int]
-) -> None:
-    # The scheme adds Pe²/12 to the diffusion, in relative terms; it counts where a mode lives.
-    excess = (weight @ peclet / weight.sum(axis=1)).max() / 12
-    if excess > 0.1:
+def _eigenvalues(model: Model, grid: Grid, count: int) -> tuple[Limit, bool]:
+    """The limit, and whether it comes from upwind differences."""
+    if noiseless_variables(model, grid):
+        return extrapolate(model, count, grid.shape, upwind=True, rotates=True), True
+    rotates = model.dim > 1 and circulates(model, Grid.even(model, [11] * model.dim))
+    limit = extrapolate(model, count, grid.shape, upwind=False, rotates=rotates)
+    if rotates and limit.modes.n_wells == 1:
+        # Where a current outruns the noise within a cell, the fitted rates are of first order.
+        points = limit.grid.points.reshape(model.dim, -1)
+        widths = np.reshape(np.meshgrid(*limit.grid.widths, indexing="ij"), points.shape)
+        excess = np.abs(model.drift(points)) * widths - model.noise(points) ** 2
+        if (excess @ np.abs(limit.modes.forward[0]) > 0).any() or limit.errors.max() > 0.01:
+            with suppress(InputError):
+                other = extrapolate(model, count, grid.shape, upwind=True, rotates=True)
+                if other.errors.max() < limit.errors.max():
+                    return other, True
+    return limit, False
+
+
+def _solved(model: Model, limit: Limit, grid: Grid) -> tuple[Array, Array, float]:
+    """The eigenvectors of ``grid`` itself, and how far its eigenvalues are from the limit."""
+    chain = Chain(rate_matrix(model, grid), positive=True)
+    modes = chain.modes(len(limit.modes.values))
+    chosen = counterparts(limit.grid, limit.modes, grid, modes)[limit.chosen]
+    mismatch = np.abs(modes.values[chosen[1:]] / limit.values[1:] - 1).max(initial=0)
+    return *chain.polished(modes, chosen), mismatch
+
+
+def _interpolated(limit: Limit, grid: Grid) -> tuple[Array, Array, float]:
+    """The ladder's finest eigenvectors on ``grid``, and how far that is from biorthonormal."""
+    modes = limit.modes.select(limit.chosen)
+    forward = limit.grid.interpolate(modes.forward / limit.grid.volumes, grid) * grid.volumes
+    backward = limit.grid.interpolate(modes.backward, grid)
+    # Cubics and upwind differences both undershoot a little in the tails.
+    forward[0] = (forward[0] * backward[0]).real.clip(0)
+    backward[0] = 1
+    mismatch = np.abs((forward * backward).sum(axis=1) - 1).max()
+    forward[1:] -= np.outer(forward[1:].sum(axis=1), forward[0] / forward[0].sum())
+    backward[1:] = np.linalg.solve(backward @ forward.T, backward)[1:]
+    return forward, backward, mismatch
+
+
+def _real(rows: Array) -> Array:
+    """A grid may split two close real eigenvalues into a pair; this spans the same plane."""
+    return rows.real + rows.imag
+
+
+def _normalised(forward: Array, backward: Array) -> tuple[Array, Array]:
+    forward = forward / np.abs(forward).sum(axis=1, keepdims=True)
+    backward = backward / (forward * backward).sum(axis=1, keepdims=True)
+    weight = np.abs(forward * backward)
+    peak = (weight >= (1 - 1e-6) * weight.max(axis=1, keepdims=True)).argmax(axis=1)
+    phase = np.sign(backward[np.arange(len(peak)), peak])[:, None]
+    return forward * phase, backward / phase
+
+
+def _warn_if_unresolved(model: Model, limit: Limit, mismatch: float, density: Array) -> None:
+    if not limit.complete:
         warnings.warn(
-            f"{shape} cells are too coarse for the noise of {model}: the eigenvalues may be off "
-            "by several per cent or more. Raise n_points or narrow the bounds.",
+            f"{model} is so weakly damped that modes of higher frequency, but as slow as those "
+            "found, may be missing.",
             stacklevel=3,
         )
-    density = weight[0].reshape(shape)
+    error = limit.errors.max()
+    if error > 0.01 or mismatch > 0.1:
+        fault = f"eigenvalues may be off by {error:.0%}" if error > 0.01 else "functions are rough"
+        warnings.warn(
+            f"{list(density.shape)} cells are too coarse for the noise of {model}: the {fault}. "
+            "Raise n_points or narrow the bounds.",
+            stacklevel=3,
+        )
     at_wall = max(density.take([0, -1], axis).max() for axis in range(model.dim))
     if at_wall > 0.01 * density.max():
         warnings.warn(

@@ -1,150 +1,161 @@
 """The slow eigenpairs of a rate matrix, accurate even where they are vanishingly small."""
 
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg import eig, qr
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import LinearOperator, eigs, splu
+from scipy.linalg import eig
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse.linalg import LinearOperator, eigs
 
+from critmode.arrays import Index
 from critmode.errors import InputError
+from critmode.spectral.generator.factor import RESOLUTION, factor
+from critmode.spectral.generator.wells import well_modes
 
 Array = NDArray[Any]
 
-# Below this share of the fastest jump rate, an eigenvalue has few digits left after rounding.
-RESOLUTION = 1e-10
+_DENSE_SIZE = 64
 
 
-def slow_modes(rates: sparse.csc_array, count: int) -> tuple[Array, Array, Array]:
-    """Eigenvalues, and forward and backward eigenvectors as rows with ψ_m · φ_n = δ_mn.
+def falling(values: Array) -> Index:
+    """The order of falling real part, in which a conjugate pair starts with the upper one."""
+    return np.lexsort((-values.imag, np.abs(values.imag), -values.real))
 
-    Mode 0 is stationary, and Σ|ψ_n| = 1.
+
+@dataclass(frozen=True)
+class Modes:
+    """Eigenvalues by falling real part, and eigenvectors as rows. Mode 0 is stationary.
+
+    The first ``n_wells`` lie below rounding, and come from the committors between the wells.
     """
-    floor = RESOLUTION * np.abs(rates.diagonal()).max()
-    values, vectors = _rough_modes(rates, count, floor)
-    n_wells = max(1, int((np.abs(values) < floor).sum()))
-    modes = _well_modes(rates, vectors[:n_wells].real)[:count]
-    modes += [_polish(rates, values[n], vectors[n], floor) for n in range(n_wells, count)]
-    values, forward, backward = (np.array(part) for part in zip(*modes, strict=True))
 
-    for n in range(n_wells, count):
-        # Equal eigenvalues leave the pairing of their vectors open.
-        equal = np.flatnonzero(np.isclose(values, values[n], rtol=1e-7, atol=0))
-        if n == equal[0]:
-            forward[equal] = np.linalg.solve(forward[equal] @ backward[equal].T, forward[equal])
-    forward /= np.abs(forward).sum(axis=1, keepdims=True)
-    backward /= (forward * backward).sum(axis=1, keepdims=True)
-    weight = np.abs(forward * backward)
-    peak = (weight >= (1 - 1e-6) * weight.max(axis=1, keepdims=True)).argmax(axis=1)
-    phase = np.sign(backward[np.arange(count), peak])[:, None]
-    return values, forward * phase, backward / phase
+    values: Array
+    forward: Array
+    backward: Array
+    n_wells: int
+
+    def select(self, rows: Index) -> "Modes":
+        return Modes(self.values[rows], self.forward[rows], self.backward[rows], self.n_wells)
 
 
-def _factor(matrix: Any) -> Any:
-    # Pivoting would mix large entries into small ones. Narrow panels suit a grid's supernodes.
-    return splu(
-        sparse.csc_array(matrix),
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        relax=2,
-        panel_size=4,
-        options={"SymmetricMode": True},
-    )
+class Chain:
+    """A jump process with the rate matrix Q. It is ``positive`` if no rate is negative."""
 
+    def __init__(self, rates: sparse.csc_array, positive: bool) -> None:
+        self.rates, self.positive, self.size = rates, positive, rates.shape[0]
+        self.floor = RESOLUTION * np.abs(rates.diagonal()).max()
 
-def _rough_modes(rates: sparse.csc_array, count: int, floor: float) -> tuple[Array, Array]:
-    """At least ``count`` eigenvalues by falling real part, with forward vectors good to 1e-10."""
-    size = rates.shape[0]
-    shift = 1e4 * floor
-    solve = _factor(rates.T - shift * sparse.eye_array(size)).solve
-    inverse = LinearOperator(rates.shape, solve, dtype=float)
-    start = np.random.default_rng(0).uniform(size=size)
-    for wanted in (count + 3, 4 * count + 10):
-        found, vectors = eigs(inverse, min(wanted, size - 2), v0=start, tol=1e-11)
-        values = shift + 1 / found
-        real = np.abs(values.imag) < floor
-        # The search goes by modulus, which rotation sets apart from the rate of decay.
-        if real.all() and np.abs(values).max() > floor:
-            break
-    if np.abs(values).max() < floor:
-        raise InputError(f"more than {len(values)} wells are too deep to tell apart; raise n_modes")
-    # Rounding may turn a double real eigenvalue into a complex pair.
-    vectors[:, real] = vectors[:, real].real + vectors[:, real].imag
-    values[real] = values[real].real
-    order = np.lexsort((-values.imag, -values.real))
-    return values[order], vectors.T[order]
+    def modes(self, count: int, backward: bool = False) -> Modes:
+        """The ``count`` modes of least modulus or more, with vectors good to 1e-10 of their peak.
 
+        The backward vectors are zero unless asked for.
+        """
+        values, forward = self._search(count, "T")
+        if np.abs(values).max() < self.floor:
+            values, forward = self._search(4 * count, "T")
+        n_wells = max(1, int((np.abs(values) < self.floor).sum()))
+        if n_wells == len(values):
+            raise InputError(f"more than {n_wells} wells are too deep to tell apart; raise n_modes")
+        dual = np.zeros_like(forward)
+        if backward:
+            others, vectors = self._search(len(values), "N")
+            rows, columns = linear_sum_assignment(np.abs(values[:, None] - others))
+            dual = dual.astype(np.result_type(dual, vectors))
+            dual[rows] = vectors[columns]
+        if n_wells > 1:
+            if not self.positive:
+                raise InputError(
+                    "an escape rate lies below rounding, and such a rate can be found only with "
+                    "noise in every variable; raise the noise"
+                )
+            slow = well_modes(self.rates, forward[:n_wells].real)
+            parts = [np.array(part) for part in zip(*slow, strict=True)]
+            values, forward, dual = (
+                np.concatenate([part, whole[n_wells:]])
+                for part, whole in zip(parts, (values, forward, dual), strict=True)
+            )
+        values[0], dual[0] = 0, 1
+        forward /= np.abs(forward).sum(axis=1, keepdims=True)
+        if backward:
+            dual = self._paired(values, forward, dual, n_wells)
+        return Modes(values, forward, dual, n_wells)
 
-def _polish(
-    rates: sparse.csc_array, value: complex, forward: Array, floor: float
-) -> tuple[complex, Array, Array]:
-    """Both eigenvectors by inverse iteration, with small entries as accurate as large ones."""
-    if value.imag == 0:
-        value, forward = value.real, forward.real
-    solve = _factor(rates - (value + 1e-4 * floor) * sparse.eye_array(len(forward))).solve
+    def polished(self, modes: Modes, chosen: Index) -> tuple[Array, Array]:
+        """Both vectors of the chosen modes, with small entries as accurate as large ones."""
+        wells = well_modes(self.rates, modes.forward[: modes.n_wells].real)
+        found = {n: mode[1:] for n, mode in enumerate(wells)}
+        for n in sorted(set(chosen.tolist()) - set(found)):
+            value = modes.values[n]
+            if value.imag and n - 1 in found and value == modes.values[n - 1].conjugate():
+                found[n] = found[n - 1][0].conj(), found[n - 1][1].conj()
+            else:
+                found[n] = self._polish(value, modes.forward[n])
+        forward, backward = (np.array([found[n][side] for n in chosen]) for side in (0, 1))
+        return forward, self._paired(modes.values[chosen], forward, backward, modes.n_wells)
 
-    def iterate(vector: Array, side: str) -> Array:
-        for step in range(4):
-            if step == 2:
-                # What is left down here is rounding. The next steps grow the true tails.
-                vector = np.where(np.abs(vector) > 1e-9, vector, 0)
-            vector = solve(vector, side)
-            vector /= np.abs(vector).max()
-        return vector
+    @cached_property
+    def _inverse(self) -> Any:
+        return factor(self.rates, 1e4 * self.floor)
 
-    return value, iterate(forward, "T"), iterate(forward.conj(), "N")
+    @cached_property
+    def _dense(self) -> tuple[Array, Array, Array]:
+        values, left, right = eig(self.rates.toarray(), left=True, check_finite=False)
+        return values, left.conj(), right
 
+    def _search(self, count: int, side: str) -> tuple[Array, Array]:
+        if self.size <= max(_DENSE_SIZE, 3 * count):
+            values, left, right = self._dense
+            nearest = np.argsort(np.abs(values), kind="stable")[:count]
+            values, vectors = values[nearest], (left if side == "T" else right)[:, nearest]
+        else:
+            solve = partial(self._inverse.solve, trans=side)
+            start = np.random.default_rng(0).uniform(size=self.size)
+            inverse = LinearOperator(self.rates.shape, solve, dtype=float)
+            found, vectors = eigs(inverse, count, v0=start, tol=1e-11)
+            values = 1e4 * self.floor - 1 / found
+        # Rounding may turn a double real eigenvalue into a complex pair.
+        real = np.abs(values.imag) < self.floor
+        vectors[:, real] = vectors[:, real].real + vectors[:, real].imag
+        values[real] = values[real].real
+        # The search may have cut a conjugate pair in two.
+        single = ~np.isin(values.conj(), values)
+        values = np.append(values, values[single].conj())
+        vectors = np.vstack([vectors.T, vectors.T[single].conj()])
+        # A grid too coarse for upwind differences can put an eigenvalue above zero.
+        order = falling(-np.abs(values.real) + 1j * values.imag)
+        if real.all():
+            values, vectors = values.real, vectors.real
+        return values[order], vectors[order]
 
-def _well_modes(rates: sparse.csc_array, densities: Array) -> list[tuple[complex, Array, Array]]:
-    """The stationary mode, and the exchanges between wells that are slower than rounding.
+    def _polish(self, value: complex, forward: Array) -> tuple[Array, Array]:
+        if value.imag == 0:
+            value, forward = value.real, forward.real
+        solve = factor(self.rates, value + 1e-4 * self.floor).solve
 
-    With one cell of each well held fixed, the rest is a well-conditioned problem. Its solutions,
-    the committors and each well's own density, give the rates between wells as sums of positive
-    terms, which lose no digits however small they are.
-    """
-    n_wells, size = densities.shape
-    anchors = qr(densities, mode="r", pivoting=True)[1][:n_wells]
-    rest = np.setdiff1d(np.arange(size), anchors)
-    solve = _factor(-rates[:, rest][rest]).solve
-    committor, density = np.zeros((2, n_wells, size))
-    committor[:, anchors] = density[:, anchors] = np.eye(n_wells)
-    committor[:, rest] = solve(rates[:, anchors][rest].toarray()).T
-    density[:, rest] = solve(rates[anchors][:, rest].toarray().T, "T").T
-    mass = density.sum(axis=1, keepdims=True)
-    exchange = rates[anchors] @ committor.T / mass
-    np.fill_diagonal(exchange, 0)
-    density /= mass
+        def iterate(vector: Array, side: str) -> Array:
+            for step in range(4):
+                if step == 2:
+                    # What is left down here is rounding. The next steps grow the true tails.
+                    vector = np.where(np.abs(vector) > 1e-9, vector, 0)
+                vector = solve(vector, side)
+                vector /= np.abs(vector).max()
+            return vector
 
-    modes = [(0.0, _stationary(exchange) @ density, np.ones(size))]
-    if n_wells > 1:
-        fastest = exchange.max()
-        values, left, right = eig((exchange - np.diag(exchange.sum(axis=1))) / fastest, left=True)
-        for n in np.argsort(-values.real)[1:]:
-            mode = (values[n], left[:, n].conj() @ density, right[:, n] @ committor)
-            value, forward, backward = mode if values[n].imag else (part.real for part in mode)
-            modes.append((fastest * value, forward, backward))
-    return modes  # type: ignore[return-value]
+        return iterate(forward, "T"), iterate(forward.conj(), "N")
 
-
-def _stationary(exchange: Array) -> Array:
-    """The equilibrium of a few states, by the subtraction-free elimination known as GTH."""
-    _, labels = connected_components(exchange > 0, connection="strong")
-    leaks = ((exchange > 0) & (labels[:, None] != labels)).any(axis=1)
-    closed = np.setdiff1d(labels, labels[leaks])
-    if len(closed) > 1:
-        raise InputError("the rates between the wells underflow (below 1e-308); raise the noise")
-    kept = np.flatnonzero(labels == closed[0])
-    rates = exchange[np.ix_(kept, kept)]
-    for n in range(len(kept) - 1, 0, -1):
-        rates[:n, :n] += np.outer(rates[:n, n], rates[n, :n] / rates[n, :n].sum())
-    share = np.zeros(len(kept))
-    share[0] = 1
-    for n in range(1, len(kept)):
-        inflow, outflow = share[:n] @ rates[:n, n], rates[n, :n].sum()
-        share[:n] *= outflow / (inflow + outflow)
-        share[n] = inflow / (inflow + outflow)
-    equilibrium = np.zeros(len(exchange))
-    equilibrium[kept] = share
-    return equilibrium
+    @staticmethod
+    def _paired(values: Array, forward: Array, backward: Array, first: int) -> Array:
+        """The backward vectors with ψ_m · φ_n = δ_mn, which equal eigenvalues leave open."""
+        backward = backward.astype(np.result_type(forward, backward))
+        equal = np.abs(values[:, None] - values) <= 1e-7 * np.abs(values)
+        for n in range(first, len(values)):
+            group = np.flatnonzero(equal[n])
+            if len(group) > 1 and n == group[0]:
+                overlap = backward[group] @ forward[group].T
+                backward[group] = np.linalg.pinv(overlap) @ backward[group]
+        product = (forward * backward).sum(axis=1, keepdims=True)
+        return backward / np.where(product == 0, 1, product)
