@@ -72,7 +72,10 @@ def compile_field(field: Field, dim: int, n_parameters: int) -> Any:
         digest = hashlib.sha256(b"%d" % LANES + source).hexdigest()[:12]
         block.__qualname__ = f"{function.__name__}_{digest}"
     try:
-        return cfunc(FIELD, cache=ours, error_model="numpy")(block)
+        try:
+            return cfunc(FIELD, cache=ours, error_model="numpy")(block)
+        except RuntimeError:  # No folder can hold the cache.
+            return cfunc(FIELD, error_model="numpy")(block)
     except NumbaError as error:
         raise InputError(
             f"numba cannot compile {function.__name__}. Use only x[i], the parameters, arithmetic "

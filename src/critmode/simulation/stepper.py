@@ -1,8 +1,7 @@
 """The compiled Euler-Maruyama loop and its Gaussian noise.
 
 A block of members advances together, one member to a SIMD lane. Each member has its own random
-stream, so its path does not depend on the threads or on the other members. The noise shares this
-file with the loop because numba's cache notices changes only in a function's own file.
+stream, so its path does not depend on the threads or on the other members.
 """
 
 from typing import Any
@@ -10,6 +9,8 @@ from typing import Any
 import numpy as np
 from numba import njit, types
 from numpy.typing import NDArray
+
+from critmode.compiled import compiled
 
 LANES = 128
 
@@ -59,7 +60,7 @@ def _direction(bits: Any) -> tuple[Any, Any]:
     return along if bits & u64(0x800000) else -along, f32(2) * sin * cos
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def fill_normal(streams: NDArray[np.uint64], out: NDArray[np.float32], lanes: int) -> None:
     """Draw two standard normals for each lane into ``out`` (2 × LANES), by Box-Muller.
 
@@ -80,12 +81,12 @@ def fill_normal(streams: NDArray[np.uint64], out: NDArray[np.float32], lanes: in
 _VECTOR, _FUNCTION = types.float64[::1], types.FunctionType(FIELD)
 
 
-@njit(
-    types.void(
+@compiled(
+    signature_or_function=types.void(
         _FUNCTION, _FUNCTION, types.boolean, types.float64[:, ::1], types.uint64[::1], _VECTOR,
         _VECTOR, types.float64, types.float64, types.intp, types.intp, types.float64[:, :, ::1],
     ),
-    cache=True, nogil=True, error_model="numpy",
+    error_model="numpy",
 )  # fmt: skip
 def advance(
     drift: Any,

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.linalg import toeplitz
 
 from critmode.arrays import Array
+from critmode.compiled import compiled
 from critmode.spectral.diffusion.solvers.grid_extent import Layout
 from critmode.threads import thread_map
 
@@ -37,7 +38,7 @@ _RUN = 8192
 Stencil = tuple[NDArray[np.uint64], Array, NDArray[np.uint64]]
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
+@compiled(fastmath={"contract"})
 def _locate(position: Any, strides: Any, spline: Any, corner: Any, weights: Any) -> None:
     for i in range(position.shape[0]):
         flat = 0
@@ -61,7 +62,7 @@ def _outer_weight(weights: Any, i: int, plane: int) -> Any:
     return weights[i, 0, plane] if weights.shape[1] == 3 else 1.0
 
 
-@njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+@compiled(fastmath={"contract", "reassoc"})
 def _gather(field: Any, corner: Any, weights: Any, offsets: Any, out: Any) -> None:
     last = weights.shape[1] - 1
     for i in range(len(corner)):
@@ -79,7 +80,7 @@ def _gather(field: Any, corner: Any, weights: Any, offsets: Any, out: Any) -> No
         out[i] = total
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
+@compiled(fastmath={"contract"})
 def _spread(values: Any, corner: Any, weights: Any, offsets: Any, field: Any) -> None:
     last = weights.shape[1] - 1
     for i in range(len(corner)):
