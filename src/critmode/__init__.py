@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from critmode.errors import InputError
 
 if TYPE_CHECKING:
+    from critmode.records.read import read
     from critmode.spectral.diffusion.diffusion_map import DiffusionMap
     from critmode.spectral.diffusion.local_kernel import LocalKernelMap
     from critmode.spectral.generator.fokker_planck import fokker_planck
@@ -20,6 +21,7 @@ __all__ = [
     "committor",
     "first_passage_time",
     "fokker_planck",
+    "read",
 ]
 __version__ = "0.1.0"
 
@@ -31,6 +33,7 @@ _HOMES = {
     "committor": "spectral.generator.passage",
     "first_passage_time": "spectral.generator.passage",
     "fokker_planck": "spectral.generator.fokker_planck",
+    "read": "records.read",
 }
 
 

@@ -3,17 +3,16 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from critmode.records.assemble import read_record
 from critmode.records.options import ReadOptions
-from critmode.records.record import read_record, reading
 
 
 class Read:
     """A record, with its notes as text to search."""
 
     def __init__(self, record):
-        self.record, self.about = record, reading(record)
-        self.values, self.time = record["state"].values, record["time"].values
-        self.names = record["variable"].values.tolist()
+        self.record, self.about = record, record.reading
+        self.values, self.time, self.names = record.values, record.time, list(record.names)
         self.warnings = "\n".join(self.about["warnings"])
         self.facts = "\n".join(self.about["facts"])
 

@@ -6,7 +6,6 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 from critmode import InputError
-from critmode.records.record import on_grids
 
 NO_ATTRIBUTE = {"salt": {"_FillValue": None}}
 
@@ -23,7 +22,7 @@ def test_land_is_left_out_however_it_is_marked(read, save, ocean, land, dtype):
     assert_array_equal(found.values, wet(ocean).astype(dtype))
     assert "Dropped 2 " in found.warnings and "salt[lat=0, lon=0, z=5]" in found.warnings
     first_year = ocean["salt"][0].astype(dtype).drop_vars("time")
-    xr.testing.assert_equal(on_grids(found.record, found.values[0])["salt"], first_year)
+    xr.testing.assert_equal(found.record.on_grids(found.values[0])["salt"], first_year)
 
 
 def test_a_step_or_a_cell_with_undeclared_fills_is_dropped(read, save, ocean):
@@ -62,7 +61,7 @@ def test_a_baseline_may_store_its_grid_another_way(read, ocean):
     far = ocean.assign(salt=ocean["salt"] + 1)
     turned = far.isel(lat=slice(None, None, -1)).transpose("lon", "time", "lat", "z")
     turned["lat"] = turned["lat"].astype("f4")
-    assert_array_equal(read(ocean, baseline=turned).record["baseline_state"], wet(far))
+    assert_array_equal(read(ocean, baseline=turned).record.baseline.values, wet(far))
     with pytest.raises(InputError, match="same grid"):
         read(ocean, baseline=far.assign_coords(lon=[1, 11, 21, 31]))
     far["salt"].attrs["units"] = "kg/kg"
@@ -73,7 +72,7 @@ def test_a_baseline_may_store_its_grid_another_way(read, ocean):
 def test_weights_and_masks(read, save, ocean):
     volume = ocean["dz"] * np.cos(np.deg2rad(ocean["lat"])) * ocean["salt"].notnull()[0]
     volume = volume.values[volume.values > 0]
-    assert_allclose(read(ocean, weights=("dz,coslat",)).record["weight"], volume / volume.mean())
+    assert_allclose(read(ocean, weights=("dz,coslat",)).record.weights, volume / volume.mean())
     basin = save(xr.Dataset({"west": ocean["lon"] * 0 + [1, 1, 0, 0]}))
     assert_array_equal(read(ocean, mask=f"{basin}:west").values, wet(ocean.isel(lon=[0, 1])))
     with pytest.raises(InputError, match="another grid"):
@@ -93,7 +92,7 @@ def test_ensemble_members_are_not_taken_for_cells(read, ocean):
         read(members)
     pooled = read(members, segments=("member",))
     assert_array_equal(pooled.values, np.vstack([wet(ocean)[:, :11], wet(ocean)[:, 11:]]))
-    assert_array_equal(pooled.record["segment"], np.repeat([0, 1], 40))
+    assert_array_equal(pooled.record.segment, np.repeat([0, 1], 40))
 
 
 @pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF3_CLASSIC", "NETCDF3_64BIT"])
@@ -121,4 +120,4 @@ def test_one_member_or_scenario_can_be_the_baseline_of_another(read, save, ocean
     runs = save(ocean[["salt"]].rename(z="scenario").assign_coords(scenario=["control", "hosed"]))
     found = read(runs, where=("scenario=hosed",), baseline_where=("scenario=control",))
     assert_array_equal(found.values, wet(ocean)[:, 11:])
-    assert_array_equal(found.record["baseline_state"], wet(ocean)[:, :11])
+    assert_array_equal(found.record.baseline.values, wet(ocean)[:, :11])

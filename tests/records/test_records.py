@@ -43,18 +43,18 @@ def test_records_stacked_without_a_time_are_pointed_out(read, stacked):
 def test_the_baseline_can_come_from_the_same_file(read, stacked, values):
     found = read(stacked, where=("Lake=R", "Year=2014"), baseline_where=("Lake=L",), end="39")
     assert_array_equal(found.values, values[:40])
-    assert_array_equal(found.record["baseline_state"], 2 * values)
+    assert_array_equal(found.record.baseline.values, 2 * values)
 
 
 def test_a_baseline_is_matched_by_name(read, frame, other, values):
     shuffled = other[other.columns[::-1]].rename(columns=lambda name: f" {name.upper()} ")
-    assert_array_equal(read(frame, baseline=shuffled).record["baseline_state"], 2 * values)
+    assert_array_equal(read(frame, baseline=shuffled).record.baseline.values, 2 * values)
 
 
 def test_a_column_useless_in_the_baseline_is_dropped_from_both(read, frame, other, values):
     found = read(frame, baseline=other.assign(flow=1.0))
     assert_array_equal(found.values, values[:, [0, 2]])
-    assert_array_equal(found.record["baseline_state"], 2 * values[:, [0, 2]])
+    assert_array_equal(found.record.baseline.values, 2 * values[:, [0, 2]])
 
 
 def test_unfit_baselines_are_refused(read, save, frame, other):
@@ -72,9 +72,7 @@ def test_tables_follow_each_other_unless_their_times_clash(read, frame, other, v
     assert_array_equal(read(frame[30:], frame[:30][frame.columns]).values, values)
     with pytest.raises(InputError, match="--segments file"):
         read(frame, other)
-    assert_array_equal(
-        read(frame, other, segments=("file",)).record["segment"], [0] * 48 + [1] * 48
-    )
+    assert_array_equal(read(frame, other, segments=("file",)).record.segment, [0] * 48 + [1] * 48)
     untimed = frame.drop(columns="time")
     assert_array_equal(read(untimed[:20], untimed[20:]).values, values)
 
@@ -88,7 +86,7 @@ def test_a_row_pasted_twice_without_a_time_is_dropped(read, frame, values):
 
 def test_a_condition_binds_the_baseline_only_if_it_has_the_column(read, stacked, other, values):
     found = read(stacked, baseline=other, where=("Lake=R",))
-    assert_array_equal(found.record["baseline_state"], 2 * values)
+    assert_array_equal(found.record.baseline.values, 2 * values)
 
 
 def test_a_shuffled_index_is_not_a_variable(read, frame, values):

@@ -90,7 +90,7 @@ def test_an_age_runs_backward(read, frame, values, name):
     for rows in (slice(None), slice(None, None, -1)):
         found = read(timed(frame, name, 1000 + 10 * np.arange(48))[rows])
         assert_array_equal(found.values, values[::-1])
-        assert_array_equal(found.record["stamp"], 1470 - 10 * np.arange(48))
+        assert_array_equal(found.record.stamps, 1470 - 10 * np.arange(48))
         assert_array_equal(np.diff(found.time), 10)
         assert "runs backward" in found.facts and "--time-direction" in found.warnings
 

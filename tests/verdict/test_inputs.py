@@ -59,7 +59,7 @@ def test_dates_give_rates_per_year_and_whatever_is_dropped_is_named(near, far, p
     result = analyze(*(frame(x, index=MONTHS).assign(flat=1.0) for x in (near, far)))
     assert result.time_unit == "years"
     np.testing.assert_allclose(result.modes["rate"], 12 * plain.modes["rate"], rtol=1e-3)
-    assert result.warnings == ("Left out 1 variable that is constant in a slice: 'flat'.",)
+    assert result.warnings == ("Dropped 1 constant column (flat).",)
 
 
 def test_a_likely_code_for_missing_data_is_pointed_out(near, far):
@@ -111,7 +111,6 @@ def test_the_callers_data_stay_as_they_were(near, far):
         (lambda x: analyze(x, x[:, :2]), "baseline has 2 variables, but near has 3"),
         (lambda x: analyze(frame(x), frame(x).rename(columns={"c": "d"})), "lacks 'c' and has 'd'"),
         (lambda x: analyze(frame(x).set_axis(list("aab"), axis=1)), "more than one .* 'a'"),
-        (lambda x: analyze(frame(x).assign(site="north")), "not real numbers: 'site'"),
         (lambda x: analyze(x.T), "3 samples.*Rows must be times"),
         (lambda x: analyze(x[:0]), "shape"),
         (lambda x: analyze(x + 1j), "real numbers"),
@@ -120,7 +119,7 @@ def test_the_callers_data_stay_as_they_were(near, far):
         (lambda x: analyze(np.arange(100.0)), "pure trend"),
         (lambda x: analyze(x, time=-np.arange(N)), "runs backwards"),
         (lambda x: analyze(x, time=np.arange(N) // 2), "repeats in row 1"),
-        (lambda x: analyze(frame(x).sample(frac=1, random_state=0)), "goes back"),
+        (lambda x: analyze(x, time=np.roll(np.arange(N), 1)), "goes back"),
         (lambda x: analyze(x, time=np.arange(5)), "one value for each"),
         (lambda x: analyze(x, time=MONTHS.astype(str)), "numbers or dates"),
         (lambda x: analyze(frame(x), time="age"), "no column 'age'"),

@@ -1,11 +1,11 @@
 """Read, join and clean the files of one data set."""
 
+from critmode.records.assemble import read_record
 from critmode.records.options import ReadOptions
-from critmode.records.record import read_record
 from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import write_dataset
 
 log_to(snakemake.log[0])
 options = ReadOptions.of(snakemake.params.reading)
 record = read_record(snakemake.input.inputs, snakemake.input.baseline, options)
-write_dataset(record, snakemake.output.record)
+write_dataset(record.to_dataset(), snakemake.output.record)

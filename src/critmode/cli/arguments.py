@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from critmode import __version__
 from critmode.errors import InputError
-from critmode.records.options import ReadOptions
+from critmode.records.options import CHOICES, ReadOptions
 
 METHODS = ("slow-mode", "diffusion-map", "local-kernel", "pca", "maf")
 _SETTINGS = ["method", "epsilon", "seed", "n_modes", "standardize"]
@@ -44,7 +44,7 @@ def command_parser() -> argparse.ArgumentParser:
         own.add_argument("-q", "--quiet", action="store_true", help="show no progress")
         return own
 
-    files = "CSV, TSV, whitespace table, xlsx or NetCDF; several files form one record"
+    files = "text table, xlsx, Parquet, NetCDF, Zarr, MATLAB or R; several files form one record"
     analyze = command(
         "analyze",
         "Test a record for slowing down, and write a report.",
@@ -112,10 +112,16 @@ def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
     many: dict[str, Any] = {"action": "append", "metavar": "A,B"}
     add = parser.add_argument_group("what to read").add_argument
     if fitting:
-        add("--variables", **many, help="columns or NetCDF variables; default: all numeric ones")
+        add("--variables", **many, help="columns or variables; default: all that are state")
         add("--exclude", **many, help="variables to leave out")
         add("--log", **many, help="variables to take the logarithm of")
-        add("--spread", metavar="COLUMN", help="make a set of variables of each value of COLUMN")
+        add("--spread", metavar="A,B", help="make variables of each value of these columns")
+        add(
+            "--absent-as-zero",
+            action="store_true",
+            default=None,
+            help="with --spread: no row means 0",
+        )
     add(
         "--where",
         action="append",
@@ -124,6 +130,7 @@ def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
     )
     add("--start", metavar="T", help="the earliest time of INPUT to keep")
     add("--end", metavar="T", help="the latest time of INPUT to keep")
+    add("--group", metavar="NAME", help="the group of a NetCDF file or Zarr store")
     add("--segments", **many, help="pool the records told apart by these columns, or by `file`")
     add("--average-repeats", action="store_true", default=None, help="average rows of one time")
     if fitting:
@@ -133,16 +140,16 @@ def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
         add("--baseline-where", action="append", metavar="COLUMN=VALUE", help="overrides --where")
         add("--baseline-start", metavar="T", help="the baseline's earliest time")
         add("--baseline-end", metavar="T", help="the baseline's latest time")
-        add = parser.add_argument_group("NetCDF fields").add_argument
+        add = parser.add_argument_group("fields").add_argument
         add("--weights", **many, help="cell weights to multiply: NAME, FILE:NAME or coslat")
         add("--mask", metavar="NAME", help="keep cells where NAME or FILE:NAME is not zero")
     add = parser.add_argument_group("time", "All of these are detected by default.").add_argument
     add("--time", metavar="NAME", help="the time column or dimension, or `none` to count rows")
-    add("--time-direction", choices=("forward", "backward"), help="backward: larger is earlier")
-    add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
-    add("--calendar", choices=("standard", "noleap", "all_leap", "360_day", "julian"))
+    add("--time-direction", choices=CHOICES["time_direction"], help="backward: larger is earlier")
+    add("--date-order", choices=CHOICES["date_order"], help="how to read 01/02/03")
+    add("--calendar", choices=CHOICES["calendar"])
     add = parser.add_argument_group("tables", "All of these are detected by default.").add_argument
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the data frame of an R file")
     add("--header", type=int, metavar="LINE", help="the line of the column names; 0 if none")
     add("--transpose", action="store_true", default=None, help="each row is a variable")
     add("--encoding", metavar="NAME", help="such as cp1251")

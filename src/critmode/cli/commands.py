@@ -48,9 +48,9 @@ def _fail(message: str, status: int) -> int:
 
 
 def _analyze(arguments: argparse.Namespace, command: str) -> list[str]:
+    from critmode.records.assemble import read_record
     from critmode.records.files import expand
     from critmode.records.options import ReadOptions
-    from critmode.records.record import read_record
     from critmode.report.files.folder import check_folder
     from critmode.report.names import OUTPUTS
 
@@ -77,12 +77,11 @@ def _apply(arguments: argparse.Namespace, command: str) -> list[str]:
     check_suffix(out)
     check_folder(out.parent, [out.name], [Path(arguments.model), *expand(arguments.inputs)])
 
-    from critmode.records.record import reading
     from critmode.report.model_file import apply_model
 
     record, observable = apply_model(arguments.model, arguments.inputs, read_options(arguments))
     write_series(record, {"observable": observable}, command, out)
-    about = reading(record)
+    about = record.reading
     warnings = [f"Warning: {text}" for text in about["warnings"]]
     return [about["facts"][0], *warnings, f"Wrote {len(observable):,} samples to {out}"]
 

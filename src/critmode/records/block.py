@@ -10,10 +10,11 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from critmode.errors import InputError
-from critmode.records.names import find, key, listing, lookup
+from critmode.records.names import count, find, key, listing, lookup
+from critmode.records.notes import Notes
 from critmode.records.numbers import readings
 from critmode.records.options import ReadOptions
-from critmode.records.stamps import Clock
+from critmode.records.time.clock import Clock
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Block:
     """(time, column) values of one record, NaN where missing.
 
     A quantity is a table's column or a NetCDF variable; a field spreads over many columns, and
-    ``grids`` holds their names in its original shape. ``offered`` is all the file could give.
+    ``grids`` holds their names in its original shape. ``offered`` is all the file could give,
+    and ``origin`` the place of each row in it, where rows and times correspond.
     """
 
     source: str
@@ -34,13 +36,15 @@ class Block:
     weights: NDArray[np.float64] | None = None
     grids: dict[str, xr.DataArray] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    origin: NDArray[np.intp] | None = None
 
     def rows(self, chosen: NDArray[Any]) -> "Block":
         """The rows that an index array or a mask selects; no copy if that is all of them."""
         index = _index(chosen)
         if np.array_equal(index, np.arange(len(self.values))):
             return self
-        return replace(self, values=self.values[index], clock=self.clock.take(index))
+        origin = None if self.origin is None else self.origin[index]
+        return replace(self, values=self.values[index], clock=self.clock.take(index), origin=origin)
 
     def columns(self, chosen: NDArray[Any]) -> "Block":
         index = _index(chosen)
@@ -116,6 +120,19 @@ def matches(labels: Sequence[str], wanted: str, name: str) -> NDArray[np.bool_]:
             raise InputError(f"{name} is never {item!r}; it is {listing(distinct, 12)}.")
         chosen |= hits
     return np.array([label in chosen for label in labels], dtype=bool)
+
+
+def within(clock: Clock, options: ReadOptions, notes: Notes, noun: str) -> NDArray[np.bool_]:
+    """Which stamps lie between the start and the end."""
+    kept = clock.between(options.start, options.end)
+    if not kept.any():
+        raise NothingSelected(
+            f"no {noun} lies between the start and the end: {clock.name!r} runs from "
+            f"{clock.spell(clock.forward().argmin())} to {clock.spell(clock.forward().argmax())}."
+        )
+    if not kept.all():
+        notes.tell(f"left out {count(int((~kept).sum()), noun)} outside the start and end.")
+    return kept
 
 
 def present(wanted: Sequence[str], names: Sequence[str]) -> list[int]:

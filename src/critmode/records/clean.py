@@ -12,15 +12,16 @@ from critmode.records.options import ReadOptions
 Mask = NDArray[np.bool_]
 
 
-def drop_unusable(
-    blocks: list[Block], roles: list[str], options: ReadOptions, notes: Notes
-) -> None:
-    """Leave the aligned ``blocks`` finite and with the same, informative columns.
-
-    The list is changed in place, so that at most one block is held twice.
-    """
+def usable_columns(
+    blocks: list[Block],
+    roles: list[str],
+    options: ReadOptions,
+    notes: Notes,
+    wanted: Mask | bool = True,
+) -> Mask:
+    """Which columns of the aligned ``blocks`` are informative in each role: input, baseline."""
     names, is_field = blocks[0].names, bool(blocks[0].grids)
-    keep = np.ones(len(names), dtype=bool)
+    keep = np.ones(len(names), dtype=bool) & wanted
     reasons: list[str] = []
 
     def drop(unusable: Mask, kind: str, remark: str = "") -> None:
@@ -47,32 +48,38 @@ def drop_unusable(
     if not is_field and not options.variables:
         steady = np.all([_steady(block) for block in blocks], axis=0)
         remark = " Such a column is a clock or a forcing; list it in --variables to keep it."
-        drop(steady, "steadily rising or falling", remark)
+        if (keep & ~steady).any() or not options.as_given:
+            drop(steady, "steadily rising or falling", remark)
     drop(_duplicated(blocks, keep), "duplicated")
     if not keep.any():
         raise InputError(f"no variable is left to analyse after dropping {'; '.join(reasons)}.")
-    del sides
-    for index in range(len(blocks)):
-        blocks[index] = blocks[index].columns(keep)
-    drop_incomplete_rows(blocks, roles, notes)
+    return keep
 
 
-def drop_incomplete_rows(blocks: list[Block], roles: list[str], notes: Notes) -> None:
-    """Drop the rows with a missing value. They become gaps; nothing is interpolated."""
+def drop_incomplete_rows(
+    blocks: list[Block], roles: list[str], notes: Notes, used: Mask | bool = True
+) -> None:
+    """Drop the rows that lack a ``used`` value. They become gaps; nothing is interpolated.
+
+    The list is changed in place, so that at most one block is held twice.
+    """
     for role in dict.fromkeys(roles):
-        times, total, lacking = [], 0, np.zeros(len(blocks[0].names), dtype=int)
+        times: list[str] = []
+        lost, total, lacking = 0, 0, np.zeros(len(blocks[0].names), dtype=int)
         for index in (i for i, own in enumerate(roles) if own == role):
-            absent = np.isnan(blocks[index].values)
+            absent = np.isnan(blocks[index].values) & used
             incomplete = absent.any(axis=1)
-            times += [blocks[index].clock.spell(row) for row in np.flatnonzero(incomplete)]
+            times += [blocks[index].clock.spell(row) for row in np.flatnonzero(incomplete)[:4]]
+            lost += int(incomplete.sum())
             total, lacking = total + len(absent), lacking + absent.sum(axis=0)
             blocks[index] = blocks[index].rows(~incomplete)
         if times:
             worst = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking)]
             causes = listing((f"{blocks[0].names[j]}: {lacking[j]:,}" for j in worst), 4)
+            when = listing(times[:4]) + (f" and {lost - 4:,} more" if lost > 4 else "")
             notes.warn(
-                f"Dropped {len(times):,} of the {total:,} rows of the {role} for missing values "
-                f"({causes}), at {blocks[0].clock.name} {listing(times, 4)}. They count as gaps."
+                f"Dropped {lost:,} of the {total:,} rows of the {role} for missing values "
+                f"({causes}), at {blocks[0].clock.name} {when}. They count as gaps."
             )
 
 
@@ -84,7 +91,7 @@ def _patchy(absent: Mask, keep: Mask, is_field: bool) -> Mask:
     candidates = np.flatnonzero(keep)
     order = candidates[np.argsort(absent.sum(axis=0)[candidates], kind="stable")]
     patchy = np.zeros(len(keep), dtype=bool)
-    if not len(order):
+    if not len(order) or not absent[:, order[-1]].any():
         return patchy
     # For each row, how many of the fullest columns it has without a gap.
     reach = [np.argmax(np.append(row[order], True)) for row in absent]

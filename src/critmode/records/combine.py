@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from critmode.errors import InputError
-from critmode.records.axis import check_alike
 from critmode.records.block import Block
 from critmode.records.names import count, key, listing
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
+from critmode.records.time.axis import check_alike
 
 
 def combine(blocks: list[Block], options: ReadOptions, notes: Notes) -> list[Block]:
@@ -31,17 +31,21 @@ def combine(blocks: list[Block], options: ReadOptions, notes: Notes) -> list[Blo
         else:
             group.append(block)
     return [
-        _side_by_side([_in_order(_end_to_end(g, notes), options, notes) for g in groups], notes)
+        _side_by_side(
+            [_in_order(_end_to_end(g, options, notes), options, notes) for g in groups], notes
+        )
         for groups in segments.values()
     ]
 
 
-def align(blocks: list[Block]) -> None:
+def align(blocks: list[Block], options: ReadOptions) -> None:
     """Give all ``blocks`` the columns of the first, in its order; refuse if they have others."""
     for block in blocks:
         check_units(block, blocks[0].units, _title(blocks[0]))
     if all(block.names == blocks[0].names for block in blocks):
         return
+    if options.spread and all(set(b.quantities) == set(blocks[0].quantities) for b in blocks):
+        widen(blocks, 0.0 if options.absent_as_zero else np.nan)
     keys = [block.keys() for block in blocks]
     shared = set(keys[0]).intersection(*keys[1:])
     for block, own in zip(blocks, keys, strict=True):
@@ -63,6 +67,22 @@ def align(blocks: list[Block]) -> None:
         blocks[index] = blocks[index].columns(np.array([position[name] for name in order]))
 
 
+def widen(blocks: list[Block], blank: float) -> None:
+    """Give each block the columns that only others have, as a species that was not seen in it."""
+    owners = {name: (block, j) for block in blocks for j, name in enumerate(block.keys())}
+    for index, block in enumerate(blocks):
+        own = set(block.keys())
+        if extra := [owner for name, owner in owners.items() if name not in own]:
+            weights = [other.weights[j] for other, j in extra if other.weights is not None]
+            blocks[index] = replace(
+                block,
+                values=np.pad(block.values, ((0, 0), (0, len(extra))), constant_values=blank),
+                names=block.names + [other.names[j] for other, j in extra],
+                quantities=block.quantities + [other.quantities[j] for other, j in extra],
+                weights=None if block.weights is None else np.append(block.weights, weights),
+            )
+
+
 def check_units(block: Block, units: dict[str, str], owner: str) -> None:
     """Refuse a quantity whose unit is not the one it has in ``owner``."""
     expected = {key(name): unit for name, unit in units.items()}
@@ -78,10 +98,10 @@ def _title(block: Block) -> str:
     return f"{block.source} ({block.segment})" if block.segment else block.source
 
 
-def _end_to_end(blocks: list[Block], notes: Notes) -> Block:
+def _end_to_end(blocks: list[Block], options: ReadOptions, notes: Notes) -> Block:
     if len(blocks) == 1:
         return blocks.pop()
-    align(blocks)
+    align(blocks, options)
     source = listing(dict.fromkeys(block.source for block in blocks), 2)
     if blocks[0].clock.name == "row":
         notes.warn(f"Without a time, {source} were joined in the order given.")
@@ -89,19 +109,19 @@ def _end_to_end(blocks: list[Block], notes: Notes) -> Block:
         stamps = [block.clock.stamps + end for block, end in zip(blocks, ends, strict=False)]
     else:
         blocks.sort(
-            key=lambda block: min(block.clock.stamps), reverse=blocks[0].clock.kind == "age"
+            key=lambda block: block.clock.stamps.min(), reverse=blocks[0].clock.kind == "age"
         )
         stamps = [block.clock.stamps for block in blocks]
     values = np.concatenate([block.values for block in blocks])
     clock = replace(blocks[0].clock, stamps=np.concatenate(stamps))
-    joined = replace(blocks[0], source=source, values=values, clock=clock)
+    joined = replace(blocks[0], source=source, values=values, clock=clock, origin=None)
     blocks.clear()
     return joined
 
 
 def _in_order(block: Block, options: ReadOptions, notes: Notes) -> Block:
     notes = notes.about(_title(block))
-    if block.clock.name == "row":
+    if block.clock.name == "row" and not options.as_given:
         block = _without_copies(block, notes)
     steps = np.diff(block.clock.forward())
     if (steps < 0).any() and (steps > 0).any():
@@ -112,7 +132,8 @@ def _in_order(block: Block, options: ReadOptions, notes: Notes) -> Block:
         return block
     values, starts = block.values, np.flatnonzero(fresh)
     copies, averaged = [], []
-    for start, end in zip(starts, [*starts[1:], len(values)], strict=True):
+    ends = np.append(starts[1:], len(values))
+    for start, end in zip(starts[ends - starts > 1], ends[ends - starts > 1], strict=True):
         if all(
             np.array_equal(values[start], row, equal_nan=True) for row in values[start + 1 : end]
         ):
@@ -172,6 +193,7 @@ def _side_by_side(blocks: list[Block], notes: Notes) -> Block:
         blocks[0],
         source=listing(dict.fromkeys(block.source for block in blocks), 2),
         values=values,
+        origin=None,
         names=names,
         quantities=[name for block in blocks for name in block.quantities],
         clock=replace(blocks[0].clock, stamps=stamps),

@@ -1,4 +1,4 @@
-"""Times of any kind as increasing numbers."""
+"""The time of a plain array as increasing numbers, and the units of time in Python."""
 
 from typing import Any
 
@@ -9,10 +9,25 @@ from numpy.typing import NDArray
 
 from critmode.arrays import Array
 from critmode.errors import InputError
+from critmode.records.time.calendars import decimal_years, year_days
+from critmode.records.time.coordinate import typed_times
 
 STEPS, DATED, UNNAMED = "steps", "years", "time units"
-_YEAR = 365.2425 * 86400
-_DAYS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
+_IN_DAYS = {"weeks": 7, "days": 1, "hours": 1 / 24, "minutes": 1 / 1440, "seconds": 1 / 86400}
+_IN_YEARS = {"years": 1, "months": 1 / 12, "kyr": 1e3, "Myr": 1e6}
+
+
+def plural(unit: str) -> str:
+    """A unit of time as results name it; one that is not known stays as it is."""
+    name = unit.lower().removesuffix("s") + "s"
+    return name if name in (STEPS, *_IN_DAYS, *_IN_YEARS) else unit
+
+
+def year_length(unit: str, calendar: str = "") -> float | None:
+    """A year in ``unit``, if that is a known one."""
+    if unit in _IN_DAYS:
+        return year_days(calendar) / _IN_DAYS[unit]
+    return 1 / _IN_YEARS[unit] if unit in _IN_YEARS else None
 
 
 def numeric_time(time: Any, segment: NDArray[np.intp], label: str) -> tuple[Array, str]:
@@ -22,9 +37,7 @@ def numeric_time(time: Any, segment: NDArray[np.intp], label: str) -> tuple[Arra
         return np.arange(n, dtype=float), STEPS
     if np.shape(time) != (n,):
         raise InputError(f"time needs one value for each of the {n} rows of {label}")
-    unit = str(getattr(time, "attrs", {}).get("units", UNNAMED)).split(" since ")[0]
-    if unit.lower().removesuffix("s") in ("year", "month", "day", "hour", "minute", "second"):
-        unit = unit.lower().removesuffix("s") + "s"
+    unit = plural(str(getattr(time, "attrs", {}).get("units", UNNAMED)).split(" since ")[0])
     try:
         numbers, unit = _convert(
             pd.Index(time.values if isinstance(time, xr.DataArray) else time), unit
@@ -61,19 +74,11 @@ def same_unit(unit: str, step: float, other_unit: str, other_step: float) -> boo
 
 
 def _convert(index: Any, unit: str) -> tuple[Array, str]:
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    if isinstance(index, pd.TimedeltaIndex):
-        return np.asarray(index / pd.Timedelta(days=1), dtype=float), "days"
-    if index.inferred_type in ("date", "datetime"):
-        index = pd.DatetimeIndex(index)
-    if isinstance(index, pd.DatetimeIndex):
-        seconds = (index.values - np.datetime64("2000-01-01")) / np.timedelta64(1, "s")
-        return 2000 + seconds / _YEAR, DATED
-    if hasattr(index[0], "calendar"):
-        first = index[0].replace(month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
-        year = 86400 * _DAYS.get(first.calendar, _YEAR / 86400)
-        return first.year + np.array([(t - first).total_seconds() for t in index]) / year, DATED
+    if (typed := typed_times(index)) is not None:
+        if not typed.calendar:
+            return typed.values, "days"
+        days = (typed.values - np.datetime64(0, "us")) / np.timedelta64(1, "D")
+        return decimal_years(days, typed.calendar), DATED
     if index.inferred_type not in ("integer", "floating", "mixed-integer-float", "integer-na"):
         raise TypeError(index.inferred_type)
     return index.to_numpy(dtype=float, na_value=np.nan), unit

@@ -1,4 +1,4 @@
-"""One slice of a user's data, from an array, a pandas or an xarray object."""
+"""One slice of a user's data, from an array, a pandas or an xarray object, or a record."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -6,14 +6,23 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from numpy.typing import NDArray
 
-from critmode.arrays import Array
+from critmode.arrays import Array, Index
 from critmode.errors import InputError
-from critmode.records.numeric_time import numeric_time
+from critmode.records.assemble import as_record
+from critmode.records.block import Block
+from critmode.records.clean import drop_incomplete_rows
+from critmode.records.keywords import python_errors, with_read
+from critmode.records.labelled import Grid, Layout, object_blocks
+from critmode.records.notes import Notes
+from critmode.records.numeric_time import DATED, UNNAMED, numeric_time, plural, year_length
+from critmode.records.options import ReadOptions
+from critmode.records.record import Record
+from critmode.records.sources import Labelled
+from critmode.records.time.axis import in_unit
 
-TIME_NAMES = ("time", "t", "date", "datetime", "year", "years")
+_OWNER = "the observable"
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,8 @@ class Table:
 
     ``names`` is empty where the columns have none; ``unit`` is "steps" where no time was given.
     ``grid`` holds the dimensions and labels of a field, and ``shape`` the shape of one sample.
+    ``year`` is the length of one in ``unit``. If rows were sorted or dropped, ``places`` holds for
+    each of the caller's rows its row here, or -1.
     """
 
     label: str
@@ -31,7 +42,9 @@ class Table:
     names: tuple[str, ...]
     shape: tuple[int, ...]
     unit: str
-    grid: tuple[tuple[str, Any], ...] = ()
+    grid: Grid = ()
+    year: float | None = None
+    places: Index | None = None
 
     def name(self, column: int | np.intp) -> str:
         if self.names:
@@ -40,25 +53,117 @@ class Table:
             return f"x{column}"
         return f"x[{','.join(map(str, np.unravel_index(column, self.shape)))}]"
 
+    def per_row(self, values: Array) -> Array:
+        """``values``, one for each row here, at the caller's rows; NaN where one was dropped."""
+        return values if self.places is None else np.append(values, np.nan)[self.places]
+
 
 def as_table(data: Any, label: str, time: Any = None, segments: Any = None) -> Table:
     """Read ``data``; ``time`` and ``segments`` are one value a row, or the name of those."""
-    grid: tuple[tuple[str, Any], ...] = ()
-    names: tuple[str, ...] = ()
-    if isinstance(data, xr.Dataset | xr.DataArray):
-        data, time, segments, names, grid = _from_xarray(data, label, time, segments)
-    elif isinstance(data, pd.Series | pd.DataFrame):
-        data, time, segments, names = _from_pandas(data, label, time, segments)
-    elif isinstance(time, str) or isinstance(segments, str):
+    if isinstance(data, Record):
+        if time is not None or segments is not None:
+            raise InputError(f"{label} was read already: pass time and segments to critmode.read")
+        return record_table(data, label)
+    if isinstance(data, Labelled):
+        with python_errors(with_read):
+            blocks, layout = object_blocks(data, label, time, segments, Notes())
+        return block_table(blocks, layout, label, Notes())
+    if isinstance(data, str) or hasattr(data, "__fspath__"):
+        raise InputError(f"{label} must be real numbers; to read a file, pass critmode.read(path)")
+    if isinstance(time, str) or isinstance(segments, str):
         raise InputError(f"{label} has no named columns: pass time and segments as arrays")
     values = _numbers(data, label)
-    repeated = [name for name, count in Counter(names).items() if count > 1]
-    if repeated:
-        raise InputError(f"{label} has more than one variable named {repeated[0]!r}")
     segment = _segment_numbers(segments, len(values), label)
     clock, unit = numeric_time(time, segment, label)
     flat = values.reshape(len(values), -1)
-    return Table(label, flat, clock, segment, names, values.shape[1:], unit, grid)
+    return Table(label, flat, clock, segment, (), values.shape[1:], unit, year=year_length(unit))
+
+
+def record_table(record: Record, label: str, unit: str | None = None) -> Table:
+    """``record`` without its baseline. If its time is dates, they are counted in ``unit``."""
+    about, time = record.reading["time"], record.time
+    own = plural(about["unit"]) or UNNAMED
+    if about["kind"] == "date" and unit in (DATED, "days", "seconds"):
+        time, own = in_unit(time, about, unit.removesuffix("s")), unit
+    year = year_length(own, about.get("calendar", ""))
+    shape = (len(record.names),)
+    return Table(label, record.values, time, record.segment, record.names, shape, own, year=year)
+
+
+def block_table(
+    blocks: list[Block], layout: Layout, label: str, notes: Notes, unit: str = DATED
+) -> Table:
+    """The blocks of one object as a record, and that in the object's own layout."""
+    if repeated := [name for name, number in Counter(layout.names).items() if number > 1]:
+        raise InputError(f"{label} has more than one variable named {repeated[0]!r}")
+    record = as_record(blocks, ["input"] * len(blocks), {}, ReadOptions(), notes)
+    table = record_table(record, label, unit)
+    if layout.unit and blocks[0].clock.kind == "number":
+        own = plural(layout.unit)
+        table = replace(table, unit=own, year=year_length(own, blocks[0].clock.calendar))
+    return replace(table, names=layout.names, shape=layout.shape, grid=layout.grid)
+
+
+def table_for(
+    data: Any,
+    time: Any,
+    segments: Any,
+    *,
+    names: tuple[str, ...],
+    shape: tuple[int, ...],
+    grid: Grid,
+    used: NDArray[np.bool_],
+    unit: str,
+) -> Table:
+    """``data`` in the columns and time unit of a learnt observable, which needs those ``used``."""
+    label = "the data"
+
+    def matched(table: Table) -> Table:
+        return match_columns(match_grid(table, shape, grid, _OWNER), names, len(used), _OWNER)
+
+    if isinstance(data, Record) and time is None and segments is None:
+        return matched(with_columns(record_table(data, label, unit), names, used))
+    if not isinstance(data, Labelled):
+        return matched(as_table(data, label, time, segments))
+    with python_errors(with_read):
+        blocks, layout = object_blocks(data, label, time, segments, Notes(), names)
+    # An observable that was learnt from a file knows the cells by their names there.
+    if names and set(names) <= set(blocks[0].names) and not set(names) <= set(layout.names):
+        layout = Layout(tuple(blocks[0].names), (len(blocks[0].names),), unit=layout.unit)
+    outline = matched(with_columns(outline_of(layout, label), names))
+    blocks = [block.columns(outline.values[0]) for block in blocks]
+    origins = [block.origin for block in blocks if block.origin is not None]
+    rows = np.concatenate(origins) if len(origins) == len(blocks) else np.zeros(2, np.intp)
+    drop_incomplete_rows(blocks, ["data"] * len(blocks), notes := Notes(), used)
+    if not (blocks := [block for block in blocks if len(block.values)]):
+        raise InputError(f"no row is complete. {notes.lines(warning=True)[-1]}")
+    layout = Layout(outline.names, outline.shape, outline.grid, layout.unit)
+    table = block_table(blocks, layout, label, notes, unit)
+    # Members share their steps, and the months of a year one row; both stay in the order of time.
+    if len(np.unique(rows)) < len(rows):
+        return table
+    places = np.full(
+        len(data) if isinstance(data, pd.Series | pd.DataFrame) else rows.max() + 1, -1
+    )
+    places[np.concatenate([block.origin for block in blocks])] = np.arange(len(table.time))  # type: ignore[arg-type]
+    return replace(table, places=places)
+
+
+def outline_of(layout: Layout, label: str) -> Table:
+    """A table whose one row numbers its columns, to find where matching moves them."""
+    columns, row = np.arange(int(np.prod(layout.shape)))[None], np.zeros(1, np.intp)
+    return Table(label, columns, np.zeros(1), row, layout.names, layout.shape, "", layout.grid)
+
+
+def with_columns(
+    table: Table, names: tuple[str, ...], needed: NDArray[np.bool_] | bool = True
+) -> Table:
+    """The columns ``names``, if ``table`` has all that are ``needed``; the rest hold anything."""
+    position = {name: column for column, name in enumerate(table.names)}
+    found = np.array([position.get(name, -1) for name in names], dtype=np.intp)
+    if not names or names == table.names or ((found < 0) & needed).any():
+        return table
+    return replace(table, values=table.values[:, found], names=names, shape=(len(names),))
 
 
 def match_columns(table: Table, names: tuple[str, ...], width: int, owner: str) -> Table:
@@ -128,102 +233,6 @@ def _numbers(data: Any, label: str) -> NDArray[Any]:
     if np.ma.is_masked(data):
         return np.where(np.ma.getmaskarray(data), np.nan, values)
     return values
-
-
-def _from_pandas(data: Any, label: str, time: Any, segments: Any) -> tuple[Any, ...]:
-    frame = data.to_frame() if isinstance(data, pd.Series) else data
-    if time is None:
-        time = next((c for c in frame.columns if str(c).strip().lower() in ("time", "date")), None)
-    taken = []
-    for given in (time, segments):
-        if isinstance(given, str) and given in frame.columns:
-            given, frame = frame[given], frame.drop(columns=given)
-        elif isinstance(given, str) and given in frame.index.names:
-            given = frame.index.get_level_values(given)
-        elif isinstance(given, str):
-            raise InputError(f"{label} has no column {given!r}")
-        taken.append(given)
-    time, segments = taken
-    if time is None and not frame.index.equals(pd.RangeIndex(len(frame))):
-        time = frame.index
-    text = [str(c) for c, kind in frame.dtypes.items() if getattr(kind, "kind", "O") not in "fiubO"]
-    text += [str(c) for c, column in frame.select_dtypes(exclude="number").items() if _text(column)]
-    if text:
-        raise InputError(
-            f"{label} has columns that are not real numbers: {listing(list(dict.fromkeys(text)))}. "
-            "Drop them, or name one as time= or segments=."
-        )
-    named = isinstance(data, pd.DataFrame) and not frame.columns.equals(
-        pd.RangeIndex(frame.shape[1])
-    )
-    plain = all(isinstance(kind, np.dtype) and kind.kind == "f" for kind in frame.dtypes)
-    values = frame.to_numpy() if plain else frame.to_numpy(dtype=float, na_value=np.nan)
-    return values, time, segments, tuple(map(str, frame.columns)) if named else ()
-
-
-def _text(column: Any) -> bool:
-    return bool((pd.to_numeric(column, errors="coerce").isna() & column.notna()).any())
-
-
-def _from_xarray(data: Any, label: str, time: Any, segments: Any) -> tuple[Any, ...]:
-    for given in (time, segments):
-        if isinstance(given, str) and given not in (*data.dims, *data.coords, *_fields(data)):
-            raise InputError(f"{label} has no coordinate {given!r}")
-    if isinstance(time, str):
-        name = time
-    else:
-        known = [key for key in (*data.dims, *data.coords) if str(key).lower() in TIME_NAMES]
-        usable = [key for key in known if data[key].ndim == 1]
-        if not usable and (not data.dims or (_fields(data) and len(data.dims) > 1)):
-            raise InputError(f"cannot tell which dimension of {label} is time: name it in time=")
-        name = usable[0] if usable else next(iter(data.dims))
-    if data[name].ndim != 1:
-        raise InputError(f"the time {name!r} of {label} must have one dimension")
-    dim = data[name].dims[0]
-    if isinstance(time, str | None):
-        time = data[name] if name in (*data.coords, *_fields(data)) else None
-    if segments is None and "segment" in data.coords and data["segment"].dims == (dim,):
-        segments = "segment"
-    skipped = {name, segments} if isinstance(segments, str) else {name}
-    segments = data[segments].values if isinstance(segments, str) else segments
-
-    if isinstance(data, xr.DataArray):
-        data = data.transpose(dim, ...)
-        grid = tuple((str(d), data[d].values if d in data.coords else None) for d in data.dims[1:])
-        if len(grid) == 1 and grid[0][1] is not None:
-            return data.values, time, segments, tuple(axis_labels(*grid[0])), ()
-        return data.values, time, segments, (), grid if len(grid) > 1 else ()
-    skipped |= {data[name].attrs.get("bounds")}
-    fields = [data[k].transpose(dim, ...) for k in data if dim in data[k].dims and k not in skipped]
-    if not fields:
-        raise InputError(f"{label} has no variable along {dim!r}")
-    if len(fields) == 1 and fields[0].ndim > 1:
-        return _from_xarray(fields[0].rename({dim: "time"}), label, time, segments)
-    columns = [_numbers(f.values, f"{f.name!r} in {label}").reshape(len(f), -1) for f in fields]
-    names = tuple(name for field in fields for name in _cell_names(field))
-    return np.hstack(columns), time, segments, names, ()
-
-
-def _fields(data: Any) -> tuple[Any, ...]:
-    return tuple(getattr(data, "data_vars", ())) if isinstance(data, xr.Dataset) else ()
-
-
-def axis_labels(dim: str, values: Any) -> list[str]:
-    """Text as it is, and numbers as ``lat=26.5``, in as many digits as tell them apart."""
-    if values.dtype.kind not in "fiu":
-        return [str(value) for value in values]
-    short = [f"{dim}={value:.6g}" for value in values]
-    return short if len(set(short)) == len(short) else [f"{dim}={value}" for value in values]
-
-
-def _cell_names(field: xr.DataArray) -> list[str]:
-    if field.ndim == 1:
-        return [str(field.name)]
-    labels = [axis_labels(str(dim), field[dim].values) for dim in field.dims[1:]]
-    return [
-        f"{field.name}[{','.join(sorted(axis[i] for axis, i in zip(labels, cell, strict=True)))}]"
-        for cell in np.ndindex(field.shape[1:])
-    ]
 
 
 def _segment_numbers(segments: Any, n: int, label: str) -> NDArray[np.intp]:

@@ -4,6 +4,8 @@ import os
 from dataclasses import dataclass
 from typing import Any, Self
 
+from critmode.errors import InputError
+
 PathLike = str | os.PathLike[str]
 
 # Past these sizes a job would not fit the memory of a laptop.
@@ -11,6 +13,15 @@ MAX_VALUES = 500_000_000
 MAX_TABLE_BYTES = 200_000_000
 MAX_SAMPLES = 1_000_000
 MIN_SAMPLES = 20
+# What may be read through in order to choose a part of it.
+MAX_ROWS = 5_000_000
+
+CHOICES = {
+    "time_direction": ("forward", "backward"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "calendar": ("standard", "noleap", "all_leap", "360_day", "julian"),
+}
+INTERNAL = ("inherited_where", "as_given", "literal")
 
 
 @dataclass(frozen=True)
@@ -32,9 +43,11 @@ class ReadOptions:
     baseline_end: str | None = None
     segments: tuple[str, ...] = ()
     spread: str | None = None
+    absent_as_zero: bool = False
     average_repeats: bool = False
     weights: tuple[str, ...] = ()
     mask: str | None = None
+    group: str | None = None
     sheet: str | None = None
     header: int | None = None
     transpose: bool = False
@@ -42,8 +55,19 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     missing: tuple[str, ...] = ()
-    # Not an option: the input's conditions, which bind a baseline only if it has their column.
+    # The rest are no options.
+    # The input's conditions, which bind a baseline only if it has their column.
     inherited_where: tuple[str, ...] = ()
+    # For an object passed straight to `analyze`, where no option can settle a doubt: its numbers
+    # keep their unit, a negative age is minus the age, and what is in memory has no size limit.
+    as_given: bool = False
+    # For a model stored before archive layouts were known: names and numbers as they stand.
+    literal: bool = False
+
+    def chooses_rows(self) -> bool:
+        """Whether a record may have fewer samples than its table has rows."""
+        narrowed = self.where or self.inherited_where or self.start or self.end
+        return bool(narrowed or self.spread or self.average_repeats)
 
     @classmethod
     def of(cls, given: dict[str, Any]) -> Self:
@@ -52,3 +76,15 @@ class ReadOptions:
             k: tuple(v) if isinstance(v, list) else v for k, v in given.items()
         }
         return cls(**plain)
+
+
+def check_rows(rows: int, noun: str, limit: int = MAX_SAMPLES, *, exact: bool = True) -> None:
+    """Refuse more ``rows`` than the limit, which is higher if only a part of them is wanted."""
+    if rows > limit:
+        advice = (
+            "Choose a part with --start and --end, --where or --spread, or average to a longer step"
+            if limit == MAX_SAMPLES and rows <= MAX_ROWS
+            else "Split the file, or average it to a longer step"
+        )
+        found = f"{rows:,}" if exact else f"more than {limit:,}"
+        raise InputError(f"there are {found} {noun}, and the limit is {limit:,}. {advice}.")

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,42 +11,64 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from critmode.errors import InputError
+from critmode.records.assemble import read_variables
 from critmode.records.options import ReadOptions
-from critmode.records.record import read_variables, reading
+from critmode.records.record import Record
 from critmode.report.files.atomic import PathLike
 from critmode.report.files.netcdf import read_dataset
 from critmode.verdict.observable import Observable
-from critmode.verdict.pipeline import as_series
 
 
-def model_dataset(model: Observable, record: xr.Dataset) -> xr.Dataset:
+def model_dataset(model: Observable, record: Record) -> xr.Dataset:
     """``model`` as plain arrays, with the options that make other data comparable."""
-    about = reading(record)
+    about = record.reading
     kept = {
         "variables": about["quantities"],
         "units": about["units"],
         "time": about["time"],
         "options": about["options"],
+        "set_aside": about.get("set_aside", {}),
     }
     return model.to_dataset().assign_attrs(reading=json.dumps(kept))
 
 
 def apply_model(
     path: PathLike, inputs: Sequence[PathLike], given: dict[str, Any]
-) -> tuple[xr.Dataset, NDArray[np.float64]]:
+) -> tuple[Record, NDArray[np.float64]]:
     """The record in ``inputs`` and the stored observable on it. ``given`` are reading options."""
     stored = read_dataset(path)
     try:
-        model, fitted = Observable.from_dataset(stored), reading(stored)
+        model, fitted = Observable.from_dataset(stored), json.loads(stored.attrs["reading"])
     except (KeyError, ValueError) as error:
         raise InputError(f"{path} is not the model.nc of a critmode analysis.") from error
     options = ReadOptions.of(_inherited(fitted) | given)
-    record = read_variables(inputs, model.names, options, fitted["units"])
-    return record, model.transform(as_series(record))
+    record = _read(inputs, model.names, options, fitted)
+    return record, model.transform(record)
+
+
+def _read(
+    inputs: Sequence[PathLike], names: Sequence[str], options: ReadOptions, fitted: dict[str, Any]
+) -> Record:
+    if "set_aside" in fitted:
+        return read_variables(inputs, names, options, fitted["units"])
+    # A model from before there were roles may know its variables, or count its time, as a file's
+    # text has them and not as its archive means them.
+    literal = replace(options, literal=True)
+    try:
+        record = read_variables(inputs, names, options, fitted["units"])
+    except InputError as error:
+        try:
+            return read_variables(inputs, names, literal, fitted["units"])
+        except InputError:
+            raise error from None
+    if record.reading["time"]["kind"] != fitted["time"]["kind"]:
+        with suppress(InputError):
+            return read_variables(inputs, names, literal, fitted["units"])
+    return record
 
 
 def _inherited(fitted: dict[str, Any]) -> dict[str, Any]:
     """What defines the variables and the time carries over; the choice of rows does not."""
-    carried = ("log", "spread", "missing", "time", "time_direction")
-    options = {name: fitted["options"][name] for name in carried}
+    carried = ("log", "spread", "absent_as_zero", "group", "missing", "time", "time_direction")
+    options = {name: value for name, value in fitted["options"].items() if name in carried}
     return options | {"variables": fitted["variables"]}

@@ -2,13 +2,15 @@
 
 import json
 import logging
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from critmode.records.record import on_grids
+from critmode.records.record import Record
+from critmode.report.files.cf import described
 from critmode.report.files.folder import write_together
 from critmode.report.files.netcdf import dataset_bytes
 from critmode.report.model_file import model_dataset
@@ -21,13 +23,16 @@ from critmode.verdict.result import Result
 logger = logging.getLogger(__name__)
 
 
-def write_results(record: xr.Dataset, result: Result, command: str, folder: Path) -> dict[str, Any]:
+def write_results(
+    record: Record | xr.Dataset, result: Result, command: str, folder: Path
+) -> dict[str, Any]:
     """Write all the files of an analysis, or none of them; returns the summary."""
     logger.info("drawing the report")
+    record = record if isinstance(record, Record) else Record.from_dataset(record)
     # A file name in an unknown encoding must not stop the report.
     command = command.encode(errors="replace").decode()
     summary = summarize(record, result, command)
-    maps = on_grids(record, result.pattern)
+    maps = record.on_grids(result.pattern)
     series = {"observable": result.observable, "xi1": result.xi1}
     contents: dict[str, bytes | memoryview] = {
         "report.html": render_page(summary, result, maps).encode(errors="replace"),
@@ -37,7 +42,10 @@ def write_results(record: xr.Dataset, result: Result, command: str, folder: Path
         "ranking.csv": _ranking(result).encode(),
     }
     if maps:
-        contents["pattern.nc"] = dataset_bytes(_patterns(maps, on_grids(record, _xi1(result))))
+        patterns = _patterns(maps, record.on_grids(_xi1(result)))
+        contents["pattern.nc"] = dataset_bytes(
+            described(patterns, "Pattern of the learnt observable", command)
+        )
     write_together({folder / name: content for name, content in contents.items()})
     for stale in set(OUTPUTS) - set(contents):
         (folder / stale).unlink(missing_ok=True)
@@ -58,15 +66,17 @@ def _ranking(result: Result) -> str:
 def _patterns(maps: dict[str, xr.DataArray], of_xi1: dict[str, xr.DataArray]) -> xr.Dataset:
     patterns = xr.Dataset()
     for name, field in maps.items():
+        # The name of a table's column may be none that NetCDF allows.
+        stem = re.sub(r"^\W+|[/\s]+", "_", name.strip())
         own = xr.Dataset(
             {
-                name: field.assign_attrs(long_name=f"regression of {name} on the observable"),
-                f"{name}_xi1": of_xi1[name].assign_attrs(long_name=f"{name} at high minus low xi1"),
+                stem: field.assign_attrs(long_name=f"regression of {name} on the observable"),
+                f"{stem}_xi1": of_xi1[name].assign_attrs(long_name=f"{name} at high minus low xi1"),
             }
         )
         # Fields from different files can use one name for different coordinates.
         clashing = {
-            key: f"{key}_{name}"
+            key: f"{key}_{stem}"
             for key in {*own.dims, *own.coords} & {*patterns.dims, *patterns.coords}
             if not own[key].variable.equals(patterns[key].variable)
         }

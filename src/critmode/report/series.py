@@ -12,8 +12,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from critmode.errors import InputError
-from critmode.records.record import reading
+from critmode.records.record import Record
 from critmode.report.files.atomic import write_text
+from critmode.report.files.cf import described
 from critmode.report.files.netcdf import write_dataset
 
 Columns = dict[str, NDArray[np.float64]]
@@ -25,29 +26,30 @@ def check_suffix(path: Path) -> None:
         raise InputError(f"--out must name a file that ends in .nc, .csv or .tsv, not {path}.")
 
 
-def series_dataset(record: xr.Dataset, columns: Columns, command: str) -> xr.Dataset:
+def series_dataset(record: Record, columns: Columns, command: str) -> xr.Dataset:
     """``columns`` along ``time``, earliest first; ages and dates stay ages and dates."""
-    about = reading(record)
-    time, stamps = about["time"], record["stamp"].values
+    about = record.reading
+    time, stamps = about["time"], record.stamps
     attrs = {"long_name": time["name"], "direction": "forward"}
     if time["kind"] == "date":
         attrs |= {"units": f"seconds since {time['origin']}", "calendar": time["calendar"]}
+        attrs |= {"standard_name": "time", "axis": "T"}
     elif time["unit"]:
-        attrs["units"] = time["unit"]
+        attrs["units"] = "1" if time["unit"] == "step" else time["unit"]
     if time["kind"] == "age":
         attrs["direction"] = "backward"
     coords: dict[str, Any] = {"time": ("time", stamps, attrs)}
     segments = np.array([span["name"] for span in about["segments"]["input"]], dtype=object)
     if len(segments) > 1:
-        coords["segment"] = "time", segments[record["segment"].values]
+        coords["segment"] = "time", segments[record.segment], {"long_name": "pooled record"}
     data = {
         name: ("time", values, {"long_name": _MEANING[name], "units": "1"})
         for name, values in columns.items()
     }
-    return xr.Dataset(data, coords, {"history": command})
+    return described(xr.Dataset(data, coords), "The learnt observable over time", command)
 
 
-def write_series(record: xr.Dataset, columns: Columns, command: str, path: Path) -> None:
+def write_series(record: Record, columns: Columns, command: str, path: Path) -> None:
     series = series_dataset(record, columns, command)
     if path.suffix.lower() == ".nc":
         write_dataset(series, path)

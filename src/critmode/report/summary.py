@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import xarray as xr
-
-from critmode.records.axis import spell_time
-from critmode.records.record import reading
+from critmode.records.names import count, listing
+from critmode.records.record import Record
+from critmode.records.time.axis import spell_time
 from critmode.report.files.netcdf import FORMAT_VERSION
 from critmode.report.files.provenance import versions
 from critmode.verdict.result import Result
@@ -17,11 +16,11 @@ HEADLINES = {
 }
 
 
-def summarize(record: xr.Dataset, result: Result, command: str) -> dict[str, Any]:
-    about = reading(record)
+def summarize(record: Record, result: Result, command: str) -> dict[str, Any]:
+    about = dict(record.reading)
     summary: dict[str, Any] = {"format_version": FORMAT_VERSION} | result.summary()
-    summary["warnings"] = [*result.warnings, *about.pop("warnings")]
-    summary["n_baseline_samples"] = record.sizes.get("baseline_sample", 0)
+    summary["warnings"] = list(dict.fromkeys([*result.warnings, *about.pop("warnings")]))
+    summary["n_baseline_samples"] = 0 if record.baseline is None else len(record.baseline.time)
     summary["tipping_time"] = _in_own_time(summary["tipping_time"], about["time"])
     about["options"] = {name: value for name, value in about["options"].items() if value}
     return summary | {"input": about, "command": command, "versions": versions()}
@@ -32,8 +31,8 @@ def digest(summary: dict[str, Any]) -> list[str]:
     return [
         f"{summary['verdict']} (p = {summary['p_value']:.2g}, {summary['method']}). "
         f"{summary['reason']}",
-        f"Used {summary['n_samples']:,} samples of {summary['n_variables']:,} variables. "
-        f"{summary['input']['facts'][0]}",
+        f"Used {summary['n_samples']:,} samples of {count(summary['n_variables'], 'variable')} "
+        f"({listing(summary['input']['quantities'])}). {summary['input']['facts'][0]}",
         *(f"Warning: {text}" for text in summary["warnings"]),
     ]
 

@@ -176,7 +176,7 @@ def assess(
             "comparison": alternatives.comparison(found, (evidence, tested), observable),
             "sensitivity": alternatives.sensitivity(found, (evidence, tested), epsilon),
         }
-    notes = (*found.notes, *explanation.caveats(study, evidence, tested))
+    notes = (*study.notes, *found.notes, *explanation.caveats(study, evidence, tested))
     return Result(
         verdict=evidence.verdict,
         p_value=evidence.p_value,

@@ -12,7 +12,7 @@ from critmode.errors import InputError
 from critmode.observables.modes import Modes
 from critmode.observables.storage import pack, unpack
 from critmode.records.numeric_time import same_unit
-from critmode.records.objects import Table, as_table, listing, match_columns, match_grid
+from critmode.records.objects import Table, listing, table_for
 from critmode.verdict.decomposition import FILL_VALUE
 from critmode.verdict.study import BATCH, LEAST_IN_SEGMENT
 from critmode.verdict.trend import Sampling
@@ -57,20 +57,20 @@ class Observable:
         With ``own_trend=False`` they are taken from the mean of the data learnt from, so that each
         value depends on its own row alone.
         """
-        table = match_grid(
-            as_table(data, "the data", time, segments), self.shape, self.grid, _OWNER
-        )
-        table = match_columns(table, self.names, len(self.loadings), _OWNER)
+        table = table_for(
+            data, time, segments,
+            names=self.names, shape=self.shape, grid=self.grid, used=self.used, unit=self.time_unit,
+        )  # fmt: skip
         features = project_rows(replace(table, names=self.names), self.loadings)
         if not own_trend:
-            return self.modes(features - self.centre)[:, 0]
+            return table.per_row(self.modes(features - self.centre)[:, 0])
         sampling = Sampling(table.time, table.segment, np.zeros_like(table.segment))
         self._check_times(table, sampling)
         line = "none" if self.detrend == "none" else "linear"
         rest = sampling.deseason(sampling.detrend(features, line), self.period, line)
         if self.detrend == "gaussian":
             rest = sampling.detrend(rest, "gaussian", self.sigma)
-        return self.modes(rest)[:, 0]
+        return table.per_row(self.modes(rest)[:, 0])
 
     __call__ = transform
 
@@ -120,9 +120,6 @@ class Observable:
     def __repr__(self) -> str:
         kind = "linear" if self.is_linear else "non-linear"
         return f"Observable({kind} in {self.used.sum()} variables)"
-
-
-_OWNER = "the observable"
 
 
 def project_rows(table: Table, loadings: Array) -> Array:

@@ -72,6 +72,7 @@ class Study:
     tables: tuple[Table, ...]
     settings: Settings
     weights: Array | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def near(self) -> Table:
@@ -190,7 +191,7 @@ def prepare(
         _check_length(
             table, LEAST_IN_SLICE if len(slices.tables) > 1 else LEAST_IN_RECORD, settings
         )
-    return Study(slices.tables, settings, slices.weights)
+    return Study(slices.tables, settings, slices.weights, slices.notes)
 
 
 def _check_length(table: Table, least: int, settings: Settings) -> None:

@@ -21,15 +21,25 @@ def data():
 
 @pytest.fixture
 def server(tmp_path, monkeypatch):
-    """A web server on loopback for the files in ``folder``. It cuts cut.csv off half way."""
+    """A web server on loopback for the files in ``folder``.
+
+    It cuts cut.csv off half way, and is too busy for the first two requests for busy.csv.
+    """
     folder, requests = tmp_path / "served", []
     folder.mkdir()
+    monkeypatch.setattr("critmode.studies.cases.retrieve.PAUSES", (0, 0, 0))
     for name in ("no_proxy", "NO_PROXY"):
         monkeypatch.setenv(name, "127.0.0.1")
 
     class Handler(SimpleHTTPRequestHandler):
         def log_message(self, *_):
+            pass
+
+        def send_head(self):
             requests.append(self.path)
+            if self.path == "/busy.csv" and len(requests) < 3:
+                return self.send_error(503)
+            return super().send_head()
 
         def copyfile(self, source, target):
             content = source.read()

@@ -15,16 +15,23 @@ def test_a_download_is_kept_if_it_is_the_pinned_file(server, tmp_path):
     assert (tmp_path / "got" / "a.csv").read_bytes() == CONTENT
 
 
+def test_a_busy_server_is_asked_again(server, tmp_path):
+    (server.folder / "busy.csv").write_bytes(CONTENT)
+    retrieve("busy.csv", f"{server.url}/busy.csv", SHA256, None, tmp_path / "got.csv")
+    assert (tmp_path / "got.csv").read_bytes() == CONTENT
+
+
 @pytest.mark.parametrize(
-    ("name", "message"),
-    [("changed.csv", "SHA-256"), ("absent.csv", "404.*datasets.folder"), ("cut.csv", "cut.csv")],
+    ("name", "message", "attempts"),
+    [("changed.csv", "SHA-256", 1), ("absent.csv", "404.*folder", 1), ("cut.csv", "cut.csv", 4)],
 )
-def test_a_bad_download_leaves_nothing(server, tmp_path, name, message):
+def test_a_bad_download_leaves_nothing(server, tmp_path, name, message, attempts):
     (server.folder / "changed.csv").write_bytes(CONTENT + b"3,4\n")
     (server.folder / "cut.csv").write_bytes(CONTENT)
     with pytest.raises(InputError, match=message):
         retrieve(name, f"{server.url}/{name}", SHA256, None, tmp_path / "got" / name)
     assert list((tmp_path / "got").iterdir()) == []
+    assert len(server.requests) == attempts
 
 
 def test_a_folder_replaces_the_network_and_is_checked_too(server, tmp_path):

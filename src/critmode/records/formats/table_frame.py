@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
-from itertools import compress
-from typing import NamedTuple
 
 from critmode.errors import InputError
-from critmode.records.dates import is_clock, split_date
+from critmode.records.formats.archives import declared_codes, mend_rows, name_dates
+from critmode.records.formats.headings import aligned_names, descriptions, is_prose, listed_names
+from critmode.records.formats.sheet import Row, Sheet
 from critmode.records.names import count, key, listing, tidy
 from critmode.records.notes import Notes
-from critmode.records.numbers import is_missing, readings
+from critmode.records.numbers import decimal_marks, is_missing, readings
 from critmode.records.options import ReadOptions
+from critmode.records.tables.table import Column, Table, is_value
+from critmode.records.time.dates import is_clock
+from critmode.records.time.names import is_time_name
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[/%‰°^].*|-|units?|[kmcµμn]?(m|g|s|l|pa|w|mol)[23]?|k|c|sv|ps[u]|pp[mbt]v?|hpa"
@@ -21,47 +23,13 @@ _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|median|s
 _TOP = 1000
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
-class Sheet(NamedTuple):
-    """A file's rows; ``delimiter`` is None for a workbook."""
-
-    rows: list[Row]
-    comments: list[Row]
-    delimiter: str | None
-
-
-@dataclass(frozen=True)
-class Table:
-    """Named columns of cells. ``remarks`` is the text that stood above them."""
-
-    names: list[str]
-    units: list[str]
-    columns: list[list[str]]
-    lines: list[int]
-    remarks: list[str]
-
-    def take(self, keep: list[bool]) -> "Table":
-        columns = [list(compress(column, keep)) for column in self.columns]
-        return replace(self, columns=columns, lines=list(compress(self.lines, keep)))
-
-
-def is_value(cell: str) -> bool:
-    """Whether ``cell`` is a number, a date or a time of day."""
-    if not any(map(str.isdigit, cell)):
-        return False
-    return bool(readings(cell)) or split_date(cell) is not None or is_clock(cell)
-
-
 def _is_text(cell: str) -> bool:
     return not is_missing(cell) and not is_value(cell)
 
 
 def find_table(sheet: Sheet, options: ReadOptions, notes: Notes) -> Table:
     """Tell header, data and the rest apart, and say what was skipped."""
+    sheet = sheet if options.literal else mend_rows(sheet, notes)
     rows = [row for row in sheet.rows if any(row.cells)]
     later = rows[len(rows) // 3 :]
     sample = [r.cells for r in later[:: max(1, len(later) // 40)] if any(map(is_value, r.cells))]
@@ -83,6 +51,8 @@ def find_table(sheet: Sheet, options: ReadOptions, notes: Notes) -> Table:
     names = [tidy(cell) for cell in header.cells] if header else []
     if header is None:
         notes.warn("found no header, so columns are named by number; --header LINE names one.")
+    elif not header.line:
+        notes.tell("took the names of the columns from the remarks above them.")
     elif len(names) == width - 1 and sheet.delimiter:
         names, body, width = _mend_short_header(names, body, sheet.delimiter, header.line)
     width = max(width, len(names)) if sheet.delimiter != " " else width
@@ -105,13 +75,36 @@ def find_table(sheet: Sheet, options: ReadOptions, notes: Notes) -> Table:
     cells = [list(column) for column in zip(*(row.cells for row in body), strict=True)]
     names, units = ([*row, *[""] * width][:width] for row in (names, units))
     used = [j for j in range(width) if names[j] or any(cells[j])]
-    return Table(
-        _distinct([names[j] or f"column {j + 1}" for j in used], notes),
+    names = _distinct([names[j] or f"column {j + 1}" for j in used], notes)
+    remarks = [" ".join(row.cells) for row in above if row is not header]
+    remarks += [text for line, text in sheet.remarks.items() if not header or line != header.line]
+    kept: list[Column] = [cells[j] for j in used]
+    table = Table(
+        names,
         [tidy(units[j]).strip("()[]") for j in used],
-        [cells[j] for j in used],
+        kept,
         [row.line for row in body],
-        [" ".join(row.cells) for row in above + sheet.comments if row is not header],
+        decimal_marks(c for j in used for c in cells[j][:: max(1, len(body) // 300)]),
+        descriptions(remarks, names),
+        sheet.missing + (() if options.literal else declared_codes(remarks)),
     )
+    if table.missing and not sheet.missing:
+        notes.tell(f"took {listing(table.missing)} as missing, as the remarks declare.")
+    if _may_name(options):
+        name_dates(table, notes)
+    return table
+
+
+def _may_name(options: ReadOptions) -> bool:
+    """Whether columns without a header may get names: not if an option calls one by its number."""
+    return not options.literal and not re.search(r"column \d", repr(options), re.IGNORECASE)
+
+
+def _from_remarks(sheet: Sheet, above: list[Row], width: int, options: ReadOptions) -> Row | None:
+    """A header that is put together from the text above the data; it has no line of its own."""
+    remarks = sheet.remarks | {row.line: " ".join(row.cells) for row in above}
+    names = listed_names(dict(sorted(remarks.items())), width) if _may_name(options) else None
+    return None if names is None else Row(0, names)
 
 
 def _divide(
@@ -131,6 +124,7 @@ def _divide(
             (i for i, row in enumerate(rows) if row.line > options.header and tally(row)[0]),
             len(rows),
         )
+        header = header or _from_remarks(sheet, rows[:start], width, options)
         return rows[:start], header, [], rows[start:]
     start, run = 0, 0
     for index, row in enumerate(rows[:_TOP]):
@@ -148,14 +142,33 @@ def _divide(
         return rows[: start + 1], rows[start], [], rows[start + 1 :]
     full = max(1, len(valued) - 1)
     block = [row for row in rows[max(0, start - 4) : start] if len(row.cells) >= width - 1]
+    spaced = sheet.delimiter == " "
+
+    def prose(row: Row, *, comment: bool = False) -> bool:
+        doubted = spaced or comment or len(row.cells) < width
+        return doubted and not options.literal and is_prose(row.cells, spaced=spaced)
+
     candidates = [row for row in block if sum(map(bool, row.cells)) >= full and tally(row)[1]]
-    if not candidates and start < len(rows):
+    if not (candidates := [row for row in candidates if not prose(row)]) and start < len(rows):
+        if listed := _from_remarks(sheet, rows[:start], width, options):
+            return rows[:start], listed, [], rows[start:]
+        before = [row for row in sheet.comments if row.line < rows[start].line]
+        last = [row for row in before if re.search(r"[^\W_]", "".join(row.cells))][-2:]
         candidates = [
             row
-            for row in sheet.comments
-            if row.line < rows[start].line and len(row.cells) == width and tally(row)[1] >= full
+            for row in before
+            if len(row.cells) == width
+            and tally(row)[1] >= full
+            and not prose(row, comment=True)
+            # Further up, any line of as many words would pass.
+            and (row in last or options.literal or any(map(is_time_name, row.cells)))
         ][-2:]
-    if not candidates and 0 < start < len(rows) and rows[start - 1].line == rows[start].line - 1:
+        if not candidates and spaced and not start and _may_name(options):
+            names = aligned_names(sheet.remarks, rows[0].line, sheet.top)
+            if names and len(names) == width:
+                return [], Row(0, names), [], rows
+    adjoins = 0 < start < len(rows) and rows[start - 1].line == rows[start].line - 1
+    if not candidates and adjoins and not prose(rows[start - 1]):
         line, cells = rows[start - 1]
         raise InputError(
             f"line {line} stands where the header would, but has {count(len(cells), 'cell')} "

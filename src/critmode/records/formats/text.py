@@ -2,19 +2,20 @@
 
 import codecs
 import csv
-import gzip
 import io
 import re
-import zlib
 from collections import Counter
+from itertools import islice
 from pathlib import Path
 
 from charset_normalizer import from_bytes
 
 from critmode.errors import InputError
-from critmode.records.formats.table_frame import Row, Sheet, is_value
+from critmode.records.formats.kinds import content
+from critmode.records.formats.sheet import Row, Sheet
 from critmode.records.notes import Notes
-from critmode.records.options import MAX_TABLE_BYTES, ReadOptions
+from critmode.records.options import MAX_ROWS, MAX_SAMPLES, ReadOptions, check_rows
+from critmode.records.tables.table import is_value
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _MARKS = {
@@ -25,14 +26,21 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # A spreadsheet's #N/A at the start of a line is a cell, not a comment.
-_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|//|!|```)')
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|//|!|```|HDR\*?(?=\s|$|,+$))')
+_MARK = re.compile(r'\s*"?(HDR|[#%/!*]+)[ \t#%/!*]*')
+_FILLED_LINE = re.compile(r"[^\s#][^\r\n]*")
+# NSIDC ends each row with a list of files, which holds commas but is not always quoted.
+_BARE_LIST = re.compile(r"(?<=,) *(\['[^\"\n]*'\]) *$", re.MULTILINE)
 # A no-break space between digits groups thousands; anywhere else it separates.
 _TOKEN = re.compile(r'"([^"]*)"|((?:\S|(?<=\d)[\xa0\u202f](?=\d{3}))+)')
 
 
 def read_text(path: Path, options: ReadOptions, notes: Notes) -> Sheet:
-    """The rows and comments of a delimited or whitespace table, which may be gzipped."""
-    text = _decode(_content(path), options.encoding, notes)
+    """The rows and comments of a delimited or whitespace table, which may be compressed."""
+    text = _decode(content(path), options.encoding, notes)
+    _check_length(text, options)
+    if "['" in text:
+        text = _BARE_LIST.sub(r'"\1"', text)
     lines = list(io.StringIO(text, newline=None))
     declared = re.fullmatch(r'"?sep=(.)"?\n', lines[0], re.IGNORECASE) if lines else None
     if declared:
@@ -42,7 +50,7 @@ def read_text(path: Path, options: ReadOptions, notes: Notes) -> Sheet:
     for index, line in enumerate(lines):
         in_block = in_block or line.startswith("/*")
         if in_block or _COMMENT.match(line):
-            remarks[index + 1] = line.lstrip(" \t#%/!*").rstrip()
+            remarks[index + 1] = _unmarked(line.rstrip())
             lines[index] = "\n"
         in_block = in_block and not line.rstrip().endswith("*/")
     delimiter = (
@@ -54,43 +62,41 @@ def read_text(path: Path, options: ReadOptions, notes: Notes) -> Sheet:
         raise InputError(f"--delimiter takes one character or one of {', '.join(DELIMITERS)}.")
     name = next((name for name, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
     notes.tell(f"read as {name}-separated text.")
-    comments = [Row(line, _split([remark], delimiter)[0].cells) for line, remark in remarks.items()]
-    return Sheet(_split(lines, delimiter), comments, delimiter)
+    comments = [Row(n, _split([text.lstrip()], delimiter)[0].cells) for n, text in remarks.items()]
+    top = next((line for line in lines if line.strip()), "")
+    return Sheet(_split(lines, delimiter), comments, remarks, delimiter, top)
 
 
-def _content(path: Path) -> bytes:
-    with path.open("rb") as file:
-        zipped = file.read(2) == b"\x1f\x8b"
-        file.seek(0)
-        try:
-            too_large = path.stat().st_size > MAX_TABLE_BYTES
-            source = gzip.GzipFile(fileobj=file) if zipped else file
-            content = b"" if too_large else source.read(MAX_TABLE_BYTES + 1)
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-            raise InputError("the gzip file is truncated or damaged. Copy it again.") from error
-    if too_large or len(content) > MAX_TABLE_BYTES:
-        raise InputError(
-            f"the table is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB. Save it as "
-            "NetCDF, or keep fewer rows or columns."
-        )
-    return content
+def _check_length(text: str, options: ReadOptions) -> None:
+    """Refuse too many rows before they are split, which is what takes the time and the memory."""
+    limit = MAX_ROWS if options.chooses_rows() else MAX_SAMPLES
+    if (ends := max(text.count("\n"), text.count("\r"))) > 2 * MAX_ROWS:
+        check_rows(ends, "lines", MAX_ROWS)
+    # Titles and remarks are allowed for here; the rows themselves are counted later.
+    elif ends > (most := limit + 10_000) and any(islice(_FILLED_LINE.finditer(text), most, None)):
+        check_rows(most, "rows", limit, exact=False)
 
 
-def _decode(content: bytes, encoding: str | None, notes: Notes) -> str:
-    encoding = encoding or next((e for mark, e in _MARKS.items() if content.startswith(mark)), None)
-    if content.endswith(bytes(64)) and 0 not in content[:64]:
+def _unmarked(line: str) -> str:
+    mark = _MARK.match(line)
+    return " " * mark.end() + line[mark.end() :] if mark else line
+
+
+def _decode(stored: bytes, encoding: str | None, notes: Notes) -> str:
+    encoding = encoding or next((e for mark, e in _MARKS.items() if stored.startswith(mark)), None)
+    if stored.endswith(bytes(64)) and 0 not in stored[:64]:
         raise InputError("the file ends in zero bytes, as a truncated copy does. Copy it again.")
-    head = content[:4096]
+    head = stored[:4096]
     for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if not encoding and high_bytes.count(0) > 0.7 * len(high_bytes) > 0.35 * head.count(0):
             encoding = name
     if not encoding and len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > 0.05 * len(head):
         raise InputError(
             "this is a binary file of a kind that critmode does not read. It reads text tables, "
-            "xlsx and NetCDF."
+            "xlsx, Parquet, NetCDF, Zarr, and MATLAB and R files."
         )
     try:
-        text = content.decode(encoding or "utf-8")
+        text = stored.decode(encoding or "utf-8")
     except LookupError as error:
         raise InputError(f"--encoding {encoding} is not a known encoding.") from error
     except UnicodeError as error:
@@ -98,13 +104,13 @@ def _decode(content: bytes, encoding: str | None, notes: Notes) -> str:
             raise InputError(
                 f"the text is truncated or is not {encoding}. Give its encoding with --encoding."
             ) from error
-        text = _decode_legacy(content, notes)
+        text = _decode_legacy(stored, notes)
     return text.replace("\x00", "").replace("\ufeff", "").removesuffix("\x1a")
 
 
-def _decode_legacy(content: bytes, notes: Notes) -> str:
+def _decode_legacy(stored: bytes, notes: Notes) -> str:
     # Digits are the same in every code page, so a wrong guess can only garble names.
-    unusual = b"\n".join(line for line in content.splitlines() if not line.isascii())[:100_000]
+    unusual = b"\n".join(line for line in stored.splitlines() if not line.isascii())[:100_000]
     western = not re.search(rb"[\x80-\xff]{3}", unusual)
     pages = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1252"]
     guess = None if western else from_bytes(unusual, cp_isolation=pages).best()
@@ -112,7 +118,7 @@ def _decode_legacy(content: bytes, notes: Notes) -> str:
     notes.warn(f"not UTF-8, so read as {encoding}. If names look wrong, give --encoding.")
     # Line by line, since a file edited on two systems can be partly UTF-8.
     lines = []
-    for line in content.splitlines(keepends=True):
+    for line in stored.splitlines(keepends=True):
         try:
             lines.append(line.decode("utf-8"))
         except UnicodeError:

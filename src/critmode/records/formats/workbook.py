@@ -9,10 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from critmode.errors import InputError
-from critmode.records.formats.table_frame import Row, Sheet, is_value
+from critmode.records.formats.kinds import too_large
+from critmode.records.formats.sheet import Row, Sheet
 from critmode.records.names import find, listing
 from critmode.records.notes import Notes
 from critmode.records.options import MAX_TABLE_BYTES, ReadOptions
+from critmode.records.tables.table import is_value
+
+# Empty columns further right than this are closed up.
+_NEAR = 256
 
 
 def read_workbook(path: Path, options: ReadOptions, notes: Notes) -> Sheet:
@@ -31,7 +36,7 @@ def read_workbook(path: Path, options: ReadOptions, notes: Notes) -> Sheet:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheet = _choose(book.worksheets, options.sheet)
             notes.tell(f"read sheet {sheet.title!r}.")
-            return Sheet(_rows(sheet), [], None)
+            return Sheet(_rows(sheet), [], {}, None)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, KeyError, OSError, SyntaxError, ValueError) as error:
@@ -57,12 +62,20 @@ def _choose(sheets: list[Any], wanted: str | None) -> Any:
 def _rows(sheet: Any, limit: int | None = None) -> list[Row]:
     # Some programs write a wrong size, which would cut the sheet short.
     sheet.reset_dimensions()
-    cells = [[_spell(v) for v in row] for row in islice(sheet.iter_rows(values_only=True), limit)]
-    width = max(map(len, cells), default=0)
-    return [Row(i + 1, row + [""] * (width - len(row))) for i, row in enumerate(cells) if any(row)]
+    # Only cells with a value count: a mere format can reach to the last of 16,384 columns.
+    filled = {
+        line: {j: text for j, v in enumerate(row) if v is not None and (text := _spell(v))}
+        for line, row in enumerate(islice(sheet.iter_rows(values_only=True), limit), 1)
+        if row.count(None) < len(row)
+    }
+    used = set().union(*filled.values())
+    columns = sorted(used.union(range(max((j for j in used if j < _NEAR), default=0))))
+    if len(filled) * len(columns) > MAX_TABLE_BYTES // 10:
+        raise too_large()
+    return [Row(line, [row.get(j, "") for j in columns]) for line, row in filled.items() if row]
 
 
 def _spell(value: object) -> str:
-    text = "" if value is None else str(value).strip()
+    text = str(value).strip()
     # A fourth decimal keeps a stored 1.234 from looking like a number with grouped thousands.
     return text + "0" if isinstance(value, float) and re.search(r"\.\d{3}$", text) else text

@@ -1,13 +1,19 @@
 """Fetching a pinned file, from its source or from a local folder."""
 
 import hashlib
+import logging
 import shutil
+import time
 from pathlib import Path
 
 from critmode.errors import InputError
 from critmode.report.files.atomic import PathLike, atomic_path
 
+logger = logging.getLogger(__name__)
+
 TIMEOUT = 60
+# Seconds to wait before each further attempt.
+PAUSES = (0.5, 2, 5)
 
 
 def retrieve(name: str, url: str, sha256: str, folder: str | None, target: PathLike) -> None:
@@ -39,10 +45,17 @@ def _download(url: str, path: Path, name: str) -> None:
     import pooch
     import requests
 
-    try:
-        pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16)(url, str(path), None)
-    except requests.RequestException as error:
-        raise InputError(
-            f"cannot download {url}: {error}. Without a network, save it as FOLDER/{name} and "
-            "set datasets.folder to FOLDER."
-        ) from error
+    for pause in (*PAUSES, None):
+        try:
+            pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16)(url, str(path), None)
+            return
+        except requests.RequestException as error:
+            status = 0 if error.response is None else error.response.status_code
+            # A refusal will be given again, unless it says that the server is busy.
+            if pause is None or (400 <= status < 500 and status not in (408, 429)):
+                raise InputError(
+                    f"cannot download {url}: {error}. Without a network, save it as "
+                    f"FOLDER/{name} and set datasets.folder to FOLDER."
+                ) from error
+            logger.warning("trying %s again in %g s: %s", url, pause, error)
+            time.sleep(pause)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from critmode.errors import InputError
 from critmode.records.notes import Notes
-from critmode.records.stamps import Clock
+from critmode.records.time.calendars import DAY, SECOND, decimal_years, since, to_dates, year_days
+from critmode.records.time.clock import Clock
 
 Floats = NDArray[np.float64]
 
@@ -23,8 +24,8 @@ def check_alike(clocks: list[Clock], sources: list[str]) -> None:
             ours, theirs = kinds[first.kind], kinds[clock.kind]
         elif clock.unit and clock.unit != first.unit:
             ours, theirs = f"time in {first.unit}", f"time in {clock.unit}"
-        elif clock.kind == "date" and clock.stamps[0].calendar != first.stamps[0].calendar:
-            ours, theirs = (f"the {c.stamps[0].calendar} calendar" for c in (first, clock))
+        elif clock.kind == "date" and clock.calendar != first.calendar:
+            ours, theirs = (f"the {c.calendar} calendar" for c in (first, clock))
         else:
             continue
         raise InputError(
@@ -46,20 +47,38 @@ def shared_axis(
         about["unit"] = next((clock.unit for clock in clocks if clock.unit), "")
         times = [_undo_rounding(clock.forward(), notes) for clock in clocks]
         return times, [clock.stamps for clock in clocks], about
-    earliest = min(clock.stamps[0] for clock in clocks)
-    origin = earliest.replace(hour=0, minute=0, second=0, microsecond=0)
-    seconds = [c.forward() + (c.stamps[0] - origin).total_seconds() for c in clocks]
-    about |= {"origin": origin.isoformat(" "), "calendar": origin.calendar}
-    if all(map(_is_monthly, clocks)):
-        yearly = all(len({date.month for date in clock.stamps}) == 1 for clock in clocks)
-        times = [
-            np.array([date.year + (0 if yearly else (date.month - 1) / 12) for date in c.stamps])
-            for c in clocks
-        ]
-        return [t.astype(float) for t in times], seconds, about | {"unit": "year"}
-    step = np.median(np.concatenate([np.diff(s) for s in seconds]))
+    origin = min(int(clock.stamps[0]) for clock in clocks) // DAY * DAY
+    seconds = [(clock.stamps - origin) / SECOND for clock in clocks]
+    about["origin"] = to_dates([origin], first.calendar)[0].isoformat(" ")
+    about["calendar"] = first.calendar
+    if (months := _months(clocks)) is not None:
+        yearly = all(len(set(own % 12)) == 1 for own in months)
+        times = [(own // 12 if yearly else own / 12).astype(float) for own in months]
+        return times, seconds, about | {"unit": "year"}
+    step = np.median(steps) if len(steps := np.concatenate([*map(np.diff, seconds)])) else np.inf
     unit, length = ("day", 86400) if step > 1800 else ("second", 1)
     return [_undo_rounding(s / length, notes) for s in seconds], seconds, about | {"unit": unit}
+
+
+def in_unit(time: Floats, about: dict[str, Any], unit: str) -> Floats:
+    """An axis of dates as decimal years, or as days or seconds, in place of its own unit."""
+    year = 86400 * year_days(about["calendar"])
+    lengths = {"year": year, "day": 86400, "second": 1}
+    converted = time * (lengths[about["unit"]] / lengths[unit])
+    if unit != "year" or about["unit"] == "year":
+        return converted
+    origin = since(np.zeros(1), f"days since {about['origin']}", about["calendar"]) / DAY
+    return decimal_years(origin + converted * year / 86400, about["calendar"])
+
+
+def on_axis(time: Floats, about: dict[str, Any], target: dict[str, Any]) -> Floats:
+    """An axis of dates in the unit, and from the origin, of another."""
+    if about == target or target["unit"] == "year":
+        return in_unit(time, about, target["unit"])
+    origin = in_unit(np.zeros(1), target, "year")
+    length = year_days(target["calendar"]) * (86400 if target["unit"] == "second" else 1)
+    start = (in_unit(np.zeros(1), about, "year") - origin) * length
+    return start + in_unit(time, about, target["unit"])
 
 
 def spell_time(time: float, about: dict[str, Any]) -> str:
@@ -77,12 +96,17 @@ def spell_time(time: float, about: dict[str, Any]) -> str:
     return str(date.strftime("%Y-%m-%d" if about["unit"] == "day" else "%Y-%m-%d %H:%M:%S"))
 
 
-def _is_monthly(clock: Clock) -> bool:
-    """Whether there is at most one date a month, always at about the same point of it."""
-    dates: list[cftime.datetime] = list(clock.stamps)
-    if len({(date.year, date.month) for date in dates}) < len(dates):
-        return False
-    return max(date.day for date in dates) - min(date.day for date in dates) <= 3
+def _months(clocks: list[Clock]) -> list[NDArray[np.int64]] | None:
+    """Months since the year 0, if each has at most one date, always at about the same point."""
+    found = []
+    for clock in clocks:
+        if (np.diff(clock.stamps) < 24 * DAY).any():
+            return None
+        dates = to_dates(clock.stamps, clock.calendar)
+        if max(date.day for date in dates) - min(date.day for date in dates) > 3:
+            return None
+        found.append(np.array([12 * date.year + date.month - 1 for date in dates]))
+    return found
 
 
 def _undo_rounding(time: Floats, notes: Notes) -> Floats:

@@ -2,62 +2,46 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any, Literal
 
+import cftime
 import numpy as np
 from numpy.typing import NDArray
 
 from critmode.errors import InputError
-from critmode.records.dates import split_date, to_date
 from critmode.records.names import words
 from critmode.records.notes import Notes
 from critmode.records.numbers import readings
 from critmode.records.options import ReadOptions
+from critmode.records.time.calendars import Stamps, to_dates, to_stamps, usual_name
+from critmode.records.time.dates import split_date, to_date
+from critmode.records.time.names import BACKWARD, DATE_WORDS, ERAS, FORWARD, UNITS
 
 Kind = Literal["rows", "number", "age", "date"]
-
-UNITS = {
-    spelling: unit
-    for unit, spellings in {
-        "kyr": "ka kyr kyrs ky kabp kyrbp",
-        "Myr": "ma myr myrs",
-        "year": "year years yr yrs yyyy jahr année annee año bp b2k yrbp calbp bc bce",
-        "month": "month months mon monat mois",
-        "week": "week weeks",
-        "day": "day days doy yday tag jour",
-        "hour": "hour hours hr",
-        "minute": "minute minutes",
-        "second": "second seconds sec",
-    }.items()
-    for spelling in spellings.split()
-}
-_BACKWARD = {"age", "ages", "bp", "b2k", "yrbp", "calbp", "kabp", "kyrbp", "ka", "ma", "mya", "kya"}
-_BACKWARD |= {"ago", "before", "bc", "bce", "depth", "alter", "âge"}
-_FORWARD = {"ad", "ce", "since"}
 
 
 @dataclass(frozen=True)
 class Clock:
-    """``stamps`` are cftime dates if ``kind`` is "date", and floats as in the file otherwise."""
+    """``stamps`` are microseconds since 1970 if ``kind`` is "date", and else the file's numbers."""
 
     name: str
     stamps: NDArray[Any]
     kind: Kind
     unit: str = ""
+    calendar: str = ""
 
     def take(self, rows: Any) -> "Clock":
         return replace(self, stamps=self.stamps[rows])
 
-    def forward(self) -> NDArray[np.float64]:
-        """Numbers that rise with time; for dates, seconds since the earliest."""
-        if self.kind != "date" or not len(self.stamps):
-            return self.stamps.astype(float) * (-1 if self.kind == "age" else 1)
-        first = min(self.stamps)
-        return np.array([(date - first).total_seconds() for date in self.stamps])
+    def forward(self) -> NDArray[Any]:
+        """Numbers that rise with time."""
+        return -self.stamps if self.kind == "age" else self.stamps
 
     def spell(self, row: int | np.integer) -> str:
-        stamp = self.stamps[row]
-        return str(stamp).removesuffix(" 00:00:00") if self.kind == "date" else f"{stamp:.10g}"
+        if self.kind != "date":
+            return f"{self.stamps[row]:.10g}"
+        return str(to_dates([self.stamps[row]], self.calendar)[0]).removesuffix(" 00:00:00")
 
     def between(self, start: str | None, end: str | None) -> NDArray[np.bool_]:
         """Which stamps lie from the earliest time ``start`` to the latest ``end``, inclusive."""
@@ -81,17 +65,19 @@ class Clock:
         try:
             if parts is None or "a" in parts[0] or (bound.isdigit() and len(bound) > 5):
                 raise ValueError
-            date = to_date(parts, "ymd", self.stamps[0].calendar)
+            date = to_date(parts, "ymd", self.calendar)
         except ValueError:
             raise InputError(
                 f"time is given as dates, so --start and --end take a year or a date like "
                 f"2024-01-31, not {bound!r}."
             ) from None
-        depth = 1 if bound.isdigit() else 6 if ":" in bound else 3 if "d" in parts[0] else 2
-        fields = ("year", "month", "day", "hour", "minute", "second")[:depth]
-        edge = [getattr(date, field) for field in fields]
-        own = ([getattr(stamp, field) for field in fields] for stamp in self.stamps)
-        return np.array([(value > edge) - (value < edge) for value in own])
+        if ":" in bound or "d" in parts[0]:
+            after = date + (timedelta(seconds=1) if ":" in bound else timedelta(days=1))
+        else:
+            years, month = divmod(date.month + (11 if bound.isdigit() else 0), 12)
+            after = cftime.datetime(date.year + years, month + 1, 1, calendar=self.calendar)
+        first, beyond = to_stamps([date, after])
+        return (self.stamps >= beyond).astype(int) - (self.stamps < first)
 
 
 def _number(bound: str) -> float:
@@ -101,33 +87,46 @@ def _number(bound: str) -> float:
 
 
 def row_clock(n_rows: int, options: ReadOptions) -> Clock:
-    """Row numbers as time."""
+    """Row numbers as time: from 1 in a file, and from 0 in Python."""
     kind: Kind = "age" if options.time_direction == "backward" else "rows"
-    return Clock("row", np.arange(1.0, n_rows + 1), kind, "step")
+    return Clock("row", np.arange(float(n_rows)) + (not options.as_given), kind, "step")
 
 
-def date_clock(name: str, dates: Any, options: ReadOptions) -> Clock:
+def date_clock(name: str, stamps: Stamps, calendar: str, options: ReadOptions) -> Clock:
     if options.time_direction == "backward":
         raise InputError(f"{name!r} holds dates, which cannot run backward; drop --time-direction.")
-    return Clock(name, np.array(dates, dtype=object), "date")
+    return Clock(name, stamps, "date", calendar=usual_name(calendar, stamps))
+
+
+def is_age(name: str, about: str = "") -> bool:
+    """Whether a name and its unit or description say that a larger value is earlier."""
+    said = set(words(f"{name} {about}"))
+    # In "years before 1950 AD", the era belongs to the origin.
+    return bool(BACKWARD & said) and ("before" in said or not FORWARD & said)
 
 
 def number_clock(
     name: str, stamps: NDArray[np.float64], about: str, options: ReadOptions, notes: Notes
 ) -> Clock:
     """Plain numbers as time. ``about`` is the unit or description, which may mark them as ages."""
-    said = words(f"{name} {about}")
-    unit = next((UNITS[word] for word in words(about) + words(name) if word in UNITS), "")
+    said = words(about) + words(name)
+    # In "cal yr BP" and "ka BP" alike, the larger unit is meant.
+    units = sorted((UNITS[word] for word in said if word in UNITS), key=lambda u: u[-2:] != "yr")
+    four_digits = DATE_WORDS & set(said) and 1000 < stamps.min() <= stamps.max() < 3000
+    unit = units[0] if units else "year" if ERAS & set(said) or four_digits else ""
     direction = options.time_direction
     if direction is None:
-        is_age = bool(_BACKWARD & set(said)) and not _FORWARD & set(said)
-        if is_age and len(stamps) > 1 and np.median(stamps) < 0:
-            raise InputError(
-                f"{name!r} is named like an age but is negative, so its direction is open. Pass "
-                "--time-direction forward if larger is later, or backward if larger is earlier."
-            )
-        direction = "backward" if is_age else "forward"
-        if is_age:
+        direction = "backward" if is_age(name, about) else "forward"
+        if direction == "backward" and len(stamps) > 1 and np.median(stamps) < 0:
+            if not options.as_given:
+                raise InputError(
+                    f"{name!r} is named like an age but is negative, so its direction is open. "
+                    "Pass --time-direction forward if larger is later, or backward if larger is "
+                    "earlier."
+                )
+            notes.warn(f"took the negative {name!r} as minus the age: a larger value is later.")
+            direction = "forward"
+        elif direction == "backward":
             notes.warn(
                 f"took {name!r} as an age that runs backward: a larger value is earlier. If it "
                 "is later, pass --time-direction forward, which can reverse the verdict."

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import timedelta
 from functools import lru_cache
-from itertools import pairwise
 
 import cftime
 import numpy as np
@@ -12,8 +12,9 @@ import numpy as np
 from critmode.errors import InputError
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
+from critmode.records.time.calendars import DAY, GREGORIAN, Stamps, to_stamps
+from critmode.records.time.names import ZONES
 
-GREGORIAN = "proleptic_gregorian"
 # English, German, French and Spanish, by their first letters.
 _MONTHS = (
     "jan|jän|ene",
@@ -29,15 +30,18 @@ _MONTHS = (
     "nov",
     "d[eéi][cz]",
 )
+_INITIALS = "DJFMAMJJASONDJ"
 _NAME = rf"(?:{'|'.join(_MONTHS)})[^\W\d]{{0,7}}\.?"
-_CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)?([-+]\d\d(?::?\d\d)?)?"
+_ZONE = rf"({'|'.join(ZONES)})? ?([-+]\d\d?(?::?\d\d)?)?"
+_CLOCK = rf"(\d{{1,2}}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?{_ZONE}"
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
 _STAMP = re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(.*?)(?:(?:t|,? +){_CLOCK})?")
 _FORMS = [
     re.compile(form)
     for form in (
-        r"(?P<y>\d{4,5})([-/. ])(?P<m>\d\d?)\2(?P<d>\d\d?)",
+        r"(?P<y>\d{4,5})([-/._ ])(?P<m>\d\d?)\2(?P<d>\d\d?)",
         r"(?P<a>\d\d?)([-/.])(?P<b>\d\d?)\2(?P<c>\d{4}|\d\d)",
-        r"(?P<y>\d{4})(?:[-/]|-?m)(?P<m>\d\d?)",
+        r"(?P<y>\d{4})(?:[-/_]|-?m)(?P<m>\d\d?)",
         r"(?P<m>\d\d?)[-/](?P<y>\d{4})",
         r"(?P<y>\d{4})[- ]?q(?P<q>[1-4])",
         r"q(?P<q>[1-4])[- /]?(?P<y>\d{4})",
@@ -60,7 +64,7 @@ def split_date(cell: str) -> Parts | None:
     stamp = _STAMP.fullmatch(" ".join(cell.lower().split())) if len(cell) < 60 else None
     if stamp is None:
         return None
-    day, hour, minute, second, half, zone = stamp.groups()
+    day, hour, minute, second, half, zone, offset = stamp.groups()
     found = next((match for form in _FORMS if (match := form.fullmatch(day))), None)
     if found is None:
         return None
@@ -68,10 +72,26 @@ def split_date(cell: str) -> Parts | None:
     if hour:
         hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
         seconds = 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", "."))
-    if zone:
-        digits = zone[1:].replace(":", "").ljust(4, "0")
-        seconds -= int(zone[0] + "1") * (3600 * int(digits[:2]) + 60 * int(digits[2:]))
+    seconds -= _east(zone, offset)
     return {name: text for name, text in found.groupdict().items() if text}, seconds
+
+
+def zone_offset(cell: str) -> int | None:
+    """The seconds by which a time zone is ahead of UTC, if it is known.
+
+    >>> zone_offset("EDT"), zone_offset("UTC+05:30"), zone_offset("north")
+    (-14400, 19800, None)
+    """
+    found = re.fullmatch(_ZONE, cell.lower())
+    return _east(*found.groups()) if found and cell else None
+
+
+def _east(zone: str | None, offset: str | None) -> int:
+    if not offset:
+        return 3600 * ZONES.get(zone or "", 0)
+    digits = offset[1:].replace(":", "")
+    hours, minutes = (digits, "0") if len(digits) < 3 else (digits[:-2], digits[-2:])
+    return int(offset[0] + "1") * (3600 * int(hours) + 60 * int(minutes))
 
 
 def is_clock(cell: str) -> bool:
@@ -81,7 +101,9 @@ def is_clock(cell: str) -> bool:
 
 @lru_cache(maxsize=256)
 def month_number(text: str) -> int | None:
-    """1 to 12 for a month's name."""
+    """1 to 12 for a month's name, or for the middle of a season like DJF."""
+    if len(text) == 3 and text.isupper() and text in _INITIALS:
+        return _INITIALS.index(text) + 1
     return next((i + 1 for i, name in enumerate(_MONTHS) if re.match(name, text.lower())), None)
 
 
@@ -103,8 +125,11 @@ def to_date(parts: Parts, order: str, calendar: str) -> cftime.datetime:
 
 def parse_dates(
     cells: Sequence[str], lines: Sequence[int], options: ReadOptions, notes: Notes
-) -> list[cftime.datetime]:
-    """Read a column of dates in the one order of day and month that suits all of them."""
+) -> tuple[Stamps, str]:
+    """The stamps and calendar of dates, in the one order of day and month that suits them all."""
+    if not options.calendar and all(map(_ISO.fullmatch, cells)):
+        with suppress(ValueError):
+            return np.array(cells, "datetime64[us]").astype(np.int64), GREGORIAN
     parts = []
     for line, cell in zip(lines, cells, strict=True):
         if (found := split_date(cell)) is None:
@@ -136,11 +161,12 @@ def parse_dates(
         else:
             notes.tell(f"read dates {_ORDERS[next(iter(readings))]}.")
     dates = next(iter(readings.values()))
+    stamps = to_stamps(dates)
     if short_years:
-        if any(abs(later.year - earlier.year) > 90 for earlier, later in pairwise(dates)):
+        if (np.abs(np.diff(stamps)) > 90 * 365 * DAY).any():
             raise InputError("two-digit years leave the century open here. Write all four digits.")
         notes.warn("took two-digit years to lie between 1969 and 2068.")
-    return dates
+    return stamps, dates[0].calendar
 
 
 def _valid_readings(
@@ -175,7 +201,7 @@ def _valid_readings(
 
 def _is_even(dates: list[cftime.datetime]) -> bool:
     """Whether nearly all steps are alike and none is a leap, as a swap of day and month makes."""
-    steps = np.array([(b - a).total_seconds() for a, b in pairwise(sorted(set(dates)))])
+    steps = np.diff(np.unique(to_stamps(dates)))
     if not len(steps):
         return False
     usual = np.median(steps)

@@ -1,69 +1,71 @@
-"""What a NetCDF file says about its cells: coordinates, weights and masks."""
+"""What a dataset says about its cells: coordinates, weights and masks."""
 
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from critmode.errors import InputError
+from critmode.records.fields.decoding import attribute, floats, is_numeric
 from critmode.records.fills import mask_fills
-from critmode.records.formats.netcdf_file import attribute, floats, is_numeric, open_netcdf
+from critmode.records.formats.stores import open_store
 from critmode.records.names import count, find, tidy, words
 from critmode.records.notes import Notes
-from critmode.records.options import ReadOptions
+from critmode.records.options import MAX_VALUES, ReadOptions
 
 Indices = dict[str, NDArray[np.intp]]
 _LATITUDES = {"lat", "latitude", "tlat", "ulat"}
+_DESCRIBING = ("units", "long_name", "standard_name", "positive")
 
 
-def labels(file: netCDF4.Dataset, dim: str) -> list[str]:
+def labels(dataset: xr.Dataset, dim: str) -> list[str]:
     """A distinct label for each position along ``dim``: its coordinate, or else its index."""
-    variable, length = file.variables.get(dim), len(file.dimensions[dim])
+    variable, length = dataset.variables.get(dim), dataset.sizes[dim]
+    if length > MAX_VALUES // 20:
+        raise InputError(f"{dim} has {length:,} positions, and the limit is {MAX_VALUES // 20:,}.")
     spellings = []
-    if variable is not None and variable.dimensions[:1] == (dim,):
-        if not is_numeric(variable):
-            cells = variable[:]
-            cells = netCDF4.chartostring(cells) if np.ndim(cells) == 2 else cells
-            spellings = [[tidy(str(cell)) for cell in cells]]
-        elif variable.ndim == 1:
+    if variable is not None and variable.dims == (dim,):
+        if is_numeric(variable):
             # Through single precision, so that a grid matches itself however it was stored.
             values = floats(variable) + 0.0
             spellings = [
                 [f"{x:.6g}" for x in values.astype(np.float32)],
                 [f"{x:.15g}" for x in values],
             ]
+        else:
+            texts = (
+                c.decode(errors="replace") if isinstance(c, bytes) else c for c in variable.values
+            )
+            spellings = [[tidy(str(text)) for text in texts]]
     indices = [str(index) for index in range(length)]
     return next((found for found in spellings if len(set(found)) == length), indices)
 
 
 def coordinates(
-    file: netCDF4.Dataset, variable: Any, dims: list[str], chosen: Indices
+    dataset: xr.Dataset, field: str, dims: list[str], chosen: Indices
 ) -> dict[str, xr.Variable]:
-    """The coordinates of ``variable`` along ``dims``, with curvilinear ones."""
+    """The coordinates of ``field`` along ``dims``, with curvilinear ones."""
     found = {}
-    for name in dict.fromkeys([*dims, *attribute(variable, "coordinates").split()]):
-        other = file.variables.get(name)
-        if other is not None and not is_numeric(other) and name in dims:
-            found[name] = xr.Variable(name, np.array(labels(file, name))[chosen[name]])
-        elif (
-            other is not None
-            and is_numeric(other)
-            and other.ndim
-            and {*other.dimensions} <= {*dims}
-        ):
-            attrs = {a: attribute(other, a) for a in ("units", "long_name", "positive")}
-            whole = xr.Variable(
-                other.dimensions, floats(other), {a: v for a, v in attrs.items() if v}
-            )
-            found[name] = whole.isel({dim: chosen[dim] for dim in other.dimensions})
+    listed = attribute(dataset.variables[field], "coordinates").split() or map(str, dataset.coords)
+    for name in dict.fromkeys([*dims, *listed]):
+        other = dataset.variables.get(name)
+        if other is None or not other.ndim or not {*other.dims} <= {*dims}:
+            continue
+        if is_numeric(other):
+            attrs = {key: str(other.attrs[key]) for key in _DESCRIBING if key in other.attrs}
+            whole = xr.Variable(other.dims, floats(other), attrs)
+        elif name in dims:
+            whole = xr.Variable(name, np.array(labels(dataset, name)))
+        else:
+            continue
+        found[name] = whole.isel({dim: chosen[dim] for dim in chosen.keys() & whole.dims})
     return found
 
 
 def cell_factors(
-    file: netCDF4.Dataset,
+    dataset: xr.Dataset,
     grids: dict[str, xr.DataArray],
     chosen: Indices,
     time: str,
@@ -74,10 +76,8 @@ def cell_factors(
     weights = {name: xr.Variable(grid.dims, np.ones(grid.shape)) for name, grid in grids.items()}
     specs = [("--weights", part.strip()) for item in options.weights for part in item.split(",")]
     for option, spec in specs + ([("--mask", options.mask)] if options.mask else []):
-        static = None if spec == "coslat" else _static(file, spec, option, chosen, time, notes)
-        factors = {
-            name: _coslat(grid) if static is None else static for name, grid in grids.items()
-        }
+        static = None if spec == "coslat" else _static(dataset, spec, option, chosen, time, notes)
+        factors = {name: coslat(grid) if static is None else static for name, grid in grids.items()}
         fitting = [n for n, f in factors.items() if f is not None and {*f.dims} <= {*grids[n].dims}]
         if grids and not fitting:
             lack = (
@@ -97,7 +97,8 @@ def cell_factors(
     return flat if options.weights else None, masked
 
 
-def _coslat(grid: xr.DataArray) -> xr.Variable | None:
+def coslat(grid: xr.DataArray) -> xr.Variable | None:
+    """The area of the cells of a regular grid, if it has a latitude."""
     for name, coordinate in grid.coords.items():
         units = words(coordinate.attrs.get("units", ""))
         if _LATITUDES & set(words(str(name))) or units[1:] in (["north"], ["n"]):
@@ -106,27 +107,29 @@ def _coslat(grid: xr.DataArray) -> xr.Variable | None:
 
 
 def _static(
-    file: netCDF4.Dataset, spec: str, option: str, chosen: Indices, time: str, notes: Notes
+    dataset: xr.Dataset, spec: str, option: str, chosen: Indices, time: str, notes: Notes
 ) -> xr.Variable:
     """The variable NAME of this file, or FILE:NAME of another on the same grid."""
     path, _, name = spec.rpartition(":")
     if path:
-        if not Path(path).is_file():
+        if not Path(path).exists():
             raise InputError(f"{option} names the file {path}, which does not exist.")
-        with open_netcdf(Path(path)) as other:
-            for dim in set(other.dimensions) & set(file.dimensions) - {time}:
-                compared = dim in other.variables and dim in file.variables
-                if len(other.dimensions[dim]) != len(file.dimensions[dim]) or (
-                    compared and labels(other, dim) != labels(file, dim)
+        with open_store(Path(path)) as groups:
+            other = groups[""]
+            for dim in map(str, set(other.dims) & set(dataset.dims) - {time}):
+                compared = dim in other.variables and dim in dataset.variables
+                if other.sizes[dim] != dataset.sizes[dim] or (
+                    compared and labels(other, dim) != labels(dataset, dim)
                 ):
                     raise InputError(f"{option} {spec} is on another grid: {dim} differs.")
             return _static(other, name, option, chosen, time, notes)
-    names = [name for name, variable in file.variables.items() if is_numeric(variable)]
-    variable = file.variables[names[find(name, names, option)]]
-    if time in variable.dimensions and len(file.dimensions[time]) > 1:
+    names = [str(name) for name, variable in dataset.variables.items() if is_numeric(variable)]
+    name = names[find(name, names, option)]
+    variable = dataset.variables[name]
+    if variable.sizes.get(time, 1) > 1:
         raise InputError(f"{option} {spec} changes with time; it must be fixed.")
     values = floats(variable)
-    mask_fills(values.reshape(-1, 1), variable.name, notes)
-    whole = xr.Variable(variable.dimensions, values)
+    mask_fills(values.reshape(-1, 1), name, notes, listed_only=True)
+    whole = xr.Variable(variable.dims, values)
     whole = whole.isel({time: 0}, missing_dims="ignore")
     return whole.isel({dim: chosen[str(dim)] for dim in whole.dims if dim in chosen})

@@ -1,0 +1,1 @@
+"""What time stamps mean, and the one axis that they become."""

@@ -1,0 +1,29 @@
+"""The CF conventions, for the NetCDF files that a user gets."""
+
+import xarray as xr
+
+from critmode import __version__
+
+# By the coordinate's name, where the input did not say it.
+_KNOWN = {
+    ("lat", "latitude"): {"standard_name": "latitude", "units": "degrees_north"},
+    ("lon", "longitude"): {"standard_name": "longitude", "units": "degrees_east"},
+}
+
+
+def described(dataset: xr.Dataset, title: str, command: str) -> xr.Dataset:
+    """``dataset`` with the global attributes, and with coordinates as CF wants them."""
+    dataset = dataset.copy()
+    for name, variable in dataset.variables.items():
+        attrs = {key: value for key, value in variable.attrs.items() if value != ""}
+        if name in dataset.coords:
+            known = next((said for names, said in _KNOWN.items() if str(name).lower() in names), {})
+            if variable.dtype.kind == "f" and attrs.get("units", "deg").startswith("deg"):
+                attrs |= known
+            attrs.setdefault("long_name", str(name))
+            if name in dataset.dims:
+                variable.encoding["_FillValue"] = None
+        variable.attrs = attrs
+    return dataset.assign_attrs(
+        Conventions="CF-1.11", title=title, source=f"critmode {__version__}", history=command
+    )
