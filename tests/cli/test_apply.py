@@ -68,3 +68,20 @@ def test_a_model_of_format_1_still_gives_its_observable(critmode, tmp_path):
     critmode("apply", folder / "model.nc", folder / "record.csv", "--out", tmp_path / "out.csv")
     expected = pd.read_csv(folder / "record.csv")[["age", "observable"]][::-1]
     assert_allclose(pd.read_csv(tmp_path / "out.csv"), expected, atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("fluxnet_qc_runs.csv", [-1.2176791, 1.34132361, -0.0682576]),
+        ("usgs.rdb", [-0.35605177, -0.25047468, 0.8613233]),
+        ("gas_prose_header.txt", [0.403363, 0.93562517, 0.2584043]),
+    ],
+)
+def test_a_model_of_format_1_applies_to_what_is_now_set_aside(critmode, tmp_path, name, expected):
+    """Version 0.1.0 learnt these from a flag, a row of formats and a sentence, and gave these."""
+    data = Path(__file__).parents[1] / "records" / "archives" / name
+    model = Path(__file__).with_name("format1") / f"{data.stem}.nc"
+    critmode("apply", model, data, "--out", tmp_path / "out.csv")
+    observable = pd.read_csv(tmp_path / "out.csv")["observable"]
+    assert_allclose(observable.iloc[[0, 1, -1]], expected, atol=1e-7)

@@ -174,3 +174,31 @@ def test_an_age_counted_since_a_date_is_asked_about(read, values):
     with pytest.raises(InputError, match="--time-direction"):
         read(core)
     assert_array_equal(read(core, time_direction="backward").values, values[::-1])
+
+
+def test_a_year_and_a_week_are_the_monday_of_that_week(read, frame):
+    mondays = pd.date_range("2020-09-07", periods=48, freq="7D")
+    weeks = mondays.isocalendar().reset_index(drop=True)[["year", "week"]]
+    found = read(weeks.join(frame.drop(columns="time")))
+    assert found.about["segments"]["input"][0]["first"] == "2020-09-07"
+    assert set(np.diff(found.time)) == {7}
+
+
+def test_local_midnights_keep_their_month(read, frame):
+    months = pd.date_range("1990", periods=48, freq="MS", tz="Europe/Berlin")
+    assert read(frame.assign(time=months)).time[0] == 1990
+
+
+def test_a_mean_that_is_stamped_at_its_end_belongs_to_its_own_month(read, values):
+    edges = 30.0 * np.arange(49)
+    attrs = {"units": "days since 2000-01-01", "calendar": "360_day", "bounds": "span"}
+    data = {"x": ("time", values[:, 0]), "span": (("time", "nv"), np.c_[edges[:-1], edges[1:]])}
+    found = read(xr.Dataset(data, {"time": ("time", edges[1:], attrs)}))
+    assert (found.time[0], found.names) == (2000, ["x"])
+
+
+@pytest.mark.parametrize("spelling", ["%Y%m%d", "%Y-%m-%d_%H:%M:%S"])
+def test_dates_as_text_in_netcdf(read, values, spelling):
+    days = pd.date_range("2001-01-20", periods=48).strftime(spelling).to_numpy(dtype=object)
+    found = read(xr.Dataset({"x": ("date", values[:, 0])}, {"date": days}))
+    assert set(np.diff(found.time)) == {1}

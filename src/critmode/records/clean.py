@@ -26,7 +26,8 @@ def usable_columns(
 
     def drop(unusable: Mask, kind: str, remark: str = "") -> None:
         if len(gone := np.flatnonzero(unusable & keep)):
-            noun = count(len(gone), f"{kind} {'cell' if is_field else 'column'}")
+            cells = blocks[0].quantities[gone[0]] in blocks[0].grids
+            noun = count(len(gone), f"{kind} {'cell' if cells else 'column'}")
             reasons.append(f"{noun} ({listing((names[j] for j in gone), 3 if is_field else 12)})")
             notes.warn(f"Dropped {reasons[-1]}.{remark}")
             notes.name_dropped(kind, [] if is_field else (names[j] for j in gone))
@@ -45,8 +46,9 @@ def usable_columns(
     drop(
         np.any([np.all([_constant(b) for b in side], axis=0) for side in sides], axis=0), "constant"
     )
-    if not is_field and not options.variables:
-        steady = np.all([_steady(block) for block in blocks], axis=0)
+    if not options.variables:
+        steady = np.array([quantity not in blocks[0].grids for quantity in blocks[0].quantities])
+        steady[steady] = np.all([_steady(block.columns(steady)) for block in blocks], axis=0)
         remark = " Such a column is a clock or a forcing; list it in --variables to keep it."
         if (keep & ~steady).any() or not options.as_given:
             drop(steady, "steadily rising or falling", remark)

@@ -64,7 +64,7 @@ def assign_roles(
         role = _by_attributes(quantity.attrs)
         if role is None and attribute and attribute != "ancillary_variables":
             role = known.POINTING_ATTRIBUTES[attribute], f"listed in {attribute}"
-        role = role or _by_name(quantity, quantities)
+        role = role or _by_name(quantity, quantities) or _by_description(quantity)
         if role is None and attribute:
             kind = known.FLAG if _codes(quantity, ()) else known.POINTING_ATTRIBUTES[attribute]
             role = kind, f"listed in {attribute}"
@@ -105,7 +105,18 @@ def _by_attributes(attrs: Mapping[str, Any]) -> Role | None:
             return role, f"its standard name is {last}"
     if " since " in str(attrs.get("units", "")):
         return known.TIME, "by its unit"
+    if "holds" in attrs:
+        return known.LABEL, f"its type is {attrs['holds']}"
     return (known.UNCERTAINTY, "the file says so") if attrs.get("error") else None
+
+
+def _by_description(quantity: Quantity) -> Role | None:
+    for attribute in ("long_name", "description"):
+        said = " ".join(words(split_unit(str(quantity.attrs.get(attribute, "")))[0]))
+        for pattern, role in known.DESCRIPTIONS.items():
+            if re.fullmatch(pattern, said):
+                return role, "by its description"
+    return None
 
 
 def _by_name(quantity: Quantity, every: Sequence[Quantity]) -> Role | None:
@@ -114,8 +125,10 @@ def _by_name(quantity: Quantity, every: Sequence[Quantity]) -> Role | None:
     for rule, pattern in _RULES:
         if not any(map(pattern.fullmatch, spellings)):
             continue
+        if rule.beside and not any(re.fullmatch(rule.beside, " ".join(q.words)) for q in every):
+            continue
         if not rule.needs:
-            return rule.role, "by its name"
+            return None if rule.role == known.STATE else (rule.role, "by its name")
         # A description overrules a bare abbreviation: in ERA5, sd is the depth of snow.
         if described and len(quantity.words) == 1 and not _agrees(rule.role, described):
             continue

@@ -13,6 +13,7 @@ from critmode.records import names as wording
 from critmode.records.assemble import without_scraps
 from critmode.records.block import Block
 from critmode.records.clean import drop_incomplete_rows, usable_columns
+from critmode.records.coarse import coarse_warnings
 from critmode.records.keywords import python_errors, with_read
 from critmode.records.labelled import axis_labels, object_blocks
 from critmode.records.notes import Notes
@@ -105,10 +106,12 @@ def as_slices(
         if part.weights is not None:
             row = replace(part.tables[-1], values=part.weights[None])
             factors.append(_matched(row, near).values[0])
+    product = _product(factors)
+    notes = [note for part in parts for note in part.notes] + coarse_warnings(near, product)
     return Slices(
         tables,
-        _product(factors),
-        tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        product,
+        tuple(dict.fromkeys(notes)),
         next((table.year for table in reversed(tables) if table.year), None),
     )
 

@@ -14,6 +14,7 @@ from critmode.errors import InputError
 from critmode.records.assemble import read_variables
 from critmode.records.options import ReadOptions
 from critmode.records.record import Record
+from critmode.records.time.names import is_time_name
 from critmode.report.files.atomic import PathLike
 from critmode.report.files.netcdf import read_dataset
 from critmode.verdict.observable import Observable
@@ -43,6 +44,11 @@ def apply_model(
         raise InputError(f"{path} is not the model.nc of a critmode analysis.") from error
     options = ReadOptions.of(_inherited(fitted) | given)
     record = _read(inputs, model.names, options, fitted)
+    time = record.reading["time"]
+    # Once the model's variables are taken, a column that was dropped as a ramp may stand first.
+    guessed = time["kind"] == "number" and not (options.time or is_time_name(time["name"]))
+    if guessed and fitted["time"]["kind"] == "rows":
+        record = _read(inputs, model.names, replace(options, time="none"), fitted)
     return record, model.transform(record)
 
 

@@ -110,9 +110,9 @@ def select(
     by += [d for d in space if d not in by and sizes[d] == 1 and key(d) in apart | ENSEMBLES]
     offered, fields = _fields(dataset, time, {stamps, *runs}, options, notes)
     used = {str(dim) for name in fields for dim in dataset.variables[name].dims}
-    spread = map(key, (options.spread or "").split(","))
-    for dim in {dim for dim in used - {time, *by} if key(dim) in ENSEMBLES.difference(spread)}:
-        if sizes[dim] > 1:
+    spread = set(map(key, (options.spread or "").split(",")))
+    for dim in sorted(used - {time, *by}):
+        if sizes[dim] > 1 and key(dim) not in spread and _is_ensemble(dataset, dim):
             raise InputError(
                 f"{dim!r} looks like an ensemble, whose members are separate records. Pool them "
                 f"as repeats with --segments {dim}, choose one with --where "
@@ -121,6 +121,11 @@ def select(
     if VERSIONS in used - chosen.keys():
         notes.tell(f"merged the final and the preliminary data along {VERSIONS}.")
     return Selection(dataset, time, clock.take(kept), fields, offered, chosen, by, runs)
+
+
+def _is_ensemble(dataset: xr.Dataset, dim: str) -> bool:
+    named = attribute(dataset.variables[dim], "standard_name") if dim in dataset.variables else ""
+    return key(dim) in ENSEMBLES or named == "realization"
 
 
 def _fields(

@@ -106,6 +106,7 @@ def descriptions(remarks: list[str], names: list[str]) -> dict[str, dict[str, st
     NOAA's paleoclimate files describe a column by commas: what, material, error, units, ...
     """
     known = {key(name): name for name in names}
+    known |= {f"column {j + 1}": name for j, name in enumerate(names)}
     about: dict[str, dict[str, str]] = {}
     for remark in map(tidy, remarks):
         name, colon, text = remark.partition(":")

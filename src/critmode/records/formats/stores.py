@@ -60,7 +60,9 @@ def with_inherited(groups: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
 
 def _open_zarr(path: Path) -> dict[str, xr.Dataset]:
     try:
-        return xr.open_groups(path, engine="zarr", **_UNTOUCHED)
+        groups = xr.open_groups(path, engine="zarr", **_UNTOUCHED)
+        # A store keeps no order, and that of its folders differs between machines.
+        return {name: group[sorted(map(str, group.variables))] for name, group in groups.items()}
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             "this Zarr store is damaged, or is not a group of arrays with named dimensions, as "

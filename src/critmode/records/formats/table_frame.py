@@ -177,7 +177,10 @@ def _divide(
         )
     if not candidates:
         return rows[:start], None, [], rows[start:]
-    header = max(candidates, key=_header_score)
+    fitting = [row for row in candidates if spaced and len(row.cells) == width]
+    header = max(
+        fitting if fitting and _header_score(fitting[-1])[0] else candidates, key=_header_score
+    )
     below = [row for row in block + candidates if row.line > header.line]
     return rows[:start], header, below[0].cells if below else [], rows[start:]
 

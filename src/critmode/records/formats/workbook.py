@@ -64,7 +64,7 @@ def _rows(sheet: Any, limit: int | None = None) -> list[Row]:
     sheet.reset_dimensions()
     # Only cells with a value count: a mere format can reach to the last of 16,384 columns.
     filled = {
-        line: {j: text for j, v in enumerate(row) if v is not None and (text := _spell(v))}
+        line: _filled(row)
         for line, row in enumerate(islice(sheet.iter_rows(values_only=True), limit), 1)
         if row.count(None) < len(row)
     }
@@ -73,6 +73,12 @@ def _rows(sheet: Any, limit: int | None = None) -> list[Row]:
     if len(filled) * len(columns) > MAX_TABLE_BYTES // 10:
         raise too_large()
     return [Row(line, [row.get(j, "") for j in columns]) for line, row in filled.items() if row]
+
+
+def _filled(row: tuple[Any, ...]) -> dict[int, str]:
+    if row[_NEAR:].count(None) == len(row) - _NEAR:
+        row = row[:_NEAR]
+    return {j: text for j, v in enumerate(row) if v is not None and (text := _spell(v))}
 
 
 def _spell(value: object) -> str:

@@ -36,8 +36,13 @@ def frame_table(frame: pd.DataFrame) -> Table:
             columns.append(typed.values)
             calendar = typed.calendar or calendar
         units.append("days" if typed and not typed.calendar else "")
-    lines = list(range(len(frame)))
-    return Table(names, units, columns, lines, calendar=calendar, index=list(range(len(levels))))
+    about = {
+        str(name): {"holds": str(dtype)}
+        for name, dtype in frame.dtypes.items()
+        if str(dtype) in ("bool", "boolean", "category")
+    }
+    lines, indexed = list(range(len(frame))), list(range(len(levels)))
+    return Table(names, units, columns, lines, about=about, calendar=calendar, index=indexed)
 
 
 def _column(name: str, values: Any) -> Column:

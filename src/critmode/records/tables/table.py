@@ -68,6 +68,9 @@ class Table:
         column = self.columns[j]
         if not isinstance(column, list):
             return None if column.dtype.kind == "M" else column[~np.isnan(column)]
+        # float() would read the label 1_2 as twelve.
+        if "_" in column[0]:
+            return None
         try:
             return np.array([c.replace(",", ".") for c in column if c and not _gap(c)], dtype=float)
         except ValueError:

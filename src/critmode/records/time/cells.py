@@ -107,16 +107,23 @@ def _refuse(table: Table, j: int, row: int) -> None:
 def _from_parts(table: Table, used: list[int], options: ReadOptions, notes: Notes) -> Stamps:
     clocks = [j for j in used if table.mostly(j, is_clock)]
     parts = date_parts(table, [j for j in used if j not in clocks])
+    if "week" in parts and parts.keys() & {"month", "day", "doy"}:
+        del parts["week"]
     if "year" not in parts or len(parts) + len(clocks) < len(used):
         raise InputError(
             "--time takes one column, a date and a time of day, or columns named year, month, "
-            f"day, doy, hour, minute and second; got {listing(table.names[j] for j in used)}."
+            f"week, day, doy, hour, minute and second; got {listing(table.names[j] for j in used)}."
         )
     at = dict.fromkeys(("month", "day", "doy"), np.ones(len(table.lines)))
     at |= dict.fromkeys(("hour", "minute", "second"), np.zeros(len(table.lines)))
     for part, j in parts.items():
         named = list(map(month_number, table.cells(j))) if table.mostly(j, month_number) else [None]
         at[part] = _numbers(table, j, options) if None in named else np.array(named)
+    if "week" in parts:
+        # Weeks are numbered as in ISO 8601: the first holds the fourth of January.
+        years = np.column_stack([at["year"], at["month"], at["day"]]).astype(np.int64)
+        fourth = midnights(years, GREGORIAN) // DAY + 3
+        at["doy"] = 4 - (fourth + 3) % 7 + 7 * (at["week"] - 1)
     if "minute" not in parts and at["hour"].max() >= 100:
         notes.tell(f"read {table.names[parts['hour']]!r} as HHMM.")
         at["hour"], at["minute"] = np.divmod(at["hour"], 100)

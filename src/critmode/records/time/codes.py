@@ -13,7 +13,8 @@ from critmode.records.time.names import DATE_WORDS, UNITS
 
 _DIGITS = ("yyyymmdd", "yyyymm", "yyyymmddHH", "yyyymmddHHMM", "yyyymmddHHMMSS", "yyyyjjj")
 _CLOCK = {"H": (24, 3600), "M": (59, 60), "S": (60, 1)}
-_EPOCH_WORDS = {"epoch", "unix", "posix", "unixtime", "system"}
+_EPOCH_WORDS = {"epoch", "unix", "posix", "unixtime", "system", "millis"}
+_STAMP_WORDS = {"time", "ts", *DATE_WORDS}
 _EPOCH_UNITS = {"seconds": 1, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 
 
@@ -39,7 +40,7 @@ _COUNTS = (
     _Count("a count", "milliseconds since 1970-01-01", _EPOCH_WORDS, 1e10, 1e13, signed=True),
     # Without a word for it, only a size between the years 1976 and 2040 shows the epoch.
     *(
-        _Count("a count", f"{unit} since 1970-01-01", {"time", *DATE_WORDS}, 2e8 * n, 2.2e9 * n)
+        _Count("a count", f"{unit} since 1970-01-01", _STAMP_WORDS, 2e8 * n, 2.2e9 * n)
         for unit, n in _EPOCH_UNITS.items()
     ),
 )

@@ -18,7 +18,13 @@ from critmode.records.time.names import (
 )
 
 # Mo is also molybdenum and mm a rainfall, so a part of a date must lie in its range.
-_RANGES = {"month": (1, 12), "day": (1, 31.99), "minute": (0, 60), "second": (0, 61)}
+_RANGES = {
+    "month": (1, 12),
+    "week": (1, 53),
+    "day": (1, 31.99),
+    "minute": (0, 60),
+    "second": (0, 61),
+}
 
 
 def find_time(table: Table, reserved: set[int], options: ReadOptions) -> list[int]:
@@ -87,7 +93,12 @@ def _in_range(table: Table, j: int, part: str) -> bool:
 
 def _dates(table: Table, free: list[int], varying: list[int]) -> list[int]:
     dated = [j for j in varying if table.is_dated(j)]
-    clocks = [j for j in varying if table.mostly(j, is_clock)]
+    # A time of day that is given now and then must not cost the other rows.
+    clocks = [
+        j
+        for j in varying
+        if table.mostly(j, is_clock) and table.absent(j, ReadOptions()).mean() < 0.1
+    ]
     if clocks and not dated:
         dated = [j for j in free if table.is_dated(j)]
     if (
@@ -101,6 +112,9 @@ def _dates(table: Table, free: list[int], varying: list[int]) -> list[int]:
 
 def _calendar(table: Table, varying: list[int]) -> list[int]:
     parts = date_parts(table, list(range(len(table.names))))
+    week = parts.pop("week", None)
+    if week in varying and parts.get("year") in varying and not {"day", "doy"} & parts.keys():
+        return [parts["year"], week]
     if "doy" in parts and parts.get("year") not in varying and parts["doy"] in varying:
         if "year" not in parts or "hour" not in parts:
             return [parts["doy"]]

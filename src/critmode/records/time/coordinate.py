@@ -40,7 +40,9 @@ def typed_times(values: Any) -> Times | None:
     if index.inferred_type in ("timedelta", "timedelta64"):
         return Times(np.asarray(pd.TimedeltaIndex(index) / pd.Timedelta(days=1), dtype=float))
     if pd.api.types.infer_dtype(index) in ("date", "datetime", "datetime64"):
-        dates = pd.to_datetime(index, utc=True).tz_localize(None)
+        # Local midnights name days, which are not to move into the day or month before.
+        whole_days = isinstance(index, pd.DatetimeIndex) and index.is_normalized
+        dates = (index if whole_days else pd.to_datetime(index, utc=True)).tz_localize(None)
         return Times(dates.to_numpy().astype("datetime64[us]"), GREGORIAN)
     if all(hasattr(date, "calendar") for date in index):
         stamps = to_stamps(list(index))
@@ -111,6 +113,8 @@ def read_clock(
         return _decoded(name, variable, numbers, options, notes)
     if (typed := typed_times(variable.values)) is None:
         cells = [c.decode() if isinstance(c, bytes) else str(c) for c in variable.values]
+        if all(map(str.isdigit, cells)):
+            return _decoded(name, variable, np.array(cells, dtype=float), options, notes)
         dates = parse_dates(cells, range(1, len(cells) + 1), options, notes)
         return date_clock(name, *dates, options)
     _check_whole(name, np.isnan(typed.values))

@@ -35,7 +35,10 @@ _NAME = rf"(?:{'|'.join(_MONTHS)})[^\W\d]{{0,7}}\.?"
 _ZONE = rf"({'|'.join(ZONES)})? ?([-+]\d\d?(?::?\d\d)?)?"
 _CLOCK = rf"(\d{{1,2}}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?{_ZONE}"
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
-_STAMP = re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(.*?)(?:(?:t|,? +){_CLOCK})?")
+_MIDNIGHT = re.compile(r"\d[T ]00:00(?!:?[1-9]|:0[1-9]|:00[.,]0*[1-9])")
+_STAMP = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(.*?)(?:(?:[t_]|,? +){_CLOCK})?"
+)
 _FORMS = [
     re.compile(form)
     for form in (
@@ -46,6 +49,7 @@ _FORMS = [
         r"(?P<y>\d{4})[- ]?q(?P<q>[1-4])",
         r"q(?P<q>[1-4])[- /]?(?P<y>\d{4})",
         r"(?P<y>\d{4})-?w(?P<w>\d\d)",
+        r"(?=a\d{7}|\d{4}-\d{3})a?(?P<y>(?:19|20)\d\d)-?(?P<j>[0-2]\d\d|3[0-6]\d)",
         rf"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<n>{_NAME})[- /,]*(?P<y>\d{{4}}|\d\d)",
         rf"(?P<n>{_NAME})[- /](?P<d>\d\d?)(?:st|nd|rd|th)?[- /,]+(?P<y>\d{{4}})",
         rf"(?P<n>{_NAME})[- /,]*(?P<y>\d{{4}}|\d\d)",
@@ -118,6 +122,7 @@ def to_date(parts: Parts, order: str, calendar: str) -> cftime.datetime:
     if "w" in named:
         fourth = cftime.datetime(year, 1, 4, calendar=calendar)
         return fourth + timedelta(days=7 * (int(named["w"]) - 1) - fourth.dayofwk)
+    seconds += 86400 * (int(named.get("j", 1)) - 1)
     month = month_number(named.get("n", "")) or int(named.get("m", 3 * int(named.get("q", 1)) - 2))
     date = cftime.datetime(year, month, int(named.get("d", 1)), calendar=calendar)
     return date + timedelta(seconds=seconds) if seconds else date
@@ -138,6 +143,9 @@ def parse_dates(
                 f"pass --missing={cell!r} to drop the row."
             )
         parts.append(found)
+    # Local midnights name days, which are not to move into the day or month before.
+    if all(map(_MIDNIGHT.search, cells)):
+        parts = [(named, 0.0) for named, _ in parts]
     open_order = next((i for i, (named, _) in enumerate(parts) if "a" in named), None)
     orders = [options.date_order or "dmy"]
     short_years = any(len(named.get("c") or named["y"]) == 2 for named, _ in parts)

@@ -28,8 +28,10 @@ FORWARD = ERAS | {"since"}
 BEFORE_PRESENT = _all("bp b2k yrbp calbp calyrbp kabp kyrbp calka calkabp ka ma mya kya bc bce")
 BACKWARD = BEFORE_PRESENT | _all("age ages ago before depth alter âge")
 
-DATE_WORDS = _all("date dates datetime timestamp datum fecha yyyymm yyyymmdd")
-TIME_WORDS = DATE_WORDS | _all("time times age ages zeit temps step timestep datenum unixtime")
+DATE_WORDS = _all("date dates datetime timestamp datum fecha yyyymm yyyymmdd yyyyddd")
+TIME_WORDS = DATE_WORDS | _all(
+    "time times age ages zeit temps step timestep datenum unixtime millis"
+)
 _QUALIFIERS = ERAS | _all(
     "cal calendar decimal dec frac fraction fractional model of in utc gmt local valid system "
     "ago before present since sample mid midpoint start end begin ice gas julian s ms nu "
@@ -41,6 +43,7 @@ _DOUBTFUL = _all("ma ka bc hr tag")
 PARTS = {
     "year": _all("year yr yyyy jahr année annee año"),
     "month": _all("month mon mo mm monat mois mes seas season"),
+    "week": _all("week wk woche semaine"),
     "day": _all("day dd dy tag jour"),
     "doy": _all("doy yday jday dayofyear") | {"day of year", "julian day"},
     "hour": _all("hour hr hh"),

@@ -1,0 +1,106 @@
+"""A random table, written in a random layout, reads back equal, by file and by object."""
+
+import gzip
+
+import numpy as np
+import pandas as pd
+import pytest
+import rdata
+import scipy.io
+import xarray as xr
+
+from critmode import read
+from critmode.records.slices import as_slices
+
+NAMES = ["NDVI", "d18O", "flow", "sst", "Daphnia", "chl_a", "Extent", "TA_F", "pH", "salinity"]
+SPELLINGS = ["%Y-%m-%d", "%d.%m.%Y", "%Y%m%d", "%Y_%m_%d", "%d-%b-%Y", "%Y%m%d%H%M", "%Y-%j"]
+
+
+def random_table(rng):
+    """The state with gaps and earliest first, its time in the file, and that time as it rises."""
+    n = rng.integers(45, 120)
+    names = [str(name) for name in rng.choice(NAMES, rng.integers(1, 5), replace=False)]
+    scales = 10.0 ** rng.integers(-1, 2, len(names))
+    state = pd.DataFrame((rng.normal(rng.normal(0, 2), 1, (n, len(names))) * scales).round(4))
+    state.iloc[rng.choice(n, rng.choice([0, 4]), replace=False), 0] = np.nan
+    steps = np.cumsum(rng.integers(1, rng.choice([2, 4]), n))
+    dates = pd.Timestamp("1987-03-05") + pd.to_timedelta(steps, "D")
+    clocks = [
+        ({"time": steps * 0.25}, steps * 0.25),
+        ({"age_BP": 9000 - 10 * steps}, 10 * steps),
+        ({"date": dates}, steps),
+        ({"date": dates.strftime(str(rng.choice(SPELLINGS)))}, steps),
+        ({"year": dates.year, "month": dates.month, "day": dates.day}, steps),
+        ({"year": dates.year, "doy": dates.day_of_year}, steps),
+        ({"timestamp": dates.as_unit(str(rng.choice(["s", "ms"]))).astype("int64")}, steps),
+    ]
+    return state.set_axis(names, axis=1), *clocks[rng.integers(len(clocks))]
+
+
+def dressed(rng, state, clock):
+    """With the columns that archives add, a code for the gaps, and the rows in some order."""
+    n, first = len(state), state.columns[0]
+    extras = {
+        f"{first}_QC": rng.integers(4, size=n),
+        f"{first}_unc": rng.uniform(0.1, 1, n).round(2),
+        "n_obs": rng.poisson(20, n),
+        "sample_id": rng.permutation(n) + 100,
+    }
+    extras = {name: values for name, values in extras.items() if rng.random() < 0.5}
+    coded = state.fillna(rng.choice([np.nan, -9999, -999.9, -7777, 1e20]))
+    frame = pd.DataFrame({**clock, **coded, **extras})
+    return frame.iloc[[np.arange(n), np.arange(n)[::-1], rng.permutation(n)][rng.integers(3)]]
+
+
+def text(frame, path, rng):
+    mark = rng.choice([",", ";", "\t", " ", "|"])
+    decimal = "," if mark == ";" and rng.random() < 0.5 else "."
+    body = frame.to_csv(sep=mark, decimal=decimal, index=False, na_rep=rng.choice(["NA", "NaN"]))
+    above = ["", "# These are invented numbers\n#\n", "/* Invented:\nby a test\n*/\n", "HDR Test\n"]
+    whole = (rng.choice(above) + body).replace("\n", rng.choice(["\n", "\r\n"]))
+    stored = whole.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))
+    path.write_bytes(gzip.compress(stored) if rng.random() < 0.2 else stored)
+
+
+def dataset(frame):
+    (time,) = frame.columns[:1]
+    return xr.Dataset({name: (time, frame[name].to_numpy()) for name in frame})
+
+
+WRITERS = {
+    "txt": text,
+    "xlsx": lambda frame, path, _: frame.to_excel(path, index=False),
+    "parquet": lambda frame, path, _: frame.to_parquet(path, index=False),
+    "rds": lambda frame, path, _: rdata.write_rds(path, frame.reset_index(drop=True) * 1.0),
+    "mat": lambda frame, path, _: scipy.io.savemat(path, {n: frame[n].to_numpy() for n in frame}),
+    "nc": lambda frame, path, _: dataset(frame).to_netcdf(path),
+    "zarr": lambda frame, path, _: dataset(frame).to_zarr(path, zarr_format=2),
+}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_table_reads_back_equal(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    state, clock, time = random_table(rng)
+    frame = dressed(rng, state, clock)
+    kinds = ["txt", "txt", "txt", "xlsx", "parquet"]
+    kinds += ["rds", "mat"] if "date" not in clock else []
+    kinds += ["nc", "zarr"] if len(clock) == 1 else []
+    kind = rng.choice(kinds)
+    WRITERS[kind](frame, path := tmp_path / f"table.{kind}", rng)
+    objects = [frame.reset_index(drop=True), frame.set_index(list(clock))]
+    objects += [dataset(frame)] if len(clock) == 1 else []
+
+    whole = state.notna().all(axis=1).to_numpy()
+    elapsed = time[whole] - time[whole][0]
+    for source in (path, *objects):
+        record = read(source)
+        assert sorted(record.names) == sorted(state.columns)
+        np.testing.assert_array_equal(record.values, state.loc[whole, list(record.names)])
+        np.testing.assert_allclose(record.time - record.time[0], elapsed, atol=1e-6)
+    for source in objects:
+        (table,) = as_slices(source).tables
+        np.testing.assert_array_equal(table.values, state[whole])
+        np.testing.assert_allclose(
+            (table.time - table.time[0]) / np.ptp(table.time), elapsed / elapsed[-1], atol=1e-6
+        )
