@@ -34,6 +34,8 @@ def series_dataset(record: Record, columns: Columns, command: str) -> xr.Dataset
     if time["kind"] == "date":
         attrs |= {"units": f"seconds since {time['origin']}", "calendar": time["calendar"]}
         attrs |= {"standard_name": "time", "axis": "T"}
+        if time["calendar"] in ("standard", "proleptic_gregorian", "julian"):
+            attrs["units_metadata"] = "leap_seconds: none"
     elif time["unit"]:
         attrs["units"] = "1" if time["unit"] == "step" else time["unit"]
     if time["kind"] == "age":

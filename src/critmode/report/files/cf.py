@@ -1,5 +1,7 @@
 """The CF conventions, for the NetCDF files that a user gets."""
 
+import re
+
 import xarray as xr
 
 from critmode import __version__
@@ -20,6 +22,8 @@ def described(dataset: xr.Dataset, title: str, command: str) -> xr.Dataset:
             known = next((said for names, said in _KNOWN.items() if str(name).lower() in names), {})
             if variable.dtype.kind == "f" and attrs.get("units", "deg").startswith("deg"):
                 attrs |= known
+            if found := re.fullmatch(r"degrees? ([ne])(orth|ast)?", attrs.get("units", "").lower()):
+                attrs["units"] = "degrees_north" if found[1] == "n" else "degrees_east"
             attrs.setdefault("long_name", str(name))
             if name in dataset.dims:
                 variable.encoding["_FillValue"] = None
