@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from critmode import analyze
 from critmode.cli import arguments
-from critmode.verdict.study import METHODS
+from critmode.verdict.settings import METHODS
 
 
 def summary_of(folder):

@@ -44,14 +44,14 @@ def test_it_needs_nothing_outside_itself(page):
     anchors = {f"#{attrs['id']}" for _, attrs in page.tags if "id" in attrs}
     assert {attrs["href"] for _, attrs in page.tags if "href" in attrs} == anchors
     sources = [attrs["src"] for _, attrs in page.tags if "src" in attrs]
-    assert len(sources) == 4 and all(source.startswith("data:image/") for source in sources)
+    assert len(sources) == 5 and all(source.startswith("data:image/") for source in sources)
     assert not re.search(r"url\(|@import", page.text)
 
 
 def test_names_stay_plain_text(page, pair):
     assert not {"b", "i", "script"} & {tag for tag, _ in page.tags}
     assert all(name in page.text for name in pair.near.columns)
-    first = next(attrs["src"] for tag, attrs in page.tags if tag == "img")
+    first = next(a["src"] for _, a in page.tags if a.get("alt", "").startswith("The observable"))
     drawing = ElementTree.fromstring(base64.b64decode(first.partition(",")[2]))
     assert "year <i>$x^$</i>" in [text.strip() for text in drawing.itertext()]
     with (pair.out / "ranking.csv").open(encoding="utf-8") as file:

@@ -126,7 +126,8 @@ def test_a_growing_seasonal_cycle_is_flagged_and_can_be_removed(record):
     late, early = record(0.3, 5)[0] + cycle, record(0.3, 6)[0] + cycle / 4
     assert any("cycle of about 48" in note for note in analyze(late, early).warnings)
     result = analyze(late, early, period=48)
-    assert (result.verdict, result.findings) == ("no_evidence", ())
+    assert result.verdict == "no_evidence"
+    assert not any("cycle" in note for note in result.warnings)
     assert match(result.observable, record(0.3, 5)[1]) > 0.95
     np.testing.assert_allclose(result.model(late), result.observable, atol=1e-8)
 
@@ -144,14 +145,23 @@ def test_what_cannot_be_judged_is_inconclusive(record, near, far):
     shuffle = np.random.default_rng(0).permutation
     for result, words in [
         (analyze(shuffle(near), shuffle(far)), "no time order"),
-        (analyze(near, shuffle(far)), "earlier data"),
         (analyze(near, far, ordered=False), "no time order"),
-        (analyze(record(0.002, 1, 300)[0], far), "too short"),
+        (analyze(record(0.002, 1, 300)[0], record(0.002, 2, 300)[0]), "too short"),
         (analyze(near[:30], diagnostics=True), "too short"),
     ]:
         assert result.verdict == "inconclusive"
         assert words in result.reason
         assert result.p_value > 0.05
+        assert result.summary()["detectable"] is None
+    assert any("out of order" in note for note in analyze(near, shuffle(far)).warnings)
+
+
+def test_a_jump_in_the_mean_is_named_and_taken_out(record, far):
+    late = record(0.4, 3)[0]
+    result = analyze(late + 20 * (np.arange(len(late)) >= 700)[:, None], far)
+    assert any("jumps at time 700." in note for note in result.warnings)
+    assert "drifting_mean" in result.findings
+    assert result.score == pytest.approx(analyze(late, far).score, abs=0.5)
 
 
 @pytest.mark.parametrize("slows", [False, True])

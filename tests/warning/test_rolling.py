@@ -7,8 +7,9 @@ from scipy.stats import kendalltau
 
 from critmode import InputError
 from critmode.verdict.indicators import kendall_tau, relax, rolling_indicators
+from critmode.verdict.sampling import Sampling
 from critmode.verdict.study import prepare
-from critmode.verdict.trend import Sampling
+from critmode.verdict.timeline import Timeline
 from critmode.warning.rolling import (
     detrend,
     rolling_autocorrelation,
@@ -61,10 +62,10 @@ def test_relax_is_the_autoregressive_recursion():
 
 
 def test_kendalls_tau_equals_scipys():
-    study = prepare(SERIES[:140])
-    indicators = rolling_indicators(study, SERIES[:140, None], 0.25)
+    timeline = Timeline.of(prepare(SERIES[:140]).columns.tables)
+    indicators = rolling_indicators(timeline, SERIES[:140, None], 0.25)
     expected = [kendalltau(np.arange(106), indicators[34:, k, 0])[0] for k in range(3)]
-    np.testing.assert_allclose(kendall_tau(study, indicators)[:, 0], expected)
+    np.testing.assert_allclose(kendall_tau(timeline, indicators)[:, 0], expected)
 
 
 def test_the_trend_at_uneven_times_is_the_local_line():

@@ -1,15 +1,14 @@
-"""The slowest combinations of the variables and of their diffusion coordinates.
+"""The longest-lived combinations of the variables and of their diffusion coordinates.
 
-A combination w of features f is slow when its increments are small beside its variance, so the
-modes solve Cov(Δf) w = 2(1 − ρ) Cov(f) w, with ρ the autocorrelation over one step. On the
-variables alone these are the maximum autocorrelation factors (Switzer & Green 1984).
+A mode w·f of the features f is multiplied by a factor μ in each step, and forgets nothing else:
+w is a left eigenvector of the regression of f on its last value. μ is positive for a mode that
+decays, complex for one that oscillates, and negative for one that alternates.
 """
 
 from itertools import combinations
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.linalg import eigh
 
 from critmode.arrays import Array
 from critmode.errors import InputError
@@ -17,7 +16,7 @@ from critmode.observables.modes import Index, Modes, spread_evenly
 from critmode.spectral.diffusion.diffusion_map import DiffusionMap
 from critmode.spectral.diffusion.sample import automatic_bandwidth
 
-# From none, which gives the autocorrelation factors, to nearly the principal components.
+# From none to nearly the principal components.
 RIDGES = (0.0, 0.01, 0.1, 1.0, 10.0)
 # Diffusion coordinates are kept if they lower a leading rate to this share on unseen samples.
 WORTHWHILE = 0.8
@@ -25,43 +24,57 @@ DICTIONARY_SIZE, DICTIONARY_RANK, DICTIONARY_POINTS = 20, 10, 250
 # Multiples of the diffusion map's own bandwidth. Narrow kernels follow a winding manifold, and wide
 # ones give nearly polynomials, which hold up better in the tails.
 WIDENINGS = (1.0, 64.0)
+# In standard errors: a smaller flow from one mode into another is taken for chance.
+LEAST_FLOW = 3.0
 
 
 class _Moments(NamedTuple):
+    """The covariance of the features, and of each with the next sample's, over ``size`` pairs."""
+
     variance: Array
-    increments: Array
+    lagged: Array
+    size: int
 
     @classmethod
-    def of(
-        cls, features: Array, pairs: Index, earlier: Index | None = None, balance: float = 0.0
-    ) -> Self:
+    def of(cls, features: Array, pairs: Index) -> Self:
         before, after = features[pairs], features[pairs + 1]
         centre = (before.mean(axis=0) + after.mean(axis=0)) / 2
-        before, after, change = before - centre, after - centre, after - before
+        before, after = before - centre, after - centre
         variance = (before.T @ before + after.T @ after) / (2 * len(pairs))
-        increments = change.T @ change / (2 * len(pairs))
-        if earlier is not None and balance:
-            other = features[earlier + 1] - features[earlier]
-            increments += _excess(increments, len(pairs), other * np.sqrt(balance / 2))
-        return cls(variance, increments)
+        return cls(variance, before.T @ after / len(pairs), len(pairs))
 
-    def slowest(self, count: int, penalty: Array | float = 0.0) -> Array:
-        variances, axes = np.linalg.eigh(self.variance)
-        keep = variances > 1e-12 * variances[-1]
-        whiten = axes[:, keep] / np.sqrt(variances[keep])
-        roughness = self.increments + penalty * np.eye(len(axes))
-        return whiten @ np.linalg.eigh(whiten.T @ roughness @ whiten)[1][:, :count]
+    def reversible(self, penalty: Array | float = 0.0) -> tuple[Array, Array]:
+        """The factors, falling, and the weights of the modes if time had no arrow."""
+        sizes, axes = np.linalg.eigh(self.variance + penalty * np.eye(len(self.variance)))
+        keep = sizes > 1e-12 * sizes[-1]
+        whiten = axes[:, keep] / np.sqrt(sizes[keep])
+        factors, turns = np.linalg.eigh(whiten.T @ (self.lagged + self.lagged.T) @ whiten / 2)
+        return factors[::-1], whiten @ turns[:, ::-1]
+
+    def longest_lived(self, count: int, penalty: Array | float = 0.0) -> Array:
+        """The weights of the modes with the largest |μ|, and of one of each conjugate pair."""
+        factors, weights = self.reversible(penalty)
+        # Eigenvectors of a noisy asymmetric matrix are erratic, so only clear flows are kept.
+        flow = weights.T @ (self.lagged - self.lagged.T) @ weights / 2
+        error = np.sqrt(np.maximum(2 - np.add.outer(factors**2, factors**2), 0) / (4 * self.size))
+        flow[abs(flow) < max(LEAST_FLOW, np.sqrt(2 * np.log(flow.size / 2 + 1))) * error] = 0
+        if flow.any():
+            factors, turns = np.linalg.eig(np.diag(factors) + flow)
+            factors, weights = factors[factors.imag >= 0], weights @ turns[:, factors.imag >= 0]
+        return weights[:, np.argsort(-abs(factors), kind="stable")[:count]]
 
     def rates(self, weights: Array) -> Array:
-        """1 − ρ of each column of ``weights``."""
-        change = (weights * (self.increments @ weights)).sum(axis=0)
-        variance = (weights * (self.variance @ weights)).sum(axis=0)
-        return np.maximum(change, 1e-300) / np.maximum(variance, 1e-300)
+        """1 − |μ| of each column of ``weights``."""
+        kept, whole = ((weights.conj() * (m @ weights)).sum(axis=0) for m in self[1::-1])
+        return np.maximum(1 - abs(kept) / np.maximum(whole.real, 1e-300), 1e-12)
 
 
 def autocorrelation_factors(points: Array, pairs: Index, count: int) -> Modes:
-    """The slowest linear combinations; row i + 1 follows row i for each i in ``pairs``."""
-    return Modes(_Moments.of(points, pairs).slowest(count))
+    """The maximum autocorrelation factors (Switzer & Green 1984).
+
+    Row i + 1 follows row i for each i in ``pairs``.
+    """
+    return Modes(_Moments.of(points, pairs).reversible()[1][:, :count])
 
 
 def dictionary_bandwidths(points: Array) -> list[float]:
@@ -71,34 +84,28 @@ def dictionary_bandwidths(points: Array) -> list[float]:
 
 
 def slow_modes(
-    points: Array, pairs: Index, earlier: Index, count: int, epsilon: float | None = None
+    points: Array, parts: list[Index], count: int, epsilon: float | None = None
 ) -> Modes:
-    """The ``count`` slowest modes in ``pairs``, without the harmonics of slower ones.
+    """The ``count`` longest-lived modes, without the harmonics of slower ones.
 
-    Where the ``earlier`` pairs, from a baseline, have clearly larger increments, those count.
-    Slowing leaves a mode's increments much as they were, whereas a filter that cancels the fast
-    noise of one slice alone would look slow there and fast elsewhere.
+    ``parts`` holds the pairs of each stretch of the data, the nearest to tipping last. All count
+    alike: a mode learnt on the last alone would be a filter for the noise of that one, and look
+    slower there for that reason. The weights of an oscillation are complex.
 
-    The last third of the pairs decides how far to shrink towards the principal components, and
+    The last third of each part decides how far to shrink towards the principal components, and
     whether diffusion coordinates pay. The modes are then fitted to all pairs.
     """
-    first, last = np.split(pairs, [2 * len(pairs) // 3])
-    first_earlier, last_earlier = np.split(earlier, [2 * len(earlier) // 3])
-    balance = _balance(points, pairs, earlier)
-
-    def moments(features: Array) -> tuple[_Moments, ...]:
-        fit = _Moments.of(features, first, first_earlier, balance)
-        check = _Moments.of(features, last, last_earlier, balance)
-        return fit, check
-
-    fit, check = moments(points)
-    unit = np.trace(fit.increments) / points.shape[1]
-    trials = [check.rates(fit.slowest(count, ridge * unit)) for ridge in RIDGES]
+    pairs, near = np.concatenate(parts), parts[-1]
+    first = np.concatenate([part[: 2 * len(part) // 3] for part in parts])
+    last = np.concatenate([part[2 * len(part) // 3 :] for part in parts])
+    fit, check = _Moments.of(points, first), _Moments.of(points, last)
+    unit = np.trace(fit.variance - fit.lagged) / points.shape[1]
+    trials = [check.rates(fit.longest_lived(count, ridge * unit)) for ridge in RIDGES]
     costs = np.array([-np.log(np.sum(1 / rates)) for rates in trials])
     # The least shrinkage that does about as well as any: more could hide a quiet mode.
     choice = int(np.argmax(costs <= costs.min() + 0.02))
-    ridge, count = RIDGES[choice] * unit, len(trials[choice])
-    best = Modes(_Moments.of(points, pairs, earlier, balance).slowest(count, ridge))
+    ridge = RIDGES[choice] * unit
+    best = Modes(_Moments.of(points, pairs).longest_lived(count, ridge))
 
     width = min(points.shape[1], DICTIONARY_RANK)
     nodes = points[first[spread_evenly(len(first), DICTIONARY_POINTS)], :width]
@@ -106,11 +113,11 @@ def slow_modes(
     if width == 1 or len(np.unique(nodes, axis=0)) < 5 * DICTIONARY_SIZE:
         return best
     # The slowest functions of a Gaussian process are linear.
-    if _looks_gaussian(points[pairs[spread_evenly(len(pairs), 2000)], :width]):
+    if _looks_gaussian(points[near[spread_evenly(len(near), 2000)], :width]):
         return best
     penalty = np.append(np.full(points.shape[1], ridge), np.full(DICTIONARY_SIZE, 1e-4))
     straight, bar = np.sort(trials[choice])[:2], WORTHWHILE
-    shown = pairs[spread_evenly(len(pairs), 1000)]
+    shown, count = pairs[spread_evenly(len(pairs), 1000)], best.linear.shape[1]
     for bandwidth in [epsilon] if epsilon else dictionary_bandwidths(nodes):
         try:
             kernel = DiffusionMap(DICTIONARY_SIZE, bandwidth, False, trim_outliers=False).fit(nodes)
@@ -122,11 +129,10 @@ def slow_modes(
         coordinates = kernel.transform(points[:, :width])
         scale = 1 / np.maximum(coordinates[pairs].std(axis=0), 1e-8)
         features = np.hstack([points, coordinates * scale])
-        fit, check = moments(features)
+        fit, check = _Moments.of(features, first), _Moments.of(features, last)
         curved = np.sort(check.rates(_distinct(fit, features[shown], count, penalty)))[:2]
-        if (share := _gain(curved / straight[: len(curved)])) < bar:
-            whole = _Moments.of(features, pairs, earlier, balance)
-            weights = _distinct(whole, features[shown], count, penalty)
+        if (share := _gain(curved[: len(straight)] / straight[: len(curved)])) < bar:
+            weights = _distinct(_Moments.of(features, pairs), features[shown], count, penalty)
             on_points, on_coordinates = np.split(weights, [points.shape[1]])
             best, bar = Modes(on_points, kernel, on_coordinates * scale[:, None], width), share
     return best
@@ -153,28 +159,9 @@ def _gain(ratios: Array) -> float:
     return float(min(ratios[0], second))
 
 
-def _balance(points: Array, pairs: Index, earlier: Index) -> float:
-    """The factor that makes the earlier squared increments as large as the others; 0 if none."""
-    if len(earlier) < 3:
-        return 0.0
-    own, other = (np.mean((points[i + 1] - points[i]) ** 2, axis=0) for i in (pairs, earlier))
-    return float(np.median(own / np.where(other > 0, other, np.inf)))
-
-
-def _excess(increments: Array, count: int, other: Array) -> Array:
-    """How far the covariance of ``other`` exceeds ``increments``, less a margin for chance."""
-    size = len(increments)
-    # Two samples of one covariance differ too; their ratios reach the fourth power of this.
-    chance = ((1 + np.sqrt(size / len(other))) / max(1 - np.sqrt(size / count), 0.1)) ** 0.5
-    floored = increments + (1e-12 * np.trace(increments) + 1e-300) * np.eye(size)
-    ratios, axes = eigh(other.T @ other / len(other), floored)
-    patterns = floored @ axes
-    return (patterns * np.maximum(ratios / chance - 1, 0)) @ patterns.T
-
-
 def _distinct(moments: _Moments, sample: Array, count: int, penalty: Array) -> Array:
-    weights = moments.slowest(3 * count, penalty)
-    return weights[:, _without_harmonics(sample @ weights, count)]
+    weights = moments.longest_lived(3 * count, penalty)
+    return weights[:, _without_harmonics((sample @ weights).real, count)]
 
 
 def _without_harmonics(modes: Array, count: int) -> list[int]:

@@ -12,8 +12,9 @@ import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
+from critmode.report.plots.evidence import evidence_figure, rates_figure
 from critmode.report.plots.modes import diffusion_figure, map_figure
-from critmode.report.plots.series import rates_figure, series_figure
+from critmode.report.plots.series import series_figure
 from critmode.report.plots.style import style
 from critmode.report.summary import HEADLINES
 from critmode.verdict.result import Result
@@ -43,6 +44,11 @@ def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.Data
         "rates": _image(rates_figure, result.modes),
         "diffusion": _image(diffusion_figure, result.diffusion),
     }
+    # Results of format 1 hold no fit.
+    if result.fit:
+        parts = [str(name).replace("near", "input") for name in result.modes["slice"].values]
+        pooled = len(spans["input"]) > 1
+        figures["evidence"] = _image(evidence_figure, result.fit, parts, None if pooled else time)
     strongest = np.argsort(-np.abs(result.variables["spearman"].values), kind="stable")[:RANKED]
     ranking = result.variables.isel(variable=strongest).dropna("variable")
     drawn = [name for name, field in maps.items() if field.size > 1][:MOST_MAPS]

@@ -8,10 +8,10 @@ import xarray as xr
 
 from critmode.arrays import Array
 from critmode.errors import InputError
-from critmode.verdict.decomposition import Decomposition, anomalies
+from critmode.verdict.anomalies import Anomalies
+from critmode.verdict.candidates import candidates, standardised
+from critmode.verdict.evidence import Evidence, weigh
 from critmode.verdict.indicators import INDICATORS, WINDOWS, kendall_tau, rolling_indicators
-from critmode.verdict.learning import cross_fit
-from critmode.verdict.significance import Evidence, weigh
 
 BEST_VARIABLE = "best variable"
 RIVALS = ("slow-mode", "diffusion-map", "pca", "maf")
@@ -19,56 +19,44 @@ RIVALS = ("slow-mode", "diffusion-map", "pca", "maf")
 RIVAL_POINTS = 1000
 SCREENED = 3
 BANDWIDTHS = (0.1, 0.2, 0.4)
-Trial = tuple[Evidence, Array]
 
 
-def try_method(found: Decomposition, method: str, **changes: Any) -> Trial:
-    """The evidence from another method, and the held-out values of its chosen mode."""
-    study = found.study
-    if method == BEST_VARIABLE:
-        values = _likeliest_variables(found)
-        tried = int(np.count_nonzero(found.scale))
-    else:
-        values, tried = cross_fit(found, replace(study.settings, method=method, **changes)), 0
-    evidence = weigh(study, values, found.detrend, found.sigma, tried)
-    return evidence, values[:, evidence.chosen]
+def by_method(found: Anomalies, own: Evidence, method: str) -> Evidence:
+    if method != BEST_VARIABLE:
+        return _again(found, own, method=method, n_modes=None, epsilon=None)
+    held = _likeliest_variables(found)
+    return weigh(held, found.timeline, found.trend, own.settings, len(found.used))
 
 
-def comparison(found: Decomposition, own: Trial, observable: Array) -> xr.Dataset:
-    study, trials = found.study, {found.study.settings.method: own}
-    most = min(study.settings.max_points, RIVAL_POINTS)
-    for method in (*RIVALS, BEST_VARIABLE):
-        if method not in trials:
-            trials[method] = try_method(found, method, n_modes=None, epsilon=None, max_points=most)
-    rows = study.learning
+def comparison(found: Anomalies, own: Evidence, observable: Array) -> xr.Dataset:
+    trials = {own.settings.method: own}
+    trials |= {m: by_method(found, own, m) for m in (*RIVALS, BEST_VARIABLE) if m not in trials}
+    rows = found.timeline.learning
     correlation = [
-        abs(np.corrcoef(values[rows], observable[rows])[0, 1]) for _, values in trials.values()
+        abs(np.corrcoef(t.series[rows], observable[rows])[0, 1]) for t in trials.values()
     ]
     # Not "method", which xarray's sel() would take for its own option.
     return _table("approach", trials).assign(correlation=("approach", correlation))
 
 
-def sensitivity(found: Decomposition, own: Trial, epsilon: float | None) -> xr.Dataset:
+def sensitivity(found: Anomalies, own: Evidence, epsilon: float | None) -> xr.Dataset:
     """``epsilon`` is the kernel bandwidth of the analysis, if it has one."""
-    study, settings = found.study, found.study.settings
-    most = min(settings.max_points, RIVAL_POINTS)
+    timeline, settings = found.timeline, own.settings
     base = "none" if settings.detrend == "none" else "linear"
-    trends = {base: replace(found, detrend=base)} | {
-        f"gaussian {width:g}": replace(found, detrend="gaussian", sigma=study.sigma(width))
+    trends = {base: replace(found.trend, method=base)} | {
+        f"gaussian {width:g}": replace(found.trend, method="gaussian", sigma=timeline.sigma(width))
         for width in BANDWIDTHS
     }
     windows = sorted({*WINDOWS, *([settings.window] if settings.window <= 1 else [])})
     trials, taus = {"as run": own}, []
-    for name, other in trends.items():
-        same = other.detrend == found.detrend and (name == base or other.sigma == found.sigma)
-        trial = own if same else try_method(other, settings.method, max_points=most)
+    for name, trend in trends.items():
+        trial = own if trend == found.trend else _again(replace(found, trend=trend), own)
         trials[f"detrend {name}"] = trial
-        series = trial[1][:, None]
-        taus.append([kendall_tau(study, rolling_indicators(study, series, w)) for w in windows])
+        rolling = (rolling_indicators(timeline, trial.series[:, None], w) for w in windows)
+        taus.append([kendall_tau(timeline, indicators) for indicators in rolling])
     for factor in (0.5, 2.0) if epsilon else ():
         try:
-            changes = {"epsilon": factor * (epsilon or 0), "max_points": most}
-            trials[f"epsilon × {factor:g}"] = try_method(found, settings.method, **changes)
+            trials[f"epsilon × {factor:g}"] = _again(found, own, epsilon=factor * (epsilon or 0))
         except InputError:
             # The graph falls apart at this bandwidth, so there is no result to show.
             continue
@@ -77,24 +65,31 @@ def sensitivity(found: Decomposition, own: Trial, epsilon: float | None) -> xr.D
     return _table("variant", trials).assign(tau=tau).assign_coords(labels)
 
 
-def _table(dim: str, trials: dict[str, Trial]) -> xr.Dataset:
+def _again(found: Anomalies, own: Evidence, **changes: Any) -> Evidence:
+    most = min(own.settings.max_points, RIVAL_POINTS)
+    settings = replace(own.settings, max_points=most, **changes)
+    held = candidates(found, settings)
+    if np.array_equal(held, own.held):
+        return own
+    return weigh(held, found.timeline, found.trend, settings)
+
+
+def _table(dim: str, trials: dict[str, Evidence]) -> xr.Dataset:
     columns = {
-        name: (dim, [getattr(evidence, name) for evidence, _ in trials.values()])
+        name: (dim, [getattr(evidence, name) for evidence in trials.values()])
         for name in ("p_value", "variance_ratio", "verdict")
     }
     return xr.Dataset(columns, {dim: list(trials)})
 
 
-def _likeliest_variables(found: Decomposition) -> Array:
-    """The variables whose autocorrelation rose most; the test still pays for all of them."""
-    study, used, rises = found.study, np.flatnonzero(found.scale), []
-    for columns in study.batches(used):
-        field, memory = anomalies(study, columns, found.detrend), []
-        for mask in (study.part < len(study.labels) // 2, study.is_near):
-            part = field[mask]
+def _likeliest_variables(found: Anomalies) -> Array:
+    """The variables whose autocorrelation grew most; the test still pays for all of them."""
+    timeline, rises = found.timeline, []
+    for columns in found.columns.batches(found.used):
+        field, memory = found.of_columns(columns), []
+        for part in (field[~timeline.is_near], field[timeline.is_near]):
             products = np.einsum("ij,ij->j", part[1:], part[:-1])
-            memory.append(products / (np.einsum("ij,ij->j", part, part) + 1e-300))
+            memory.append(abs(products) / (np.einsum("ij,ij->j", part, part) + 1e-300))
         rises.append(np.arcsin(memory[1]) - np.arcsin(memory[0]))
-    best = np.sort(used[np.argsort(-np.concatenate(rises))[:SCREENED]])
-    values = anomalies(study, best, found.detrend)
-    return values / values[study.learning].std(axis=0)
+    best = np.sort(found.used[np.argsort(-np.concatenate(rises))[:SCREENED]])
+    return standardised(timeline, found.of_columns(best))

@@ -14,13 +14,15 @@ import xarray as xr
 from critmode.arrays import Array
 from critmode.observables.modes import Modes, diffusion_coordinates
 from critmode.observables.storage import pack, unpack
-from critmode.verdict import alternatives, composition, explanation
-from critmode.verdict.decomposition import Decomposition, reduce
+from critmode.verdict import alternatives, composition, tables, wording
+from critmode.verdict.anomalies import Anomalies, reduce
+from critmode.verdict.candidates import candidates, final_modes, kernel_bandwidth
+from critmode.verdict.evidence import Evidence, weigh
 from critmode.verdict.indicators import INDICATORS, rolling_indicators, trend_test
-from critmode.verdict.learning import cross_fit, kernel_bandwidth, learn_modes
+from critmode.verdict.model.ranking import ranking
 from critmode.verdict.result import Result
-from critmode.verdict.significance import weigh
-from critmode.verdict.study import METHODS, Study, prepare
+from critmode.verdict.settings import METHODS
+from critmode.verdict.study import Study, prepare
 from critmode.verdict.tipping_time import tipping_time
 
 __all__ = ["METHODS", "analyze", "assess", "decompose", "learn", "prepare"]
@@ -45,7 +47,7 @@ def analyze(
     standardize: bool = True,
     detrend: str = "auto",
     bandwidth: float = 0.2,
-    period: float | None = None,
+    period: float | str | None = None,
     window: float = 0.25,
     level: float = 0.05,
     ordered: bool = True,
@@ -72,16 +74,17 @@ def analyze(
     method
         "slow-mode", the paper's "diffusion-map" and "local-kernel", "pca" or "maf".
     n_modes
-        How many modes to follow: by default 4 for "slow-mode", else 1.
+        How many modes to follow: by default 6 for "slow-mode", else 1.
     epsilon, max_points
         The kernel's bandwidth (automatic by default), and the most samples that ξ1 is fitted to.
     standardize
         Whether to scale each variable to unit variance in the near slice.
     detrend, bandwidth
-        "linear", "gaussian" or "none". "auto" is Gaussian for one record, and linear for slices
-        unless that leaves a slow swing. The bandwidth is a fraction of the near slice or a count.
+        "linear", "gaussian" or "none". "auto" is linear unless that leaves a slow swing, and
+        starts afresh where the mean jumps. The bandwidth is a fraction of the near slice or a
+        count.
     period
-        Remove a mean cycle of this length, in the unit of time (years, for dates).
+        Remove a mean cycle of this length, in the unit of time (years, for dates), or "year".
     window
         Of the rolling indicators, as a fraction or a count. The verdict does not depend on it.
     level
@@ -121,11 +124,11 @@ def analyze(
 def decompose(study: Study, progress: Progress = None) -> xr.Dataset:
     """The reduced anomalies, and the paper's diffusion coordinates of the near slice."""
     _say(progress, "removing trends and reducing the variables")
-    found, settings = reduce(study), study.settings
+    found, settings = reduce(study.columns, study.settings), study.settings
     _say(progress, "fitting the diffusion map")
     scores = found.scores()
     modes = diffusion_coordinates(
-        scores[study.learning], SHOWN_COORDINATES, settings.epsilon, settings.max_points
+        scores[found.timeline.learning], SHOWN_COORDINATES, settings.epsilon, settings.max_points
     )
     diffusion = xr.Dataset(
         {
@@ -139,14 +142,12 @@ def decompose(study: Study, progress: Progress = None) -> xr.Dataset:
 
 
 def learn(study: Study, decomposition: xr.Dataset, progress: Progress = None) -> xr.Dataset:
-    """The candidate modes: of each fold for the test, and of the whole near slice for use."""
+    """The candidate modes: held out for the test, and learnt on all rows for use."""
     _say(progress, f"learning the observable by {study.settings.method}")
-    found = Decomposition.from_dataset(study, unpack(decomposition, "reduced"))
-    modes, values = learn_modes(found, study.settings)
-    return pack(modes=modes.to_dataset()).assign(
-        final=(("sample", "final_mode"), values),
-        held_out=(("sample", "mode"), cross_fit(found, study.settings)),
-    )
+    found = Anomalies.from_dataset(study.columns, unpack(decomposition, "reduced"))
+    held = candidates(found, study.settings)
+    modes = final_modes(found, study.settings, held)
+    return pack(modes=modes.to_dataset()).assign(held_out=(("sample", "mode"), held))
 
 
 def assess(
@@ -154,63 +155,77 @@ def assess(
 ) -> Result:
     """Test the modes, choose the observable, and describe it."""
     _say(progress, "testing for slowing")
-    found = Decomposition.from_dataset(study, unpack(decomposition, "reduced"))
-    settings, held = study.settings, learnt["held_out"].values
-    evidence = weigh(study, held, found.detrend, found.sigma)
-    modes = Modes.from_dataset(unpack(learnt, "modes"))
-    mode, observable = composition.final_mode(found, modes, learnt["final"].values, held, evidence)
-    tested = held[:, evidence.chosen] * (np.sign(held[:, evidence.chosen] @ observable) or 1)
+    found = Anomalies.from_dataset(study.columns, unpack(decomposition, "reduced"))
+    settings, timeline, trend = study.settings, found.timeline, found.trend
+    evidence = weigh(learnt["held_out"].values, timeline, trend, settings)
+    ranked, table = ranking(evidence.contests[evidence.chosen]), tables.mode_table(evidence)
+    seen = wording.findings(evidence, found.drifts)
 
     _say(progress, "describing the observable")
+    modes = Modes.from_dataset(unpack(learnt, "modes"))
+    mode = modes.combine(np.eye(len(evidence.contests))[:, [evidence.chosen]])
+    observable = mode(found.scores())[:, 0]
     diffusion = unpack(decomposition, "diffusion")
     xi1 = diffusion["xi"].values[:, 0]
-    diffusion = diffusion.assign(observable=("sample", observable)).isel(sample=study.learning)
+    diffusion = diffusion.assign(observable=("sample", observable)).isel(sample=timeline.learning)
     model = composition.as_observable(found, mode)
-    seen = explanation.findings(evidence, found.drifts)
     extras = {}
     if settings.diagnostics:
         _say(progress, "trying surrogates, other methods and other settings")
-        epsilon = kernel_bandwidth(found, modes)
+        epsilon = kernel_bandwidth(found, settings, modes)
         extras = {
-            "trends": trend_test(study, tested, found.detrend, found.sigma),
-            "comparison": alternatives.comparison(found, (evidence, tested), observable),
-            "sensitivity": alternatives.sensitivity(found, (evidence, tested), epsilon),
+            "trends": trend_test(timeline, evidence.series, trend, settings.window, settings.seed),
+            "comparison": alternatives.comparison(found, evidence, observable),
+            "sensitivity": alternatives.sensitivity(found, evidence, epsilon),
         }
-    notes = (*study.notes, *found.notes, *explanation.caveats(study, evidence, tested))
+    doubts = *wording.not_ruled_out(evidence, table, ranked), *wording.caveats(evidence)
     return Result(
         verdict=evidence.verdict,
         p_value=evidence.p_value,
-        reason=explanation.reason(study, evidence, seen),
+        score=evidence.score,
+        kind=table["kind"].values[evidence.chosen],
+        detectable=evidence.detectable,
+        reason=wording.reason(evidence, table, seen),
         findings=seen,
-        warnings=(*notes, *explanation.fragility(extras.get("sensitivity"))),
+        warnings=(
+            *study.notes,
+            *found.notes,
+            *doubts,
+            *wording.fragility(extras.get("sensitivity")),
+        ),
         method=settings.method,
         variance_ratio=evidence.variance_ratio,
-        n_samples=len(study.near.time),
-        n_variables=int(np.count_nonzero(found.scale)),
-        time_unit=study.near.unit,
+        n_samples=len(study.columns.near.time),
+        n_variables=len(found.used),
+        time_unit=timeline.unit,
         model=model,
         formula=composition.formula_for(found, observable),
-        tipping_time=tipping_time(found, held, evidence),
-        series=_series(study, observable, xi1, tested),
-        modes=explanation.mode_table(study, evidence, held),
+        tipping_time=tipping_time(evidence, trend),
+        series=_series(evidence, observable, xi1),
+        modes=table,
+        fit=tables.fit_table(evidence, ranked),
         variables=composition.variable_table(found, model, observable, xi1),
         diffusion=diffusion,
         settings={
             key: value.item() if isinstance(value, np.generic) else value
-            for key, value in (asdict(settings) | {"detrend": found.detrend}).items()
+            for key, value in (asdict(settings) | {"detrend": trend.method}).items()
         },
         **extras,
     )
 
 
-def _series(study: Study, observable: Array, xi1: Array, held: Array) -> xr.Dataset:
-    rolling = rolling_indicators(study, held[:, None], study.settings.window)[:, :, 0]
+def _series(evidence: Evidence, observable: Array, xi1: Array) -> xr.Dataset:
+    timeline, held = (
+        evidence.timeline,
+        evidence.series * (np.sign(evidence.series @ observable) or 1),
+    )
+    rolling = rolling_indicators(timeline, held[:, None], evidence.settings.window)[:, :, 0]
     columns = {"observable": observable, "xi1": xi1, "held_out": held}
     columns |= dict(zip(INDICATORS, rolling.T, strict=True))
     coords = {
-        "time": ("sample", study.sampling.time, {"unit": study.near.unit}),
-        "slice": ("sample", study.part),
-        "segment": ("sample", study.sampling.segment),
+        "time": ("sample", timeline.sampling.time, {"unit": timeline.unit}),
+        "slice": ("sample", timeline.part),
+        "segment": ("sample", timeline.sampling.segment),
     }
     return xr.Dataset({name: ("sample", values) for name, values in columns.items()}, coords)
 

@@ -5,8 +5,9 @@ import xarray as xr
 
 from critmode.arrays import Array
 from critmode.observables.modes import spread_evenly
-from critmode.verdict.rates import Lags
-from critmode.verdict.study import BATCH, Study
+from critmode.verdict.columns import BATCH
+from critmode.verdict.sampling import Trend
+from critmode.verdict.timeline import Timeline
 from critmode.warning.rolling import (
     is_even,
     rate_from_correlation,
@@ -25,16 +26,15 @@ RANKED_WINDOWS = 120
 SURROGATES, FEWEST_SURROGATES, SURROGATE_WORK = 199, 39, 10_000_000
 
 
-def rolling_indicators(study: Study, values: Array, window: float) -> Array:
+def rolling_indicators(timeline: Timeline, values: Array, window: float) -> Array:
     """The indicators of ``values`` (row, series) as (row, indicator, series), within segments.
 
     Where steps are uneven, the autocorrelation is that of the rate over the median step.
     """
-    sampling = study.sampling
+    sampling = timeline.sampling
     found = np.full((len(values), len(INDICATORS), values.shape[1]), np.nan)
-    typical = int(np.median(np.bincount(study.near.segment)))
-    count = max(LEAST_WINDOW, int(span("window", window, typical)))
-    for rows in _segments(study):
+    count = max(LEAST_WINDOW, int(span("window", window, timeline.usual_length)))
+    for rows in _segments(timeline):
         if rows.stop - rows.start >= count:
             steps = sampling.steps[rows][1:]
             correlation = rolling_autocorrelation(values[rows], count)
@@ -47,9 +47,9 @@ def rolling_indicators(study: Study, values: Array, window: float) -> Array:
     return found
 
 
-def kendall_tau(study: Study, indicators: Array) -> Array:
+def kendall_tau(timeline: Timeline, indicators: Array) -> Array:
     """τ (indicator, series) against the order in time: across slices, or within each segment."""
-    groups = _segments(study) if study.is_record else [slice(0, len(indicators))]
+    groups = _segments(timeline) if timeline.is_record else [slice(0, len(indicators))]
     agreeing, pairs = np.zeros(indicators.shape[1:]), np.zeros(indicators.shape[1:])
     for rows in groups:
         full = indicators[rows][np.isfinite(indicators[rows, 0, 0])]
@@ -63,23 +63,28 @@ def kendall_tau(study: Study, indicators: Array) -> Array:
     return agreeing / np.where(pairs > 0, pairs, np.nan)
 
 
-def trend_test(study: Study, series: Array, detrend: str, sigma: float) -> xr.Dataset:
+def trend_test(
+    timeline: Timeline,
+    series: Array,
+    trend: Trend,
+    window: float,
+    seed: int,
+    most: int = SURROGATES,
+) -> xr.Dataset:
     """Each indicator's τ, and the share of surrogates that go as far towards slowing.
 
-    Surrogates are Ornstein-Uhlenbeck series of the pooled rate, sampled and detrended alike.
+    Surrogates are AR(1) series of the pooled autocorrelation, sampled and detrended alike.
     """
-    sampling, window = study.sampling, study.settings.window
-    tau = kendall_tau(study, rolling_indicators(study, series[:, None], window))
-    everywhere = np.ones(len(series), dtype=bool)
-    lags = Lags.of(series, study.blocks, everywhere, sampling.freedom(detrend, sigma))
-    memory = np.exp(-lags.solve("white").rate * sampling.steps)
-    rng = np.random.default_rng(study.settings.seed)
-    total = int(np.clip(SURROGATE_WORK // len(series), FEWEST_SURROGATES, SURROGATES))
+    sampling = timeline.sampling
+    tau = kendall_tau(timeline, rolling_indicators(timeline, series[:, None], window))
+    memory = _pooled_memory(timeline, series, trend)
+    rng = np.random.default_rng(seed)
+    total = int(np.clip(SURROGATE_WORK // len(series), FEWEST_SURROGATES, most))
     size, beyond = max(1, BATCH // 4 // len(series)), np.zeros(len(INDICATORS))
     for start in range(0, total, size):
         noise = rng.standard_normal((len(series), min(size, total - start)))
-        paths = sampling.detrend(relax(memory, noise), detrend, sigma)
-        taus = kendall_tau(study, rolling_indicators(study, paths, window))
+        paths = sampling.detrend(relax(memory, noise), trend.method, trend.sigma)
+        taus = kendall_tau(timeline, rolling_indicators(timeline, paths, window))
         beyond += (DIRECTIONS[:, None] * (taus - tau) >= 0).sum(axis=1)
     p_values = np.where(np.isfinite(tau[:, 0]), (beyond + 1) / (total + 1), np.nan)
     return xr.Dataset(
@@ -87,6 +92,14 @@ def trend_test(study: Study, series: Array, detrend: str, sigma: float) -> xr.Da
         {"indicator": list(INDICATORS)},
         {"surrogates": total},
     )
+
+
+def _pooled_memory(timeline: Timeline, series: Array, trend: Trend) -> Array:
+    """The autocorrelation over each row's step, with what the trend took of it restored."""
+    sampling, pairs = timeline.sampling, timeline.pairs(np.arange(len(series)))
+    taken = sampling.freedom(trend.method, trend.sigma).mean()
+    memory = timeline.memory(series, taken, np.arange(len(series)))
+    return np.sign(memory) * abs(memory) ** (sampling.steps / sampling.steps[pairs + 1].mean())
 
 
 def relax(memory: Array, noise: Array) -> Array:
@@ -101,6 +114,6 @@ def relax(memory: Array, noise: Array) -> Array:
     return values
 
 
-def _segments(study: Study) -> list[slice]:
-    stops = np.cumsum(np.bincount(study.sampling.segment))
+def _segments(timeline: Timeline) -> list[slice]:
+    stops = np.cumsum(np.bincount(timeline.sampling.segment))
     return [slice(start, stop) for start, stop in zip([0, *stops], stops, strict=False)]

@@ -13,9 +13,9 @@ from critmode.observables.modes import Modes
 from critmode.observables.storage import pack, unpack
 from critmode.records.numeric_time import same_unit
 from critmode.records.objects import Table, listing, table_for
-from critmode.verdict.decomposition import FILL_VALUE
-from critmode.verdict.study import BATCH, LEAST_IN_SEGMENT
-from critmode.verdict.trend import Sampling
+from critmode.verdict.columns import BATCH, FILL_VALUE
+from critmode.verdict.sampling import Sampling
+from critmode.verdict.timeline import LEAST_IN_SEGMENT
 
 _PLAIN = ("shape", "detrend", "sigma", "period", "step", "time_unit")
 

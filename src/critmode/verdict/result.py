@@ -7,17 +7,27 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from critmode.errors import InputError
 from critmode.observables.formula import Formula
 from critmode.observables.storage import pack, unpack
+from critmode.verdict.evidence import Verdict
 from critmode.verdict.observable import Observable
-from critmode.verdict.significance import Verdict
 
-_TABLES = ("series", "modes", "variables", "diffusion", "trends", "sensitivity", "comparison")
+_TABLES = (
+    "series",
+    "modes",
+    "variables",
+    "diffusion",
+    "trends",
+    "sensitivity",
+    "comparison",
+    "fit",
+)
 _PLAIN = (
     "verdict", "p_value", "reason", "findings", "warnings", "method", "variance_ratio", "n_samples",
-    "n_variables", "time_unit", "settings",
+    "n_variables", "time_unit", "settings", "score", "kind", "detectable",
 )  # fmt: skip
 
 
@@ -54,8 +64,16 @@ class Result:
     verdict, p_value, reason
         The verdict is "slowing" exactly when ``p_value`` is at most ``settings["level"]``.
         ``reason`` says in a sentence or two what was found.
+    score
+        The evidence as a finite standard score, to rank records by: larger means more slowing.
+    kind
+        Of the mode shown: "real", "oscillatory" or "alternating".
+    detectable
+        The factor by which its rate must fall for these data to show it in 4 cases of 5; infinite
+        if no fall would do.
     findings
-        What changed, out of "slowing", "louder_noise", "redder_noise" and "drifting_mean".
+        What changed, out of "slowing", "louder_noise", "redder_noise", "changed_sensor",
+        "smoothing", "drifting_frequency" and "drifting_mean".
     warnings
         Caveats, and whatever was left out, as sentences.
     observable, xi1
@@ -72,8 +90,13 @@ class Result:
         ``modes["slice"]``) and ``segment``. All slices follow each other, the earliest first.
     modes
         ``rate``, ``rate_low``, ``rate_high`` (90%), ``variance``, ``noise_variance`` and
-        ``noise_memory`` by (``mode``, ``slice``); ``p_value`` and ``resolved`` by ``mode``. The
-        attribute ``chosen`` is the label of the mode that the verdict speaks of.
+        ``noise_memory`` by (``mode``, ``slice``); ``p_value``, ``resolved``, ``kind`` and
+        ``period`` by ``mode``. A rate that the data do not bound has a ``rate_low`` of 0 or an
+        infinite ``rate_high``. The attribute ``chosen`` is the label of the mode that is shown.
+    fit
+        For that mode: ``power``, and the spectra ``with_slowing`` and ``without_slowing``, along
+        ``bin``; ``rate``, ``rate_low`` and ``rate_high`` along ``block``; and the ``support`` of
+        each ``explanation``, as its penalised log-likelihood less the best one.
     variables
         ``spearman``, ``pattern``, ``weight`` (of the observable's linear part) and ``xi1_pattern``
         (the paper's, from the extremes of ξ1) along ``variable``: all input columns, in order.
@@ -114,6 +137,10 @@ class Result:
     trends: xr.Dataset = field(default_factory=xr.Dataset)
     sensitivity: xr.Dataset = field(default_factory=xr.Dataset)
     comparison: xr.Dataset = field(default_factory=xr.Dataset)
+    fit: xr.Dataset = field(default_factory=xr.Dataset)
+    score: float = 0.0
+    kind: str = "real"
+    detectable: float = np.nan
 
     @property
     def observable(self) -> NDArray[np.float64]:
@@ -142,6 +169,8 @@ class Result:
         plain = {key: _frozen(value) for key, value in json.loads(stored.attrs["result"]).items()}
         plain["formula"] = plain["formula"] and Formula(**plain["formula"])
         plain["tipping_time"] = TippingTime(**plain["tipping_time"])
+        # Format 1 has no score, and its test knew real modes only.
+        plain.setdefault("score", -float(ndtri(np.clip(plain["p_value"], 1e-300, 1 - 1e-16))))
         plain |= {key: unpack(stored, key) for key in _TABLES}
         return cls(model=Observable.from_dataset(unpack(stored, "model")), **plain)
 
@@ -153,6 +182,9 @@ class Result:
             "method": self.method,
             "verdict": self.verdict,
             "p_value": self.p_value,
+            "score": self.score,
+            "kind": self.kind,
+            "detectable": _finite(self.detectable),
             "reason": self.reason,
             "findings": list(self.findings),
             "variance_ratio": _finite(self.variance_ratio),

@@ -1,79 +1,100 @@
 """When the relaxation rate would reach zero, if the system is on its way to a fold.
 
-Near a fold λ² falls in step with the control parameter, so under a steady ramp
-λ(t) = c √(t_c − t). The interval holds the t_c that a quasi-likelihood ratio does not reject.
+A time s before a fold, under a steady ramp, λ = c √s (1 + b √s + …). The first term is the normal
+form's, and the second is what any real system adds to it. The interval holds the times of the fold
+that the likelihood does not reject, with c and b fitted anew for each.
 """
 
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
-from critmode.arrays import Array
+from critmode.arrays import Array, Index
 from critmode.records.numeric_time import STEPS
-from critmode.verdict.decomposition import Decomposition
-from critmode.verdict.rates import Lags
+from critmode.verdict.blocks import cut
+from critmode.verdict.evidence import Evidence
+from critmode.verdict.model.explanation import KINDS, Fit, slot
+from critmode.verdict.model.rates import CONFIDENCE, RateLaw
+from critmode.verdict.model.spectra import Spectra
+from critmode.verdict.model.terms import RATE, REAL
 from critmode.verdict.result import TippingTime
-from critmode.verdict.significance import Evidence, best_view
-from critmode.verdict.study import equal_shares
+from critmode.verdict.sampling import Trend
+from critmode.verdict.timeline import Timeline, equal_shares
 
-CONFIDENCE = 0.9
-MOST_BINS, LEAST_IN_BIN = 10, 100
+MOST_BLOCKS, LEAST_IN_BLOCK = 16, 100
 # In lengths of the record: a fold further ahead than this counts as none.
 HORIZON = 1000.0
+FOLDS_TRIED = 40
+# The standard deviation of the prior on what the second term adds to log λ at the record's start.
+# It adds 0.29 for the cubic well, from where both wells are equally deep.
+HIGHER_ORDER = 0.4
 ASSUMPTIONS = (
     "the system approaches a fold",
-    "the observable follows its normal form over the whole record",
     "the forcing keeps changing at a steady pace",
     "noise does not tip the system earlier",
 )
 
 
-def tipping_time(found: Decomposition, held: Array, evidence: Evidence) -> TippingTime:
-    """From the mode that slows, among the held-out modes ``held`` (row, mode)."""
-    study, sampling = found.study, found.study.sampling
-    if evidence.verdict != "slowing":
+def tipping_time(evidence: Evidence, trend: Trend) -> TippingTime:
+    timeline, sampling = evidence.timeline, evidence.timeline.sampling
+    fit, mode = evidence.accepted(evidence.chosen), evidence.mode(evidence.chosen)
+    if evidence.verdict != "slowing" or mode is None:
         return TippingTime(reason="no slowing was found")
+    if (kind := fit.explanation.kinds[mode]) != REAL:
+        return TippingTime(reason=f"the mode is {KINDS[kind]}, so the law of a fold does not apply")
     if (np.diff(sampling.time) <= 0).any():
         return TippingTime(
             reason="the slices or segments do not follow each other on one time axis"
         )
-    if study.is_record and sampling.segment[-1] > 0:
+    if timeline.is_record and sampling.segment[-1] > 0:
         return TippingTime(reason="the record pools separate segments")
-    if not study.is_record and study.near.unit == STEPS:
+    if not timeline.is_record and timeline.unit == STEPS:
         return TippingTime(reason="the slices have no times")
-    shortest = np.bincount(sampling.source).min()
-    each = int(np.clip(shortest // LEAST_IN_BIN, 1, -(-MOST_BINS // len(study.tables))))
-    each = max(each, 3) if study.is_record else each
-    bins = sampling.source * each + equal_shares(sampling.source, each)
-    values = held[:, evidence.chosen]
-    freedom = sampling.freedom(found.detrend, found.sigma)
-    view = best_view(evidence.modes[evidence.chosen].red)
-    rates, errors, times = [], [], []
-    for number in range(bins[-1] + 1):
-        fit = Lags.of(values, study.blocks, bins == number, freedom).solve(view)
-        rates.append(fit.rate)
-        errors.append(fit.error)
-        times.append(np.quantile(sampling.time[bins == number], np.arange(0.5, 8) / 8))
-    return extrapolate(np.array(rates), np.array(errors), np.array(times), sampling.time[[0, -1]])
+    block = _finer_blocks(timeline)
+    spectra = cut(sampling, block, trend).spectra(evidence.series)
+    progress = np.array(fit.explanation.course.progress)[timeline.block]
+    progress = np.bincount(block, progress) / np.bincount(block)
+    shares = np.arange(0.5, 8) / 8
+    times = np.array([np.quantile(sampling.time[block == k], shares) for k in range(block[-1] + 1)])
+    return _extrapolate(spectra, fit, mode, progress, times, sampling.time[[0, -1]])
 
 
-def extrapolate(rates: Array, errors: Array, times: Array, ends: Array) -> TippingTime:
-    """From the ``rates`` of bins with samples at ``times`` (bin, k), between the two ``ends``."""
-    if not np.isfinite(errors).all():
-        return TippingTime(reason="the observable is constant in part of the record")
-    length = ends[1] - ends[0]
-    folds = ends[1] + length * np.append(0, np.geomspace(1e-3, HORIZON, 1500))
-    # A regression weighs samples by their variance, which is 1/λ: it finds the harmonic mean.
-    shapes = 1 / np.mean((folds[:, None, None] - times) ** -0.5, axis=2)
-    # The variance of a rate is about proportional to the rate, as that of a Poisson count is.
-    exposure = rates / errors**2
-    fitted = shapes * ((exposure @ rates) / (shapes @ exposure))[:, None]
-    deviance = 2 * (rates * np.log(rates / fitted) - rates + fitted) @ exposure
-    best, spare = int(np.argmin(deviance)), len(rates) - 2
-    if spare > 0 and chdtrc(spare, deviance[best]) < 1e-3:
+def _finer_blocks(timeline: Timeline) -> Index:
+    source = timeline.sampling.source
+    most = -(-MOST_BLOCKS // len(timeline.names))
+    each = int(np.clip(np.bincount(source).min() // LEAST_IN_BLOCK, 1, most))
+    if timeline.is_record and each <= timeline.block[-1]:
+        return timeline.block
+    return source * each + equal_shares(source, each)
+
+
+def _extrapolate(
+    spectra: Spectra, fit: Fit, mode: int, progress: Array, times: Array, ends: Array
+) -> TippingTime:
+    """From blocks with samples at ``times`` (block, k), between the record's two ``ends``."""
+    first, last = fit.ends[:, slot(mode, RATE)]
+    rates = first + (last - first) * progress
+    free = RateLaw(spectra, fit, mode, np.eye(len(times)), progress).solve(rates)
+    law = RateLaw(spectra, fit, mode, np.ones((2, len(times))), progress)
+    law.restrain(0, -30.0, 30.0)
+    law.restrain(1, -30.0, 30.0, HIGHER_ORDER)
+    folds = ends[1] + (ends[1] - ends[0]) * np.append(0, np.geomspace(3e-3, HORIZON, FOLDS_TRIED))
+    deviance, start = np.empty(len(folds)), np.array([first, 0.0])
+    for k, fold in enumerate(folds):
+        # A spectrum weighs samples by their variance, which is 1/λ: it shows the harmonic mean.
+        root = 1 / np.mean(((fold - times) / (fold - ends[0])) ** -0.5, axis=1)
+        law.design[-1] = root - 1
+        solution = law.solve(start, np.log(root))
+        deviance[k], start = 2 * (free.likelihood - solution.likelihood), solution.point
+    spare, least = len(times) - 2, deviance.min()
+    if spare > 0 and chdtrc(spare, max(least, 0)) < 1e-3:
         return TippingTime(reason="the rate does not fall as it would on a steady ramp to a fold")
-    dispersion = max(1.0, deviance[best] / spare) if spare > 0 else 1.0
-    allowed = folds[deviance <= deviance[best] + dispersion * chdtri(1, 1 - CONFIDENCE)]
+    dispersion = max(1.0, least / spare) if spare > 0 else 1.0
+    fine = np.linspace(0, len(folds) - 1, 50 * len(folds))
+    folds, roots = (
+        np.interp(fine, np.arange(len(folds)), y) for y in (folds, np.sqrt(deviance - least))
+    )
+    allowed = folds[roots**2 <= dispersion * chdtri(1, 1 - CONFIDENCE)]
     if allowed[-1] == folds[-1]:
         return TippingTime(reason="the rates also fit a system that never reaches a fold")
     low, high = float(allowed[0]), float(allowed[-1])
-    return TippingTime(float(folds[best]), low, high, CONFIDENCE, "", ASSUMPTIONS)
+    return TippingTime(float(folds[roots.argmin()]), low, high, CONFIDENCE, "", ASSUMPTIONS)

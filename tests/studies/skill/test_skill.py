@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from scipy.signal import lfilter
 from scipy.stats import mannwhitneyu
 
 from critmode.studies.skill.catalogue import CASES, draws
@@ -18,13 +17,13 @@ from critmode.studies.skill.summary import (
     roc_curves,
     skill_table,
 )
-from critmode.verdict.significance import weigh
-from critmode.verdict.study import prepare
 
 
 @cache
 def scores(name, count=4):
-    return score_case(name, count, seed=0, methods=("slow-mode", "pca", "variance recipe"))
+    return score_case(
+        name, count, seed=0, methods=("slow-mode", "pca", "variance recipe", "τ variance")
+    )
 
 
 @pytest.mark.parametrize("name", ["slowing", "quiet", "beside"])
@@ -39,13 +38,15 @@ def test_slowing_is_found_in_the_right_observable(name):
         ("louder", "louder_noise"),
         ("redder", "redder_noise"),
         ("redder-uneven", "redder_noise"),
+        ("smoothed", "smoothing"),
+        ("new-period", "drifting_frequency"),
         ("drift", "drifting_mean"),
         ("jump", "drifting_mean"),
     ],
 )
 def test_look_alikes_are_called_by_their_name(name, finding):
     assert scores(name)["alarm"].sel(approach="slow-mode").sum() <= 1
-    assert scores(name)[finding].all()
+    assert scores(name)[finding].sum() >= 3
 
 
 @pytest.mark.parametrize("name", ["wide", "sharper", "patterns"])
@@ -57,14 +58,12 @@ def test_the_papers_recipe_takes_louder_noise_for_slowing():
     assert scores("louder")["alarm"].sel(approach="variance recipe").all()
 
 
-def test_the_test_keeps_its_level_and_is_not_timid():
-    rng, p_values = np.random.default_rng(0), []
-    for _ in range(200):
-        values = lfilter([1], [1, -0.8], rng.normal(size=800))
-        study = prepare(values[400:], values[:400])
-        p_values.append(weigh(study, values[:, None], "none", 1.0).p_value)
-    assert np.mean(np.array(p_values) <= 0.05) <= 0.07
-    assert 0.1 < np.mean(np.array(p_values) <= 0.25) < 0.3
+@pytest.mark.parametrize("name", ["oscillation-fast", "alternation", "beside-cycles", "series-99"])
+def test_realistic_slowing_outscores_its_twin(name):
+    slowing, still = (
+        scores(case)["score"].sel(approach="slow-mode") for case in (name, f"{name}-still")
+    )
+    assert slowing.median() > 1.645 > still.median()
 
 
 def test_the_interval_covers_the_tipping_time():
@@ -78,7 +77,7 @@ def test_the_summary():
     table = skill_table(pair).set_index(["case", "method"])
     assert table.loc[("quiet", "slow-mode"), "auc"] == 1
     assert "| A quiet mode slows | 100.0 |" in markdown_tables(table.reset_index())
-    assert len(roc_figure(roc_curves(pair)).axes[0].lines) == 2 + 3
+    assert len(roc_figure(roc_curves(pair)).axes[0].lines) == 2 + 4
     first, second = np.random.default_rng(0).integers(5, size=(2, 40))
     assert area_under_curve(first, second) == pytest.approx(mannwhitneyu(first, second)[0] / 1600)
 

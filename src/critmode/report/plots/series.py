@@ -36,7 +36,7 @@ def series_figure(
         apart = (np.diff(np.concatenate(ordered)) > 0).all()
         filled = sum(map(np.ptp, pieces)) > 0.2 * np.ptp(own["time"].values)
         if apart and filled:
-            x = _own_time(panels[-1], own["time"].values, time)
+            x = own_time(panels[-1], own["time"].values, time)
         else:
             x = _end_to_end(panels, spans[role])
         breaks = _breaks(own["time"].values, own["segment"].values)
@@ -58,42 +58,13 @@ def series_figure(
     return figure
 
 
-def rates_figure(modes: xr.Dataset) -> Figure:
-    """Each mode's relaxation rate in the parts compared, with its 90% interval."""
-    figure = Figure(figsize=(PAGE_WIDTH, 2.3))
-    panel = figure.add_subplot()
-    parts = modes["slice"].values
-    shades = [*[BLUE, "#7FB2D6", "#E8A870"][: len(parts) - 1], RED]
-    for index, (part, shade) in enumerate(zip(parts, shades, strict=True)):
-        rate, low, high = (modes[key].values[:, index] for key in ("rate", "rate_low", "rate_high"))
-        x = modes["mode"].values + 0.14 * (index - (len(parts) - 1) / 2)
-        reach = np.maximum([rate - low, high - rate], 0)
-        label = "input" if part == "near" else str(part)
-        panel.errorbar(x, rate, reach, fmt="o", color=shade, label=label)
-    rates = modes["rate"].values
-    rates = rates[np.isfinite(rates) & (rates > 0)]
-    if len(rates):
-        panel.set(yscale="log", ylim=(rates.min() / 2.5, rates.max() * 2.5))
-        panel.yaxis.set_major_formatter("{x:g}")
-        narrow = rates.max() < 30 * rates.min()
-        panel.yaxis.set_minor_formatter(
-            lambda x, _: f"{x:g}" if narrow and f"{x:e}"[0] in "25" else ""
-        )
-    chosen = modes.attrs["chosen"]
-    names = [f"mode {m}{' (chosen)' if m == chosen else ''}" for m in modes["mode"].values]
-    panel.set_xticks(modes["mode"].values, names)
-    panel.set(xlim=(0.5, len(names) + 0.5), ylabel=f"relaxation rate ({modes['rate'].units})")
-    figure.legend(loc="outside right upper")
-    return figure
-
-
 def _breaks(time: np.ndarray, segment: np.ndarray) -> np.ndarray:
     """Where the line stops: between segments, and at gaps."""
     steps = np.diff(time)
     return np.flatnonzero((np.diff(segment) != 0) | (steps > 5 * np.median(abs(steps)))) + 1
 
 
-def _own_time(panel: Axes, values: np.ndarray, time: dict[str, Any]) -> np.ndarray:
+def own_time(panel: Axes, values: np.ndarray, time: dict[str, Any]) -> np.ndarray:
     """Label ``panel`` in the file's own time, later to the right, and return the positions."""
     name, unit = time["name"][:60], time["unit"]
     if time["kind"] == "date" and unit != "year":

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from critmode.models import DoubleWell1D, DoubleWell2D, SaddleNode
-from critmode.studies.skill import systems
+from critmode.studies.skill import realistic, systems
 from critmode.studies.skill.linear import FAR_RATE, NEAR_RATE, Draw, Regime, mixed_modes
 
 BATCH = 50
@@ -20,8 +20,8 @@ BATCH = 50
 class Case:
     """A situation, whether it holds slowing, and the case without slowing that its ROC curve uses.
 
-    The groups "core" and "twin" are scored with all methods, and "rough", "stress" and "ramp"
-    with the default alone.
+    The groups "core" and "twin" are scored with all methods, and "realistic", "rough", "stress"
+    and "ramp" with the default and Kendall's τ alone.
     """
 
     title: str
@@ -74,6 +74,20 @@ def _ramp(title: str, model: Any, end: float) -> Case:
     return Case(title, "ramp", True, partial(systems.ramp, model=model, end=end))
 
 
+def _realistic() -> dict[str, Case]:
+    def case(title: str, kind: realistic.Kind, slows: bool, twin: str | None = None) -> Case:
+        def make(rng: np.random.Generator, count: int) -> list[Draw]:
+            return [kind(rng, slows) for _ in range(count)]
+
+        return Case(title, "realistic", slows, make, twin)
+
+    cases = {}
+    for name, (title, kind) in realistic.SLOWING.items():
+        cases[name] = case(title, kind, True, f"{name}-still")
+        cases[f"{name}-still"] = case(f"{title}, unchanged", kind, False)
+    return cases | {name: case(*entry, False) for name, entry in realistic.CONFOUNDED.items()}
+
+
 def _unmixed(rng: np.random.Generator, count: int) -> list[Draw]:
     """With no direction favoured, whatever is learnt is chance."""
     series = lfilter([1], [1, -np.exp(-FAR_RATE)], rng.standard_normal((count, 1100, 50)), axis=1)
@@ -109,6 +123,7 @@ CASES: dict[str, Case] = {
     **_with_twins("five-box", "Five-box model", systems.five_box),
     **_with_twins("bent", "Fold behind a curved map", systems.bent_fold),
     **_with_twins("network", "Network of 100 nodes", systems.network),
+    **_realistic(),
     "curve": _stress("The mean drifts along a curve", False, _linear(Regime(drift="curve"))),
     "jump": _stress("The mean jumps", False, _linear(Regime(drift="jump"))),
     "sharper": _stress(

@@ -18,6 +18,8 @@ _LINES: dict[str, dict[str, Any]] = {
     "maf": {"color": ORANGE, "linestyle": "--"},
     "best variable": {"color": PURPLE, "linestyle": "-."},
     "variance recipe": {"color": "0.6", "linestyle": (0, (1, 1))},
+    "τ variance": {"color": "#56B4E9", "linestyle": (0, (3, 1))},
+    "τ autocorrelation": {"color": "#CC79A7", "linestyle": (0, (3, 1))},
 }
 
 
@@ -31,13 +33,13 @@ def roc_figure(curves: xr.Dataset) -> Figure:
         case = curves.isel(case=number)
         panel.plot([0, 1], [0, 1], color="0.88", linewidth=0.6)
         panel.axvline(0.05, color="0.4", linewidth=0.5, linestyle=":")
-        for method in case["approach"].values:
+        for method in (name for name in _LINES if name in case["approach"]):
             detection = case["detection"].sel(approach=method)
             panel.plot(case["false_alarm"], detection, label=method, **_LINES[method])
         panel.set(xlim=(-0.03, 1), ylim=(0, 1.03), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         panel.set_xlabel("False-alarm rate")
         panel.set_ylabel("Detection rate" if number % COLUMNS == 0 else "")
-        panel.set_title(textwrap.fill(str(case["title"].item()), 20), loc="right", fontsize=7)
+        panel.set_title(textwrap.fill(str(case["title"].item()), 24), loc="right", fontsize=6.5)
     for panel in panels[count:]:
         panel.set_axis_off()
     panels[count].legend(*panels[0].get_legend_handles_labels(), loc="center", handlelength=2.6)

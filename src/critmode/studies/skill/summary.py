@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 from critmode.arrays import Array
 from critmode.errors import InputError
 from critmode.studies.skill.catalogue import CASES
-from critmode.studies.skill.scoring import DEFAULT, DETAILS, FINDINGS
+from critmode.studies.skill.scoring import DEFAULT, DETAILS, FINDINGS, TRENDS
 
 
 def area_under_curve(slowing: Array, still: Array) -> float:
@@ -44,7 +44,7 @@ def roc_curves(scores: Sequence[xr.Dataset]) -> xr.Dataset:
             xr.Dataset(curve, {"approach": by_name[name]["approach"], "false_alarm": rates})
         )
     titles = ("case", [CASES[name].title for name in names])
-    return xr.concat(curves, "case").assign_coords(case=names, title=titles)
+    return xr.concat(curves, "case", join="outer").assign_coords(case=names, title=titles)
 
 
 def skill_table(scores: Sequence[xr.Dataset]) -> pd.DataFrame:
@@ -57,13 +57,13 @@ def skill_table(scores: Sequence[xr.Dataset]) -> pd.DataFrame:
             "correlation": details["correlation"].median(),
             "least_correlation": details["correlation"].min(),
             "error": details["error"].median(),
+            "detectable": details["detectable"].median(),
         }
         for method in score["approach"].values:
-            shares = score[["alarm", "inconclusive"]].sel(approach=method).mean()
             rows.append(
                 {"case": name, "title": case.title, "group": case.group, "slows": case.slows}
                 | {"method": method, "draws": score.sizes["draw"]}
-                | {key: float(value) for key, value in shares.items()}
+                | {"alarm": float(score["alarm"].sel(approach=method).mean())}
                 | {"auc": areas.get((name, method), np.nan)}
                 | (summary if method == DEFAULT else {})
             )
@@ -73,24 +73,36 @@ def skill_table(scores: Sequence[xr.Dataset]) -> pd.DataFrame:
 def markdown_tables(table: pd.DataFrame) -> str:
     """The tables of the documentation, from :func:`skill_table`."""
     table = table.rename(columns={"title": "Case"})
-    shared = table[table["group"].isin(["core", "twin"])]
+    shared = table[table["group"].isin(["core", "twin"]) & ~table["method"].isin(TRENDS)]
     default = table[table["method"] == DEFAULT].set_index("Case")
 
-    def by_method(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-        return rows.pivot_table(column, "Case", "method", sort=False)
+    def by_method(rows: pd.DataFrame, column: str, index: str = "Case") -> pd.DataFrame:
+        return rows.pivot_table(column, index, "method", sort=False)
 
-    said = default[["alarm", "inconclusive", *FINDINGS]].mul(100)
-    said = said.rename(columns=lambda name: name.replace("_", " ").replace("alarm", "slowing"))
+    beside_tau = table[table["method"].isin([DEFAULT, *TRENDS])]
+    alarms = by_method(beside_tau, "alarm", "case") * 100
+    cases = table.drop_duplicates("case").set_index("case")
+    twins = {name: CASES[name].twin for name in cases.index[cases["group"] == "realistic"]}
+    paired = {name: twin for name, twin in twins.items() if twin in alarms.index}
+    in_twins = alarms.loc[list(paired.values())].set_axis(list(paired)).add_prefix("twin: ")
+    realistic = alarms.loc[list(paired)].join(in_twins).rename(index=cases["Case"])
+    others = alarms.drop([*paired, *paired.values()])
+    slows = cases.loc[others.index, "slows"].to_numpy()
+    others = others.rename(index=cases["Case"])
+    said = default.loc[~default["slows"], ["inconclusive", *FINDINGS]].mul(100)
+    said = said[said.max(axis=1) >= 25].rename(columns=lambda name: name.replace("_", " "))
     ramps = default["group"] == "ramp"
     timing = default.loc[ramps, ["alarm", "finite", "covered", "error"]].mul(100)
     timing.columns = ["slowing", "finite estimate", "covered, of those", "median error"]
     match = default[["correlation", "least_correlation"]].set_axis(["median", "least"], axis=1)
     parts = {
-        "False alarms, %": (by_method(shared[~shared["slows"]], "alarm") * 100, 1),
-        "Detections, %": (by_method(shared[shared["slows"]], "alarm") * 100, 1),
-        "Area under the ROC curve": (by_method(shared, "auc"), 3),
-        "What the default method says without slowing, %": (said[~default["slows"]], 1),
-        "What the default method says with slowing, %": (said[default["slows"] & ~ramps], 1),
+        "Realistic records: detections, and false alarms in their twins, %": (realistic, 1),
+        "Other detections, %": (others[slows], 1),
+        "Other false alarms, %": (others[~slows], 1),
+        "False alarms by observable, %": (by_method(shared[~shared["slows"]], "alarm") * 100, 1),
+        "Detections by observable, %": (by_method(shared[shared["slows"]], "alarm") * 100, 1),
+        "Area under the ROC curve by observable": (by_method(shared, "auc"), 3),
+        "What is found in place of slowing, %": (said, 1),
         "Correlation of a detected observable with the true mode": (
             match[default["slows"] & (default["group"] == "core")].dropna(),
             3,

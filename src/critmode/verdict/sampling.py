@@ -10,10 +10,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import correlate1d
 from scipy.sparse import csc_array
 
-from critmode.arrays import Array
+from critmode.arrays import Array, Index
 from critmode.warning.rolling import is_even
-
-Index = NDArray[np.intp]
 
 NODES_PER_SIGMA, REACH, MOST_HARMONICS = 6, 4, 12
 
@@ -22,12 +20,14 @@ NODES_PER_SIGMA, REACH, MOST_HARMONICS = 6, 4, 12
 class Sampling:
     """When each row was sampled. Rows of different ``segment`` are unrelated.
 
-    ``source`` numbers the inputs that the rows came from; each has its own seasonal cycle.
+    ``source`` numbers the inputs that the rows came from; each has its own seasonal cycle. The
+    mean starts afresh at the rows ``jumps``.
     """
 
     time: Array
     segment: Index
     source: Index
+    jumps: tuple[int, ...] = ()
 
     @cached_property
     def steps(self) -> Array:
@@ -52,20 +52,25 @@ class Sampling:
 
     @cached_property
     def piece(self) -> Index:
-        """Stretches with a trend of their own: a long gap cuts a segment in two."""
+        """Stretches with a trend of their own: a jump or a long gap cuts a segment in two."""
         longest = np.maximum(0.2 * np.bincount(self.segment), 20)[self.segment]
-        return np.cumsum(self.steps > longest * self.source_steps[self.source]) - 1
+        fresh = self.steps > longest * self.source_steps[self.source]
+        fresh[list(self.jumps)] = True
+        return np.cumsum(fresh) - 1
 
     @cached_property
     def starts(self) -> Index:
         return np.flatnonzero(np.diff(self.piece, prepend=-1))
 
+    @cached_property
+    def spans(self) -> Array:
+        return np.maximum.reduceat(self.time, self.starts) - self.time[self.starts]
+
     def freedom(self, method: str, sigma: float) -> Array:
         """Each row's share of the degrees of freedom that the trend takes up."""
         counts = np.bincount(self.piece)
-        spans = np.maximum.reduceat(self.time, self.starts) - self.time[self.starts]
         # For a Gaussian smoother S, the trace of 2S − S² is 0.516 per σ, and more at the ends.
-        smooth = np.maximum(2, 0.516 * spans / sigma + 1.2)
+        smooth = np.maximum(2, 0.516 * self.spans / sigma + 1.2)
         taken = {
             "none": np.ones(len(counts)),
             "linear": np.full(len(counts), 2),
@@ -138,6 +143,38 @@ class Sampling:
             return level.T @ ((t0 - slope * s1) / np.where(s0 > 0, s0, np.inf))
 
         return smooth
+
+
+@dataclass(frozen=True)
+class Trend:
+    """What is removed: a "linear" or "gaussian" trend or "none", and a cycle of this ``period``.
+
+    ``sigma`` is the Gaussian's standard deviation in time.
+    """
+
+    method: str
+    sigma: float
+    period: float | None = None
+
+    def straightened(self, sampling: Sampling, values: Array) -> Array:
+        """``values`` less their line (or only their mean) and their seasonal cycle."""
+        line = "none" if self.method == "none" else "linear"
+        return sampling.deseason(sampling.detrend(values, line), self.period, line)
+
+    def smoothed_out(self, sampling: Sampling, straight: Array) -> Array:
+        if self.method != "gaussian":
+            return straight
+        return sampling.detrend(straight, "gaussian", self.sigma)
+
+    def removed(self, sampling: Sampling, values: Array) -> Array:
+        return self.smoothed_out(sampling, self.straightened(sampling, values))
+
+    def cutoff(self, sampling: Sampling) -> Array:
+        """For each row, the ``sigma`` of a Gaussian trend that takes about the same swings."""
+        if self.method != "linear":
+            return np.full(len(sampling.time), self.sigma if self.method == "gaussian" else np.inf)
+        # A line takes nearly all of a piece's half wave, and none of its whole wave.
+        return 0.45 * sampling.spans[sampling.piece]
 
 
 def _typical(steps: Array) -> float:
