@@ -114,11 +114,18 @@ def simulate_loop(members: int, steps: int) -> Job:
 
 
 def _coarsest(solve: Callable[[int], np.ndarray], reference: np.ndarray, tolerance: float) -> Job:
-    """``solve`` on the first grid of a common ladder that meets the reference eigenvalues."""
+    """``solve`` on the first grid of a common ladder that meets the reference eigenvalues.
+
+    The next grid must meet them too, so that a lucky cancellation does not count.
+    """
+    met = 0
     for cells in np.rint(32 * 2 ** (np.arange(40) / 4)).astype(int).tolist():
-        error = abs(np.sort(solve(cells).real)[-2::-1] - reference)
-        if (error <= np.maximum(tolerance * abs(reference), 1e-4)).all():
-            return lambda cells=cells: {"values": solve(cells), "cells": cells}
+        if (abs(np.sort(solve(cells).real)[-2::-1] / reference - 1) > tolerance).any():
+            met = 0
+        elif met:
+            return lambda cells=met: {"values": solve(cells), "cells": cells}
+        else:
+            met = cells
     raise RuntimeError("no grid meets the reference")
 
 

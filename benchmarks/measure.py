@@ -1,5 +1,6 @@
 """Run one contender in a process of its own, and measure its time and peak memory."""
 
+import os
 import resource
 import subprocess
 import sys
@@ -16,6 +17,13 @@ import numpy as np
 RUN = Path(__file__).resolve().parents[1] / "run"
 # A job is repeated until it has had this many seconds; the median leaves out a cold first run.
 PATIENCE = 3.0
+_CPU = "CRITMODE_BENCHMARK_CPU"
+
+
+def use_cpu_time() -> None:
+    """Give each contender one thread and count its CPU time, which other load barely moves."""
+    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS")
+    os.environ.update(dict.fromkeys((_CPU, *threads), "1"))
 
 
 def measure(contender: str, env: str = "main", **inputs: Any) -> dict[str, Any]:
@@ -41,11 +49,12 @@ def _peak_megabytes() -> float:
 def _serve(contender: str, folder: Path) -> None:
     warnings.simplefilter("ignore")
     job = getattr(contenders, contender)(**_load(folder / "inputs.npz"))
+    clock = time.process_time if _CPU in os.environ else time.perf_counter
     times: list[float] = []
     while sum(times) < PATIENCE and len(times) < 15:
-        start = time.perf_counter()
+        start = clock()
         results = job()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     measured = {"seconds": np.median(times), "megabytes": _peak_megabytes()}
     np.savez(folder / "results.npz", **measured, **results)
 

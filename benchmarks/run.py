@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import measure
+from measure import measure, use_cpu_time
 from scipy.signal import lfilter
 
 from critmode import DiffusionMap
@@ -110,12 +110,14 @@ def simulation(shrink: int, peers: bool) -> Rows:
 
 
 def fokker_planck(shrink: int, peers: bool) -> Rows:
+    # The references in two variables are from sinc collocation, as in the tests.
+    strong = DoubleWell2D(0.5, 0.6), [-0.0309455, -0.728445, -1.616909, -2.026509]
+    weak = DoubleWell2D(1.0, 0.3), [-0.00230585, -1.53043, -2.32271, -2.8518]
     cases = [
-        (DoubleWell1D(0.3, 0.25), 1e-3, [-0.028333, -1.527807, -2.907172, -4.405664]),
-        (DoubleWell2D(0.5, 0.6), 1e-2, [-0.0309, -0.728, -1.617, -2.027]),
-        (DoubleWell2D(1.0, 0.3), 1e-2, [-0.0023, -1.530, -2.323, -2.852]),
+        (DoubleWell1D(0.3, 0.25), [-0.028333, -1.527807, -2.907172, -4.405664], 1e-3),
+        *((*case, tolerance) for tolerance in (1e-2, 1e-3) for case in (strong, weak)),
     ]
-    for model, tolerance, reference in cases[: 3 if shrink == 1 else 2]:
+    for model, reference, tolerance in cases[: None if shrink == 1 else 2]:
         case = {"width": model.dim, "control": model.control, "sigma": model.sigma[0]}
         case |= {"reference": reference, "tolerance": tolerance}
         results = {"critmode": measure("spectrum_critmode", **case)}
@@ -158,11 +160,15 @@ def main() -> None:
     )
     parser.add_argument("--quick", action="store_true", help="a twentieth of the sizes")
     parser.add_argument("--no-peers", action="store_true", help="install and run no other package")
+    parser.add_argument("--cpu", action="store_true", help="CPU time on one thread, not wall time")
     options = parser.parse_args()
+    if options.cpu:
+        use_cpu_time()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no suite {', '.join(sorted(unknown))}; choose from {', '.join(SUITES)}")
     for name in options.suites or SUITES:
-        print(f"\n## {name}, {available_threads()} cores\n", flush=True)
+        clock = "CPU time, 1 thread" if options.cpu else f"wall time, {available_threads()} cores"
+        print(f"\n## {name}, {clock}\n", flush=True)
         for index, row in enumerate(SUITES[name](20 if options.quick else 1, not options.no_peers)):
             if not index:
                 print("|", " | ".join(row), "|\n|" + "---|" * len(row))
