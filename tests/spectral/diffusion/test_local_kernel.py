@@ -3,7 +3,8 @@ import pytest
 from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
-from critmode import DiffusionMap, InputError, LocalKernelMap
+from critmode import DiffusionMap, InputError, LocalKernelMap, fokker_planck
+from critmode.models import Model
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.spectral.diffusion.kramers_moyal import KramersMoyal
 
@@ -151,3 +152,46 @@ def test_modes_of_lonely_points_come_with_a_warning(caplog):
 def test_bad_input_is_named(options, arrays, message):
     with pytest.raises(InputError, match=message):
         LocalKernelMap(**options).fit(*arrays)
+
+
+def swirling(x, omega):
+    """A tilted double well with a current, so that neither ψ nor φ follows from the other."""
+    return (x[0] - x[0] ** 3 + 0.1 - omega * x[1], omega * x[0] - 2 * x[1])
+
+
+@pytest.mark.parametrize("omega", [0.3, 2.5])
+def test_forward_modes_are_those_of_the_grid_wherever_the_steps_start(omega):
+    model = Model(swirling, [0.7, 0.9], {"omega": omega}, dict.fromkeys("xy", (-2.6, 2.6)))
+    generator = np.random.default_rng(0)
+    start = end = generator.uniform(-2.1, 2.1, size=(2, 60_000))
+    for _ in range(5):
+        kick = model.noise(end) * np.sqrt(0.004) * generator.normal(size=end.shape)
+        end = end + 0.004 * model.drift(end) + kick
+    lmap = LocalKernelMap(2, horizon=1, dt=0.02, max_nodes=1600, n_neighbours=400)
+    lmap.fit(start.T, end.T)
+    grid = fokker_planck(model, 3, 60)
+    points = np.reshape(np.meshgrid(grid["x"], grid["y"], indexing="ij"), (2, -1)).T
+    expected, cell = grid["forward"].values.reshape(3, -1), (5.2 / 60) ** 2
+    forward = lmap.forward(points)
+    # Sampling noise leaves about 0.15 at this size. The sample's own density is off by over 1.
+    assert abs(forward[:, 0] - expected[0]).sum() * cell < 0.2
+    # A conjugate pair is fixed only up to a phase.
+    span = np.column_stack([expected[1].real, expected[1].imag])
+    nearest = span @ np.linalg.lstsq(span, forward[:, 1])[0]
+    assert np.corrcoef(nearest, forward[:, 1])[0, 1] > 0.97
+    backward = np.column_stack([np.ones(len(points)), lmap.transform(points)])
+    np.testing.assert_allclose(forward.T @ backward * cell, np.eye(3), atol=0.03)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_forward_modes_survive_storing_a_split_pair_and_other_units(count):
+    series = rotating(2000)
+    lmap = LocalKernelMap(count, max_nodes=400).fit(series)
+    forward = lmap.forward(series[:50])
+    wider = LocalKernelMap(4, max_nodes=400).fit(series).forward(series[:50])
+    np.testing.assert_allclose(forward, wider[:, : count + 1], atol=1e-7)
+    restored = LocalKernelMap.from_dataset(lmap.to_dataset())
+    np.testing.assert_allclose(restored.forward(series[:50]), forward, atol=1e-9)
+    lmap.fit(series * [2, 5])
+    np.testing.assert_allclose(10 * lmap.forward(series[:50] * [2, 5]), forward, atol=1e-7)
+    assert not lmap.forward([[1e9, -1e200]]).any()

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -18,7 +19,12 @@ from critmode.spectral.diffusion.neighbours import (
     find_inliers,
     outliers_dominate,
 )
-from critmode.spectral.diffusion.nonreversible import Complex, leading_modes, real_modes
+from critmode.spectral.diffusion.nonreversible import (
+    Complex,
+    forward_masses,
+    leading_modes,
+    real_modes,
+)
 from critmode.spectral.diffusion.sample import (
     Scaling,
     as_points,
@@ -41,7 +47,7 @@ _STORED = ("epsilon", "horizon", "regularization")
 
 
 class LocalKernelMap:
-    """Backward eigenfunctions of a diffusion, learnt from its steps as well as its density.
+    """Eigenfunctions of a diffusion, learnt from its steps as well as its density.
 
     The drift b and the diffusion A per step are Kramers-Moyal estimates from the steps that start
     near each point. With h the ``horizon``, the Markov matrix is L_ij ∝ K_h(x_i, x_j) / p_j, where
@@ -142,6 +148,7 @@ class LocalKernelMap:
             raise InputError("all steps are the same, so there is no noise to learn from")
         # A fit that fails must not leave half of an earlier one behind.
         vars(self).pop("embedding_", None)
+        vars(self).pop("_masses", None)
         self._scaling = scaling
         self._estimate = KramersMoyal(scaled[starts], steps, self.n_neighbours)
         rows = order[build_tree(scaled[order]).indices]
@@ -224,6 +231,12 @@ class LocalKernelMap:
             f"{self.horizon_ / 2:g} with regularization={self.regularization_:g}. Raise either."
         )
 
+    def _kernels(self, points: Array) -> tuple[Array, Array]:
+        """The c and P of K_h(x, y) = exp(−(y − c)ᵀ P (y − c)) at each point x."""
+        drift, diffusion = self._estimate(points)
+        precision = np.linalg.inv(diffusion + self.regularization_ * np.eye(points.shape[1]))
+        return points + self.horizon_ * drift, precision / (4 * self.horizon_)
+
     def _each_block(self, queries: Array, use: Callable[[slice, Array], None]) -> None:
         """Hand the rows of L at ``queries`` to ``use``, a few at a time."""
         n, width = self._nodes.shape
@@ -239,10 +252,8 @@ class LocalKernelMap:
 
         def work(start: int) -> None:
             points = queries[start : start + size].clip(-1e100, 1e100)
-            drift, diffusion = self._estimate(points)
-            precision = np.linalg.inv(diffusion + self.regularization_ * np.eye(width))
-            precision /= 4 * self.horizon_
-            pull = 2 * (precision @ (points + self.horizon_ * drift)[..., None])[..., 0]
+            centres, precision = self._kernels(points)
+            pull = 2 * (precision @ centres[..., None])[..., 0]
             if kept is not None:
                 block = np.hstack([-precision[:, upper[0], upper[1]], pull]) @ kept.T
             else:
@@ -278,6 +289,35 @@ class LocalKernelMap:
         """ξ_n(y) = Σ_j L(y, x_j) ν_n(x_j), with b and A from the fitted steps nearest to y."""
         check_fitted(self)
         return self._extend(self._scaling(points))
+
+    @serial_blas()
+    def forward(self, points: ArrayLike) -> Array:
+        """The forward eigenfunctions, as densities in the data's units; column n is ψ_n.
+
+        ψ_0 is the stationary density, wherever the sample was drawn. Each ψ_n is a left
+        eigenvector of L, spread by the nodes' own kernels, and scaled so that ∫ψ_m ξ_n ≈ δ_mn.
+        The first call takes about as long as the fit.
+        """
+        check_fitted(self)
+        queries, masses = self._scaling(points).clip(-1e100, 1e100), self._masses
+        units = np.log(self._scaling.weight[self._scaling.weight > 0] / np.sqrt(np.pi)).sum()
+        result = np.zeros((len(queries), masses.shape[1]))
+        size = max(1, 2**21 // max(queries.size, queries.shape[1] ** 2 * self.n_neighbours))
+        for start in range(0, len(masses), size):
+            centres, precision = self._kernels(self._nodes[start : start + size])
+            offsets = queries - centres[:, None]
+            height = units + np.linalg.slogdet(precision)[1] / 2
+            exponent = height - np.einsum("ijk,ijk->ji", offsets @ precision, offsets)
+            result += np.exp(exponent) @ masses[start : start + size]
+        # Rounding can leave the stationary mass of a remote node below zero.
+        result[:, 0] = result[:, 0].clip(0)
+        return result
+
+    @cached_property
+    def _masses(self) -> Array:
+        matrix = np.empty((len(self._nodes),) * 2)
+        self._each_block(self._nodes, matrix.__setitem__)
+        return forward_masses(matrix, self.eigenvalues_, self._modes)
 
     def to_dataset(self) -> xr.Dataset:
         """The fitted map as plain real arrays, which :meth:`from_dataset` restores."""

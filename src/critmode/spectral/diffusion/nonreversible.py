@@ -16,31 +16,14 @@ _SMALLEST_GAP = 1e-9
 
 def leading_modes(matrix: Array, count: int) -> tuple[Complex, Complex] | None:
     """Eigenvalues after the 1, and their vectors as rows; None if the graph is disconnected."""
-    n = len(matrix)
     # A node that is never left is plain to see, and would stall ARPACK.
     if matrix.diagonal().max() > 1 - _SMALLEST_GAP:
         return None
-    if n <= max(200, 8 * count):
-        values, vectors = eig(matrix - 1 / n)
-    else:
-        parts = np.array_split(matrix, max(1, n // 1500))
-
-        def product(vector: Array) -> Array:
-            # Less the mean, which sends the trivial eigenvalue to 0 and leaves the others.
-            return np.concatenate(thread_map(lambda part: part @ vector, parts)) - vector.mean()
-
-        try:
-            values, vectors = eigs(
-                LinearOperator(matrix.shape, product, dtype=float),
-                count + 1,
-                which="LR",
-                v0=np.random.default_rng(0).standard_normal(n),
-                ncv=min(n, 40 + 2 * count),
-                tol=1e-10,
-                maxiter=100,
-            )
-        except ArpackNoConvergence:
-            return None
+    try:
+        # Less the mean, which sends the trivial eigenvalue to 0 and leaves the others.
+        values, vectors = _rightmost(matrix, count + 1, less=1 / len(matrix))
+    except ArpackNoConvergence:
+        return None
     vectors = vectors.astype(complex)
     # One of each conjugate pair is enough, and ARPACK may return either.
     vectors[:, values.imag < 0] = vectors[:, values.imag < 0].conj()
@@ -55,6 +38,45 @@ def leading_modes(matrix: Array, count: int) -> tuple[Complex, Complex] | None:
     modes += (modes.mean(axis=1) / (values - 1))[:, None]
     second = np.append(False, order[1:] == order[:-1])
     return np.where(second, values.conj(), values), modes
+
+
+def forward_masses(matrix: Array, values: Complex, modes: Array) -> Array:
+    """Left eigenvectors as real columns: the stationary one, then one for each of ``modes``.
+
+    Two steps of the walk make them biorthonormal to 1 and ``modes``: one step smooths them into
+    densities, and the other turns ν into ξ.
+    """
+    right = np.column_stack([np.ones(len(modes)), modes])
+    if values[-1].imag > 0:
+        # The second half of the last pair, from L Re ν = Re λ Re ν − Im λ Im ν.
+        last = modes[:, -1]
+        right = np.column_stack([right, values[-1].real * last - matrix @ last])
+    found, left = _rightmost(matrix.T, right.shape[1] + 1)
+    left = left[:, np.argsort(-found.real, kind="stable")[: right.shape[1]]]
+    span = left.real + left.imag
+    masses = np.linalg.solve(span.T @ (matrix @ (matrix @ right)), span.T).T
+    return masses[:, : modes.shape[1] + 1]
+
+
+def _rightmost(matrix: Array, count: int, less: float = 0.0) -> tuple[Complex, Complex]:
+    """At least the ``count`` eigenpairs of largest real part, of ``matrix − less``."""
+    n = len(matrix)
+    if n <= max(200, 8 * count):
+        return eig(matrix - less)
+    parts = np.array_split(matrix, max(1, n // 1500))
+
+    def product(vector: Array) -> Array:
+        return np.concatenate(thread_map(lambda part: part @ vector, parts)) - less * vector.sum()
+
+    return eigs(
+        LinearOperator(matrix.shape, product, dtype=float),
+        count,
+        which="LR",
+        v0=np.random.default_rng(0).standard_normal(n),
+        ncv=min(n, 38 + 2 * count),
+        tol=1e-10,
+        maxiter=100,
+    )
 
 
 def real_modes(values: Complex, modes: Complex, nodes: Array) -> Array:
