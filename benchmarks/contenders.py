@@ -22,6 +22,13 @@ def map_critmode(points: np.ndarray, epsilon: float, solver: str = "auto") -> Jo
     return job
 
 
+def map_whole_kernel(points: np.ndarray, epsilon: float) -> Job:
+    from critmode.spectral.diffusion.solvers import choice
+
+    choice.LANDMARKS = ()
+    return map_critmode(points, epsilon)
+
+
 def map_and_transform(points: np.ndarray, others: np.ndarray, epsilon: float) -> Job:
     from critmode import DiffusionMap
 

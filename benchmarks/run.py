@@ -89,8 +89,20 @@ def scale(shrink: int, peers: bool) -> Rows:
 
 
 def scale_wide(shrink: int, peers: bool) -> Rows:
-    n = 100_000 // shrink
-    yield _at_scale(mixed_modes(n, 83), mixed_modes(n // 100, 83, seed=1), 17.0)
+    for n in (40_000 // shrink, 160_000 // shrink):
+        case = {"points": mixed_modes(n, 83), "epsilon": 17.0}
+        whole = measure("map_whole_kernel", **case)
+        for result in (whole, measure("map_critmode", **case)):
+            error = abs(np.log(result["values"]) / np.log(whole["values"]) - 1).max()
+            match = abs(np.corrcoef(result["vectors"].T, whole["vectors"].T).diagonal(4))
+            yield {
+                "Data": f"{n:,} × 83",
+                "Solver": result["solver"],
+                **cost(result, whole),
+                "Difference of ln λ": f"{error:.0e}",
+                "Own estimate": f"{result['estimate']:.0e}",
+                "Correlation, worst of ξ1-ξ4": f"{match.min():.6f}",
+            }
 
 
 def simulation(shrink: int, peers: bool) -> Rows:

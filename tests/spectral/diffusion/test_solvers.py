@@ -11,7 +11,9 @@ from scipy.special import softmax
 
 from critmode import DiffusionMap
 from critmode.spectral.diffusion.solvers import choice as solvers
+from critmode.spectral.diffusion.solvers.check import corrected
 from critmode.spectral.diffusion.solvers.krylov import leading_eigenpairs
+from critmode.spectral.diffusion.solvers.markov import solve_by_products
 
 
 def sample(kind, n, width):
@@ -104,6 +106,59 @@ def test_a_grid_that_is_too_coarse_is_caught_and_replaced(monkeypatch):
     fallen = fit(points, 0.1)
     assert fallen.solver_ == "single"
     np.testing.assert_allclose(fallen.rates_, good.rates_, rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("kind", "width", "epsilon"), [("skewed", 83, 1.5), ("satellite", 6, 1.2), ("wells", 5, 0.15)]
+)
+def test_landmarks_agree_with_the_dense_equations(kind, width, epsilon, monkeypatch):
+    monkeypatch.setattr(solvers, "LANDMARKS", (350,))
+    points = sample(kind, 2800, width)
+    dmap = fit(points, epsilon)
+    values, vectors, _ = reference(points, epsilon)
+    assert dmap.solver_ == "landmarks"
+    assert abs(np.log(dmap.eigenvalues_) / np.log(values) - 1).max() <= dmap.error_ <= 1e-3
+    for ours, theirs in zip(dmap.embedding_.T, vectors.T, strict=True):
+        assert abs(np.corrcoef(ours, theirs)[0, 1]) > 0.999
+    np.testing.assert_allclose(dmap.transform(points[:99]), dmap.embedding_[:99], atol=0.02)
+
+
+def test_landmarks_do_not_depend_on_threads_memory_or_units(monkeypatch):
+    monkeypatch.setattr(solvers, "LANDMARKS", (350,))
+    points = sample("skewed", 4000, 12)
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    first = fit(points, 1.0)
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    assert first.solver_ == "landmarks"
+    np.testing.assert_array_equal(fit(points, 1.0, memory_mb=4).embedding_, first.embedding_)
+    huge = fit(points * 2.0**100, 2.0**200)
+    np.testing.assert_allclose(huge.embedding_, first.embedding_, atol=1e-6)
+
+
+def test_too_few_landmarks_are_caught_and_replaced(monkeypatch):
+    points = sample("skewed", 2800, 83)
+    monkeypatch.setattr(solvers, "LANDMARKS", (40,))
+    fallen = fit(points, 1.5)
+    assert fallen.solver_ == "single"
+    monkeypatch.setattr(solvers, "LANDMARKS", (40, 350))
+    second = fit(points, 1.5)
+    assert second.solver_ == "landmarks"
+    np.testing.assert_allclose(second.rates_, fallen.rates_, rtol=1e-3)
+
+
+def test_the_correction_notices_a_slow_mode_that_the_kernel_lost():
+    points = np.pad(sample("skewed", 1000, 8), ((0, 0), (0, 1)))
+    points[:12] = 0.1 * points[:12] + 4.6 * np.eye(9)[8]
+    kernel = np.exp(-cdist(points, points, "sqeuclidean") / 4)
+
+    def error():
+        pairs = solve_by_products(lambda rows: rows @ kernel, points, 6, 1e-6, 1e-12, 100)
+        return corrected(points, 1.0, pairs, pairs.weight @ kernel, 2)[1]
+
+    assert error() < 1e-6
+    # The clump forgets its own links. No mode that is left is large there.
+    kernel[:12, :12] = 0
+    assert error() == np.inf
 
 
 def test_a_long_iteration_keeps_its_vectors_orthonormal():

@@ -59,7 +59,9 @@ class Neighbours:
         bound = _distance_bound(self.points, rows, rank) * (1 + 1e-6)
         reach = min(len(keep), rank + 1 + len(keep) - len(rows))
         largest = max(32, 4 * _BLOCK // (reach * self.points.shape[1]))
-        best, distance, size = np.empty(0, dtype=np.intp), np.empty(0), 32
+        best, distance = np.empty(0, dtype=np.intp), np.empty(0)
+        # A larger first batch gives a wider radius, which ends the short searches sooner.
+        size = min(largest, 128) if self._wide and len(rows) > 20_000 else 32
         while len(rows):
             # In many dimensions the distance from the centre foretells more than the bound does.
             promise = self._half[rows] if self._wide else bound
@@ -87,8 +89,10 @@ class Neighbours:
         self, rows: Index, keep: NDArray[np.bool_], rank: int, radius: float
     ) -> NDArray[np.bool_]:
         """False for the rows that a short search finds ``rank`` neighbours within ``radius`` of."""
-        # In many dimensions the points near the centre are everybody's neighbours.
+        # In many dimensions the points near the centre are everybody's neighbours. A point far out
+        # along a main axis has none of those, and meets its own soonest in a random order.
         others = np.flatnonzero(keep)[np.argsort(self._half[keep])]
+        np.random.default_rng(0).shuffle(others[64:])
         place = np.empty(len(keep), dtype=np.intp)
         place[others] = np.arange(len(others))
         # Single precision will do, with a margin that rounding cannot cross.

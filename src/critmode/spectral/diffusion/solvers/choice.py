@@ -3,18 +3,19 @@
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from critmode.arrays import Array
-from critmode.spectral.diffusion.kernel import kernel_sums, nystrom_terms
 from critmode.spectral.diffusion.neighbours import Neighbours, squared_norms
 from critmode.spectral.diffusion.solvers.banded import BYTES_PER_ENTRY, count_entries, solve_banded
+from critmode.spectral.diffusion.solvers.check import corrected, estimate_error
 from critmode.spectral.diffusion.solvers.grid_extent import Layout
-from critmode.spectral.diffusion.solvers.krylov import NoConvergence, rate_scale
+from critmode.spectral.diffusion.solvers.krylov import NoConvergence
+from critmode.spectral.diffusion.solvers.landmarks import LandmarkKernel, choose_landmarks
 from critmode.spectral.diffusion.solvers.markov import (
     Eigenpairs,
     solve_by_products,
@@ -32,10 +33,11 @@ logger = logging.getLogger(__name__)
 TOLERANCE = 1e-3
 # Nodes to a standard deviation of the kernel, for one to four variables.
 GRIDS = {"grid": (3.0, 2.5, 1.8, 1.5), "fine grid": (8.0, 6.0, 3.5, 2.5)}
+# Each number of landmarks is tried in turn, on samples at least 8 times as large.
+LANDMARKS = (2000, 4000, 8000)
 
 # Where the fast solvers stop, relative to |λ ln λ|. The error of λ goes with its square.
 _RESIDUAL = 3e-4
-_CHECKED_ROWS = 64
 _DIRECT_SIZE = 250
 # Below this size, loading the grid's compiled loops takes longer than the tiles do.
 _GRID_SIZE = 2500
@@ -68,14 +70,13 @@ def solve(points: Array, epsilon: float, count: int, exact: bool, memory: float)
     for name, attempt in _attempts(points, epsilon, count, exact, memory):
         logger.debug("diffusion map of %d points: trying the solver %r", len(points), name)
         try:
-            pairs, roughness = attempt()
+            pairs, error = attempt()
         except NoConvergence:
             continue
         if name in ("direct", "banded"):
-            return Solution(pairs, name, 0.0)
+            return Solution(pairs, name, error)
         if pairs.values[0] > 1 - 1e-5 and _splits(points, epsilon, pairs.modes[0] > 0):
             break
-        error = estimate_error(points, epsilon, pairs, roughness)
         if error <= TOLERANCE or name == "double":
             return Solution(pairs, name, error)
         if name == "fine grid" and pairs.values[0] > 1 - 1e-12:
@@ -95,7 +96,7 @@ def _splits(points: Array, epsilon: float, side: NDArray[np.bool_]) -> bool:
     return bool(gap / (4 * epsilon) > np.log(1e12 * len(points) ** 1.5))
 
 
-Attempt = Callable[[], tuple[Eigenpairs, Array | None]]
+Attempt = Callable[[], tuple[Eigenpairs, float]]
 
 
 def _attempts(
@@ -103,7 +104,7 @@ def _attempts(
 ) -> Iterator[tuple[str, Attempt]]:
     n, width = points.shape
 
-    def on_grid(layout: Layout) -> tuple[Eigenpairs, Array]:
+    def on_grid(layout: Layout) -> tuple[Eigenpairs, float]:
         kernel = grid_kernel(points, layout)
         pairs = solve_factored(kernel, points, count, _RESIDUAL, 1000)
         # The variance of each mode over one step, as a share of that mode's total.
@@ -112,19 +113,26 @@ def _attempts(
             square = kernel.expand(kernel.project((pairs.weight * mode**2)[None]))[0] / total
             energy = pairs.stationary * (square - image**2).clip(1e-30)
             roughness += energy / energy.sum()
-        return pairs, roughness
+        return pairs, estimate_error(points, epsilon, pairs, roughness)
 
-    def on_tiles(dtype: type, tolerance: float, passes: int) -> tuple[Eigenpairs, None]:
+    def on_landmarks(size: int) -> tuple[Eigenpairs, float]:
+        kernel = LandmarkKernel(points, choose_landmarks(points, epsilon, size), epsilon, memory)
+        # The correction needs the modes that the wanted ones mix with.
+        pairs = solve_by_products(kernel, points, count + 4, 3 * _RESIDUAL, 2e-6, 50)
+        return corrected(points, epsilon, pairs, kernel(pairs.weight[None])[0], count)
+
+    def on_tiles(dtype: type, tolerance: float, passes: int) -> tuple[Eigenpairs, float]:
         kernel = TiledKernel(points, epsilon, dtype, memory)
         noise = 2e-7 if dtype is np.float32 else 1e-13
-        return solve_by_products(kernel, points, count, tolerance, noise, passes), None
+        pairs = solve_by_products(kernel, points, count, tolerance, noise, passes)
+        return pairs, estimate_error(points, epsilon, pairs)
 
     affordable = 16 * n**2 <= memory
     if n > max(_DIRECT_SIZE, 12 * count):
         narrow = n <= _SLOW_SIZE and squared_norms(points).mean() > 50 * epsilon
         entries = count_entries(points, epsilon) if narrow else np.inf
         if entries < min(n**2 / 4, 1000 * n, memory / BYTES_PER_ENTRY):
-            yield "banded", lambda: (solve_banded(points, epsilon, count, memory), None)
+            yield "banded", lambda: (solve_banded(points, epsilon, count, memory), 0.0)
         for name in GRIDS if not exact and width <= 4 and n >= _GRID_SIZE else ():
             layout = grid_layout(points, epsilon, name)
             # Fitted to timings: the work of a grid solve, in that of one pair of points in tiles.
@@ -135,6 +143,9 @@ def _attempts(
                 and max(layout.shape) <= 4000
             ):
                 yield name, partial(on_grid, layout)
+        for size in LANDMARKS if not exact else ():
+            if 8 * size <= n and 10 * count <= size and 8 * size**2 <= memory:
+                yield "landmarks", partial(on_landmarks, size)
         if n > _SLOW_SIZE:
             logger.warning(
                 "the diffusion map of %d points in %d variables needs the whole kernel, which "
@@ -146,27 +157,4 @@ def _attempts(
         yield "double", lambda: on_tiles(np.float64, 1e-8, n // 15 if affordable else 2000)
         if not affordable:
             return
-    yield "direct", lambda: (solve_directly(points, epsilon, count), None)
-
-
-def estimate_error(
-    points: Array, epsilon: float, pairs: Eigenpairs, roughness: Array | None = None
-) -> float:
-    """The relative error of ln λ, from some rows of the exact Markov matrix M.
-
-    To first order an eigenvalue is off by Σ π ν (Mν − λν). The sum is taken over absolute values,
-    so it errs on the high side, and sampled where the modes are large or change fast
-    (``roughness``). An error in the density, which M is built from, is added to it.
-    """
-    shares = [pairs.stationary, pairs.weight**2, pairs.stationary * squared_norms(pairs.modes.T)]
-    if roughness is not None:
-        shares.append(roughness)
-    chance = reduce(np.add, (share / (len(shares) * share.sum()) for share in shares))
-    drawn = np.searchsorted(np.cumsum(chance), (np.arange(_CHECKED_ROWS) + 0.5) / _CHECKED_ROWS)
-    terms = nystrom_terms(pairs.weight, pairs.modes)
-    sums, scale = kernel_sums(points[drawn], points, epsilon, terms)
-    modes, mass = pairs.modes[:, drawn], pairs.stationary[drawn] / chance[drawn] / _CHECKED_ROWS
-    residual = sums[2:] / sums[1] - pairs.values[:, None] * modes
-    shift = abs(modes * residual) @ mass / rate_scale(pairs.values)
-    density = modes**2 @ (mass * abs(sums[0] * np.exp(scale) * pairs.weight[drawn] ** 2 - 1))
-    return float((shift + density).max())
+    yield "direct", lambda: (solve_directly(points, epsilon, count), 0.0)

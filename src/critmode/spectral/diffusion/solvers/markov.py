@@ -67,11 +67,16 @@ def solve_by_products(
 ) -> Eigenpairs:
     """By iteration on the points, in as few products with the kernel as it can."""
     density = kernel(np.ones((1, len(points))))[0]
+    # A point's own term is 1, so an approximate kernel has missed this one.
+    if density.min() < 0.5:
+        raise NoConvergence
     weight, guard = density**-0.5, max(4, count // 2)
     guess = np.array([*_first_guess(points, density, count + 2 * guard)], dtype=float)
     # One pass gives both the degree and the images of the guess.
     sums = kernel(np.vstack([weight, weight * guess]))
     degree = weight * sums[0]
+    if degree.min() <= 0:
+        raise NoConvergence
     scale, trivial = weight / np.sqrt(degree), np.sqrt(degree / degree.sum())
     start, image = guess * np.sqrt(degree), sums[1:] * scale
     along = np.outer(start @ trivial, trivial)
