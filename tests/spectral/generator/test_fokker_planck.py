@@ -8,6 +8,7 @@ from scipy.sparse import kronsum
 
 from critmode import InputError, fokker_planck
 from critmode.models import DoubleWell1D, DoubleWell2D, FiveBox, Model, SaddleNode
+from critmode.spectral.generator.extrapolation import GOALS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -59,7 +60,7 @@ def test_two_variables_agree_with_a_spectral_method_within_the_estimate(e, sigma
     bounds = [(-1.9, 1.8), (-4.0, 1.8)] if sigma > 0.5 else [(-1.65, 1.45), (-1.9, 0.9)]
     expected = sinc_eigenvalues(model, (56, 36), bounds)
     spectrum = fokker_planck(model, n_points=120).sel(mode=slice(1, None))
-    assert spectrum["eigenvalue"].values == pytest.approx(expected, rel=1e-3)
+    assert spectrum["eigenvalue"].values == pytest.approx(expected, rel=GOALS[1])
     assert (abs(spectrum["eigenvalue"] / expected - 1) < spectrum["error"] / -expected + 1e-4).all()
     assert (spectrum["error"] < -3e-3 * expected).all()
 
