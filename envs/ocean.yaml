@@ -1,16 +1,16 @@
 # For the rules that run Veros under `snakemake --sdm conda`. ocean.post-deploy.sh then installs
 # critmode itself.
+# Without `nodefaults`: conda 26.7 takes that for a channel, and stops if a mirror lacks it.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip
-  - cftime=1.6.7
-  - charset-normalizer=3.5.3
-  - click=8.5.1
-  - cmocean=4.0.3
-  - dask-core=2026.11.0
+  - cftime=1.6.6
+  - charset-normalizer=3.5.2
+  - click=8.5.0
+  - cmap=0.7.1
+  - dask-core=2026.8.0
   - entrypoints=0.4
   - h5netcdf=1.8.1
   - h5py=3.16.0
@@ -19,18 +19,18 @@ dependencies:
   - jinja2=3.1.6
   - loguru=0.7.3
   - matplotlib-base=3.11.2
-  - netcdf4=1.7.6
-  - numba=0.68.1
+  - netcdf4=1.7.4
+  - numba=0.68.0
   - numpy=2.4.6
   - openpyxl=3.1.5
-  - pandas=3.1.2
-  - pillow=13.0.0
+  - pandas=3.0.6
+  - pillow=12.3.0
   - pooch=1.9.0
   - rdata=1.1.0
   - requests=2.34.2
   - scipy=1.17.1
-  - threadpoolctl=3.8.0
-  - tqdm=4.70.2
+  - threadpoolctl=3.7.0
+  - tqdm=4.70.1
   - xarray=2026.9.0
   - zarr=3.1.6
   - pip:

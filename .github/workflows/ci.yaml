@@ -14,11 +14,12 @@ jobs:
   checks:
     if: github.event_name != 'schedule'
     runs-on: ubuntu-latest
-    timeout-minutes: 40
+    timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: .ci/run
       - run: .ci/install
+      - run: .ci/platforms
 
   # The quick config on each push; the paper's sizes monthly and on request.
   reproduce:
@@ -30,15 +31,16 @@ jobs:
       run:
         shell: bash -el {0}
     steps:
-      - uses: actions/checkout@v4
-      - uses: conda-incubator/setup-miniconda@v3
+      - uses: actions/checkout@v5
+      - uses: conda-incubator/setup-miniconda@v4
         with:
           miniforge-version: latest
+          conda-remove-defaults: true
       - name: Reproduce the paper, and fail if a claim changes status
         run: >-
           ./run snakemake reproduce-all check-claims
           --configfile "config/$SETTINGS.yaml" --sdm conda --show-failed-logs
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         if: always()
         with:
           name: results

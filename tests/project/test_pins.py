@@ -15,22 +15,24 @@ ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 EXTRAS = {"main": ["workflow", "slurm", "distributed", "parquet", "dev"], "ocean": ["ocean"]}
 CONDA_NAMES = {"dask-core": "dask", "matplotlib-base": "matplotlib"}
+LINUX = {"sys_platform": "linux"}
 
 
-def pip_pins(name):
+def pip_pins(name, machine=LINUX):
     pins = {}
     for line in (ROOT / "envs" / name).read_text().splitlines():
         if line.startswith("--requirement "):
-            pins |= pip_pins(line.split()[1])
-        elif line and not line.startswith("#"):
-            package, version = line.split("==")
-            pins[canonicalize_name(package)] = version
+            pins |= pip_pins(line.split()[1], machine)
+        elif line and not line.startswith(("#", "--")):
+            pin = Requirement(line)
+            if pin.marker is None or pin.marker.evaluate(machine):
+                pins[canonicalize_name(pin.name)] = str(pin.specifier).removeprefix("==")
     return pins
 
 
 def conda_pins(name):
     environment = yaml.safe_load((ROOT / "envs" / f"{name}.yaml").read_text())
-    assert environment["channels"] == ["conda-forge", "nodefaults"]
+    assert environment["channels"] == ["conda-forge"]
     pins = {}
     for entry in environment["dependencies"]:
         for line in entry["pip"] if isinstance(entry, dict) else [entry]:
@@ -56,8 +58,14 @@ def test_the_pip_pins_meet_pyproject(name):
 
 
 def test_the_pins_hold_everything_that_the_pinned_packages_need():
-    pins = pip_pins("main.txt")
+    pins = pip_pins("main.txt", machine=None)
     assert [need for name in pins for need in unmet(requires(name) or [], pins)] == []
+
+
+def test_the_oldest_pins_are_the_oldest_that_pyproject_allows():
+    extras, pins = PROJECT["optional-dependencies"], pip_pins("oldest.txt")
+    needs = PROJECT["dependencies"] + extras["distributed"] + extras["parquet"]
+    assert unmet([need.replace(">=", "==") for need in needs], pins) == []
 
 
 @pytest.mark.parametrize("name", EXTRAS)

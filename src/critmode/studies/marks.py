@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-import cmocean
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.contour import QuadContourSet
 from matplotlib.ticker import MaxNLocator
 
-from critmode.report.plots.style import GREEN
+from critmode.report.plots.style import BALANCE, GREEN
 
 SYMBOLS = {"beta": r"\beta", "S_IP": "S_{IP}"}
 BASE_MARK: dict[str, Any] = {"marker": "o", "color": "#E8000B", "mec": "w", "ms": 5.5, "ls": ""}
@@ -36,7 +35,7 @@ def setting(case: xr.Dataset) -> str:
 def signed_field(panel: Axes, u: Any, v: Any, field: Any, steps: Any) -> QuadContourSet:
     """Filled contours of ``field`` (u, v) at ± ``steps``, and its zero line."""
     values, levels = np.asarray(field).T, np.r_[-np.flip(steps), steps]
-    colours = cmocean.cm.balance(np.linspace(0.08, 0.92, len(levels) + 1))
+    colours = BALANCE(np.linspace(0.08, 0.92, len(levels) + 1))
     filled = panel.contourf(u, v, values, levels, colors=colours, extend="both")
     # An exact zero has underflowed, and has no sign.
     panel.contour(u, v, np.ma.masked_equal(values, 0), [0], colors="k", linewidths=0.5)

@@ -2,13 +2,12 @@
 
 from itertools import combinations
 
-import cmocean
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from critmode.report.plots.style import BLUE, PAGE_WIDTH
+from critmode.report.plots.style import BALANCE, BLUE, PAGE_WIDTH
 
 MOST_POINTS, MOST_LEVELS, MOST_NAMED_BARS = 5000, 4, 30
 _SUBSCRIPTS = "₁₂₃"
@@ -81,7 +80,7 @@ def _section(
     (y, y_label), (x, x_label) = (_axis(field, dim) for dim in field.dims)
     panel.set_facecolor("0.6")
     mesh = panel.pcolormesh(
-        x, y, field.values, cmap=cmocean.cm.balance, vmin=-limit, vmax=limit, rasterized=True
+        x, y, field.values, cmap=BALANCE, vmin=-limit, vmax=limit, rasterized=True
     )
     panel.set(xlabel=x_label, ylabel=y_label)
     if _is_vertical(field, field.dims[0]) and y.mean() > 0:

@@ -6,6 +6,7 @@ from pathlib import Path
 from string import ascii_lowercase
 
 import matplotlib as mpl
+from cmap import Colormap
 from matplotlib.axes import Axes
 
 COLUMN_WIDTH = 3.5
@@ -13,6 +14,8 @@ PAGE_WIDTH = 7.2
 
 # Okabe-Ito colours, which stay distinct under colour blindness.
 BLUE, RED, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#9B4F96", "#E69F00"
+# The diverging maps of cmocean (Thyng et al. 2016), whose own package needs matplotlib < 3.13.
+BALANCE, CURL = (Colormap(f"cmocean:{name}").to_mpl() for name in ("balance", "curl"))
 
 
 def style() -> AbstractContextManager[None]:

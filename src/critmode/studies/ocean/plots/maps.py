@@ -2,19 +2,18 @@
 
 from collections.abc import Sequence
 
-import cmocean
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from critmode.report.plots.style import BLUE, PAGE_WIDTH, RED, letter_panels
+from critmode.report.plots.style import BALANCE, BLUE, CURL, PAGE_WIDTH, RED, letter_panels
 from critmode.studies.ocean.plots.series import GREY, state_origin
 
 FIELDS = {
-    "deep_temp": ("deep temperature (°C)", cmocean.cm.balance),
-    "deep_salt": ("deep salinity (g/kg)", cmocean.cm.curl),
+    "deep_temp": ("deep temperature (°C)", BALANCE),
+    "deep_salt": ("deep salinity (g/kg)", CURL),
 }
 LAND = "0.72"
 

@@ -3,13 +3,13 @@
 from itertools import pairwise
 from typing import Any
 
-import cmocean
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from critmode.report.plots.style import (
+    BALANCE,
     BLUE,
     COLUMN_WIDTH,
     GREEN,
@@ -100,7 +100,7 @@ def cubic_observable(comparison: xr.Dataset, modes: xr.Dataset, fingerprint: xr.
     u, v, xi = comparison["u"], comparison["v"], modes["xi"].sel(component=1).values
     limit = float(np.abs(xi).max())
     levels = MaxNLocator(14, symmetric=True).tick_values(-limit, limit)
-    colours: dict[str, Any] = {"cmap": cmocean.cm.balance, "vmin": levels[0], "vmax": levels[-1]}
+    colours: dict[str, Any] = {"cmap": BALANCE, "vmin": levels[0], "vmax": levels[-1]}
     field = comparison["cubic_field"].values.T
     filled = panel.contourf(u, v, field, levels, extend="both", **colours)
     panel.contour(u, v, field, levels, colors="0.2", linewidths=0.3, linestyles="-")
