@@ -3,7 +3,7 @@ import warnings
 import numpy as np
 import pytest
 from scipy.integrate import quad
-from scipy.linalg import eigvalsh, toeplitz
+from scipy.linalg import eigvalsh, eigvalsh_tridiagonal, toeplitz
 from scipy.sparse import kronsum
 
 from critmode import InputError, fokker_planck
@@ -201,6 +201,55 @@ def test_an_escape_rate_below_rounding_matches_the_first_passage_integral():
     density = spectrum["forward"][0].sel(x=[-0.7, 0.7], method="nearest")
     rise = np.diff(model.potential([density["x"]]))
     assert np.diff(np.log(density)) == pytest.approx(-rise / diffusion)
+
+
+def test_modes_far_from_the_density_agree_with_the_schroedinger_form():
+    # Past the fold, some modes live where the second well was, at a density of e^−1000.
+    beta, diffusion = 0.8, 0.04**2 / 2
+    x, h = np.linspace(-1.2, 1.2, 40_001, retstep=True)
+    energy = (4 * x**3 - 2 * x + beta) ** 2 / (4 * diffusion) - (6 * x**2 - 1)
+    hop = np.full(len(x) - 1, -diffusion / h**2)
+    rates = eigvalsh_tridiagonal(energy - 2 * hop[0], hop, select="i", select_range=(1, 4))
+    spectrum = fokker_planck(DoubleWell1D(beta, 0.04))
+    assert spectrum["eigenvalue"].values[1:] == pytest.approx(-rates, rel=1e-4)
+
+
+def test_a_symmetric_well_has_a_node_on_a_cell_and_twin_modes():
+    for sigma, cells in ((0.5, 301), (0.06, 4000)):
+        spectrum = fokker_planck(DoubleWell1D(0, sigma), 6, cells)
+        overlap = spectrum["forward"].values @ spectrum["backward"].values.T
+        assert overlap * np.diff(spectrum["x"])[0] == pytest.approx(np.eye(6), abs=1e-4)
+        phi = spectrum["backward"][1].values
+        assert phi == pytest.approx(-phi[::-1], abs=1e-6)
+
+
+@pytest.mark.parametrize(("sigma", "tilt", "pull"), [(0.06, -0.1, 0.2), (0.07, 0.02, -0.15)])
+def test_wells_of_very_unequal_depth_have_the_same_modes_in_one_and_two_variables(
+    sigma, tilt, pull
+):
+    def drift(x, tilt):
+        return (np.sin(6 * x[0]) - tilt - pull * x[0], *(-10 * x[1:]))
+
+    line = fokker_planck(Model(drift, sigma, {"tilt": tilt}, {"x": (-2, 2)}), 4, 1000)
+    model = Model(drift, [sigma, 1], {"tilt": tilt}, {"x": (-2, 2), "y": (-1, 1)})
+    plane = fokker_planck(model, 4, [1000, 30])
+    assert line["eigenvalue"][1] / line["eigenvalue"][3] < 1e-20
+    assert plane["eigenvalue"].values == pytest.approx(line["eigenvalue"].values, rel=2e-3, abs=0)
+    for found, expected in (
+        (plane["forward"].sum("y") * 2 / 30, line["forward"]),
+        (plane["backward"].mean("y"), line["backward"]),
+    ):
+        assert (abs(found - expected).max("x") < 1e-6 * abs(expected).max("x")).all()
+
+
+def test_warns_of_functions_that_are_not_independent():
+    # Both wells and the saddle have a mode at −4, which only the solver for one variable can part.
+    def drift(x, k):
+        return (2 * x[0] - 4 * x[0] ** 3, -k * x[1])
+
+    model = Model(drift, [0.06, 1], {"k": 10}, {"x": (-1.2, 1.2), "y": (-1, 1)})
+    with pytest.warns(UserWarning, match="could not be told apart"):
+        fokker_planck(model, 6, [2000, 20])
 
 
 def test_warns_of_a_coarse_grid_and_of_walls():

@@ -63,7 +63,7 @@ def rate_matrix(
         if k in upwind:
             jumps += _upwind(model, grid, k, lines, ends[1][k] - ends[0][k], stopped[lines])
         else:
-            up, down = _fitted(model, k, *ends)
+            up, down = fitted_rates(model, k, *ends)
             jumps += [
                 (low, high, up / grid.widths[k][:-1]),
                 (high, low, down / grid.widths[k][1:]),
@@ -77,7 +77,7 @@ def rate_matrix(
     )
 
 
-def _fitted(model: Model, k: int, low: Array, high: Array) -> tuple[Array, Array]:
+def fitted_rates(model: Model, k: int, low: Array, high: Array) -> tuple[Array, Array]:
     """The rates up and down between two points, times the width of the cell that is left.
 
     They are D / ∫ exp(−W) dx with W = ∫ b/D dx, which is exact for a steady flux. Taking W as

@@ -108,17 +108,24 @@ def counterparts(grid: Grid, modes: Modes, other_grid: Grid, others: Modes) -> I
     return found
 
 
+def corrections(changes: Array, h: Array, order: int) -> tuple[Array, Array]:
+    """What removes the errors in h² and h^order, and an error estimate from the second of them.
+
+    ``changes`` are those from the finest grid to two others, whose cells are ``h`` times as wide.
+    """
+    correction = -np.linalg.solve(h[:, None] ** np.array([2, order]) - 1, changes).sum(axis=0)
+    return correction, _SAFETY * np.abs(correction + changes[1] / (h[1] ** 2 - 1))
+
+
 def _richardson(solved: list[tuple[int, Grid, Modes]], count: int, order: int) -> Limit:
-    """Remove the errors in h² and h^order. The second correction serves as the error estimate."""
     _, grid, modes = solved[-1]
     found = [counterparts(grid, modes, *level[1:]) for level in solved[:-1]]
     levels = [level[2].values[rows] for level, rows in zip(solved, found, strict=False)]
     # In logarithms, because the error of an escape rate is a factor.
     changes = np.log(np.array(levels, dtype=complex)[:, 1:] / modes.values[1:])
     h = np.array([solved[-1][0] / level[0] for level in solved[:-1]])
-    terms = np.linalg.solve(h[:, None] ** np.array([2, order]) - 1, changes)
-    correction = -terms.sum(axis=0)
-    errors = np.append(0, _SAFETY * np.abs(correction + changes[1] / (h[1] ** 2 - 1)))
+    correction, errors = corrections(changes, h, order)
+    errors = np.append(0, errors)
     # Far from the limit, extrapolation would only magnify the error.
     values = modes.values * np.exp(np.append(0, np.where(errors[1:] < 0.5, correction, 0)))
     values = np.where(modes.values.imag == 0, values.real, values)

@@ -14,6 +14,7 @@ from critmode.models.model import Model
 from critmode.spectral.generator.chang_cooper import circulates, noiseless_variables, rate_matrix
 from critmode.spectral.generator.extrapolation import Limit, counterparts, extrapolate
 from critmode.spectral.generator.grid import Grid, checked_shape
+from critmode.spectral.generator.line import line_modes
 from critmode.spectral.generator.modes import Chain
 
 Array = NDArray[Any]
@@ -29,7 +30,7 @@ def fokker_planck(
     L p = −∇·(b p) + Σ_i ∂_i²(σ_i² p)/2, with reflecting walls at the model's bounds. Some of the
     σ_i may be zero. The functions are given on ``n_points`` equal cells along each variable (4000,
     200 and 60 by default in 1, 2 and 3 variables). The eigenvalues are extrapolated from grids
-    that crowd around the modes, and that grow finer with ``n_points``.
+    that grow finer with ``n_points``.
 
     Returns ``eigenvalue`` and its estimated absolute ``error`` (mode), and ``forward`` and
     ``backward`` (mode, *variables), by falling real part; they are complex if any eigenvalue is.
@@ -44,28 +45,39 @@ def fokker_planck(
     if not isinstance(n_modes, int | np.integer) or not 1 <= n_modes <= np.prod(shape) // 4:
         raise InputError(f"n_modes must be an integer from 1 to a quarter of the cells: {n_modes}")
     grid = Grid.even(model, shape)
-    limit, upwind = _eigenvalues(model, grid, int(n_modes))
-    if upwind or model.dim == 3:
-        forward, backward, mismatch = _interpolated(limit, grid)
-    else:
-        forward, backward, mismatch = _solved(model, limit, grid)
-    values = limit.values
+    found = line_modes(model, shape[0], int(n_modes)) if model.dim == 1 else None
+    values, errors, forward, backward, mismatch = found or _general(model, grid, int(n_modes))
     if not values.imag.any():
         values, forward, backward = values.real, _real(forward), _real(backward)
     forward, backward = _normalised(forward, backward)
-    _warn_if_unresolved(model, limit, mismatch, forward[0].real.reshape(shape))
+    _warn_if_unresolved(model, errors.max(), mismatch, forward[0].real.reshape(shape))
+    _warn_if_dependent(model, forward @ backward.T)
     dims = ("mode", *model.variables)
     units = {"units": f"1/{model.time_units}".removesuffix("/1")}
     return xr.Dataset(
         {
             "eigenvalue": ("mode", values, units),
-            "error": ("mode", limit.errors * np.abs(values), units),
+            "error": ("mode", errors * np.abs(values), units),
             "forward": (dims, (forward / grid.volumes).reshape(n_modes, *shape)),
             "backward": (dims, backward.reshape(n_modes, *shape)),
         },
         coords={"mode": np.arange(n_modes), **grid.coords(model)},
         attrs=model.attrs(),
     )
+
+
+def _general(model: Model, grid: Grid, count: int) -> tuple[Array, Array, Array, Array, float]:
+    """What :func:`line_modes` gives, for any model."""
+    limit, upwind = _eigenvalues(model, grid, count)
+    if not limit.complete:
+        warnings.warn(
+            f"{model} is so weakly damped that modes of higher frequency, but as slow as those "
+            "found, may be missing.",
+            stacklevel=3,
+        )
+    if upwind or model.dim == 3:
+        return limit.values, limit.errors, *_interpolated(limit, grid)
+    return limit.values, limit.errors, *_solved(model, limit, grid)
 
 
 def _eigenvalues(model: Model, grid: Grid, count: int) -> tuple[Limit, bool]:
@@ -124,14 +136,18 @@ def _normalised(forward: Array, backward: Array) -> tuple[Array, Array]:
     return forward * phase, backward / phase
 
 
-def _warn_if_unresolved(model: Model, limit: Limit, mismatch: float, density: Array) -> None:
-    if not limit.complete:
+def _warn_if_dependent(model: Model, overlap: Array) -> None:
+    # This product does not depend on the scale of the functions.
+    alike = np.abs(overlap * overlap.T - np.eye(len(overlap))) > 0.01
+    if alike.any():
         warnings.warn(
-            f"{model} is so weakly damped that modes of higher frequency, but as slow as those "
-            "found, may be missing.",
+            f"the modes {np.flatnonzero(alike.any(axis=1)).tolist()} of {model} have so nearly one "
+            "eigenvalue that their functions could not be told apart.",
             stacklevel=3,
         )
-    error = limit.errors.max()
+
+
+def _warn_if_unresolved(model: Model, error: float, mismatch: float, density: Array) -> None:
     if error > 0.01 or mismatch > 0.1:
         fault = f"eigenvalues may be off by {error:.0%}" if error > 0.01 else "functions are rough"
         warnings.warn(
