@@ -112,7 +112,7 @@ def test_a_job_past_the_limit_is_refused_before_it_is_loaded(read, tmp_path):
         for name, size in (("time", 1000), ("y", 10_000), ("x", 10_000)):
             file.createDimension(name, size)
         file.createVariable("v", "f4", ("time", "y", "x"), chunksizes=(1, 100, 100))
-    with pytest.raises(InputError, match=r"100,000,000,000 values.*limit is 500,000,000"):
+    with pytest.raises(InputError, match=r"100,000,000,000 values.*limit is 5,000,000,000"):
         read(tmp_path / "huge.nc")
 
 

@@ -15,7 +15,8 @@ from critmode.records.names import count, key, listing
 from critmode.records.notes import Notes
 from critmode.records.options import INTERNAL, MAX_SAMPLES, MIN_SAMPLES, ReadOptions
 from critmode.records.record import Record
-from critmode.records.sources import choose_precision, find_sources, read_blocks
+from critmode.records.sources import choose_storage, find_sources, read_blocks
+from critmode.records.spool import concatenate
 from critmode.records.time.axis import check_alike, shared_axis
 
 
@@ -32,11 +33,11 @@ def read_record(
         if baseline and not any(isinstance(item, str | PathLike) for item in baseline):
             renamed = [replace(s, name=f"{s.name} of the baseline") for s in jobs["baseline"][0]]
             jobs["baseline"] = renamed, jobs["baseline"][1]
-    dtype = choose_precision(list(jobs.values()), notes)
+    storage = choose_storage(list(jobs.values()), notes)
     blocks: list[Block] = []
     roles: list[str] = []
     for role, (sources, own) in jobs.items():
-        blocks += combine(read_blocks(sources, dtype, own, notes), own, notes)
+        blocks += combine(read_blocks(sources, storage, own, notes), own, notes)
         roles += [role] * (len(blocks) - len(roles))
     _check_sizes(blocks, roles, notes)
     check_alike([block.clock for block in blocks], [block.source for block in blocks])
@@ -58,8 +59,8 @@ def read_variables(
 ) -> Record:
     """Like :func:`read_record`, but with exactly the columns ``names``, as a fitted model needs."""
     notes, sources = Notes(), find_sources(inputs)
-    dtype = choose_precision([(sources, options)], notes)
-    blocks = combine(read_blocks(sources, dtype, options, notes, "the model"), options, notes)
+    storage = choose_storage([(sources, options)], notes)
+    blocks = combine(read_blocks(sources, storage, options, notes, "the model"), options, notes)
     wanted = replace(blocks[0], names=list(names), quantities=[n.split("[")[0] for n in names])
     if options.absent_as_zero:
         blocks.append(replace(wanted, values=np.empty((0, len(names))), weights=None))
@@ -184,7 +185,7 @@ def as_record(
     def side(own: list[int]) -> Record:
         values = [blocks[i].values for i in own]
         return Record(
-            np.concatenate(values) if own[1:] else values[0],
+            concatenate(values) if own[1:] else values[0],
             tuple(first.names),
             np.concatenate([times[i] for i in own]),
             np.concatenate([stamps[i] for i in own]),

@@ -14,6 +14,7 @@ from critmode.records.names import count, find, key, listing, lookup
 from critmode.records.notes import Notes
 from critmode.records.numbers import readings
 from critmode.records.options import ReadOptions
+from critmode.records.spool import Values
 from critmode.records.time.clock import Clock
 
 
@@ -27,7 +28,7 @@ class Block:
     """
 
     source: str
-    values: NDArray[np.floating]
+    values: Values
     names: list[str]
     quantities: list[str]
     clock: Clock
@@ -44,7 +45,12 @@ class Block:
         if np.array_equal(index, np.arange(len(self.values))):
             return self
         origin = None if self.origin is None else self.origin[index]
-        return replace(self, values=self.values[index], clock=self.clock.take(index), origin=origin)
+        return replace(
+            self,
+            values=self.values.take(index, axis=0),
+            clock=self.clock.take(index),
+            origin=origin,
+        )
 
     def columns(self, chosen: NDArray[Any]) -> "Block":
         index = _index(chosen)

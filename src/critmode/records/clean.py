@@ -1,6 +1,10 @@
 """Dropping the columns and rows that cannot be analysed, and saying which."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from critmode.errors import InputError
@@ -8,6 +12,7 @@ from critmode.records.block import Block
 from critmode.records.names import count, listing
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
+from critmode.records.spool import Values, row_batches
 
 Mask = NDArray[np.bool_]
 
@@ -34,15 +39,17 @@ def usable_columns(
             keep[gone] = False
 
     sides = [[b for b, r in zip(blocks, roles, strict=True) if r == role] for role in set(roles)]
-    gaps = [np.concatenate([np.isnan(block.values) for block in side]) for side in sides]
-    drop(np.any([absent.all(axis=0) for absent in gaps], axis=0), "masked" if is_field else "empty")
+    gaps = [sum(absent.sum(axis=0) for absent in _absent(side)) for side in sides]
+    empty = [own == sum(len(b.values) for b in side) for own, side in zip(gaps, sides, strict=True)]
+    drop(np.any(empty, axis=0), "masked" if is_field else "empty")
     if is_field or not options.variables:
-        patchy = np.any([_patchy(absent, keep, is_field) for absent in gaps], axis=0)
+        patchy = np.any(
+            [_patchy(*own, keep, is_field) for own in zip(sides, gaps, strict=True)], axis=0
+        )
         remark = (
             "" if is_field else " To keep one and lose its rows instead, list it in --variables."
         )
         drop(patchy, "often missing", remark)
-    del gaps
     drop(
         np.any([np.all([_constant(b) for b in side], axis=0) for side in sides], axis=0), "constant"
     )
@@ -69,11 +76,15 @@ def drop_incomplete_rows(
         times: list[str] = []
         lost, total, lacking = 0, 0, np.zeros(len(blocks[0].names), dtype=int)
         for index in (i for i, own in enumerate(roles) if own == role):
-            absent = np.isnan(blocks[index].values) & used
-            incomplete = absent.any(axis=1)
+            found: list[Any] = [np.zeros(0, dtype=bool)]
+            for absent in _absent([blocks[index]]):
+                absent &= used
+                found.append(absent.any(axis=1))
+                lacking += absent[found[-1]].sum(axis=0)
+            incomplete = np.concatenate(found)
             times += [blocks[index].clock.spell(row) for row in np.flatnonzero(incomplete)[:4]]
             lost += int(incomplete.sum())
-            total, lacking = total + len(absent), lacking + absent.sum(axis=0)
+            total += len(incomplete)
             blocks[index] = blocks[index].rows(~incomplete)
         if times:
             worst = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking)]
@@ -85,18 +96,25 @@ def drop_incomplete_rows(
             )
 
 
-def _patchy(absent: Mask, keep: Mask, is_field: bool) -> Mask:
+def _absent(blocks: list[Block]) -> Iterator[Mask]:
+    """Where values are missing, for a few rows at a time."""
+    return (np.isnan(b.values[rows]) for b in blocks for rows in row_batches(b.values))
+
+
+def _patchy(blocks: list[Block], gaps: Any, keep: Mask, is_field: bool) -> Mask:
     """The columns that would cost too many rows.
 
     A table keeps all the columns that leave it half its rows; a field keeps the most values.
     """
     candidates = np.flatnonzero(keep)
-    order = candidates[np.argsort(absent.sum(axis=0)[candidates], kind="stable")]
+    order = candidates[np.argsort(gaps[candidates], kind="stable")]
     patchy = np.zeros(len(keep), dtype=bool)
-    if not len(order) or not absent[:, order[-1]].any():
+    if not len(order) or not gaps[order[-1]]:
         return patchy
     # For each row, how many of the fullest columns it has without a gap.
-    reach = [np.argmax(np.append(row[order], True)) for row in absent]
+    rank = np.full(len(keep), len(order))
+    rank[order] = np.arange(len(order))
+    reach = np.concatenate([np.where(a, rank, len(order)).min(axis=1) for a in _absent(blocks)])
     rows = np.cumsum(np.bincount(reach, minlength=len(order) + 1)[::-1])[::-1][1:]
     if is_field:
         kept = int(np.argmax(rows * np.arange(1, len(order) + 1))) + 1
@@ -112,7 +130,7 @@ def _constant(block: Block) -> Mask:
 
 
 def _steady(block: Block) -> Mask:
-    steps = np.diff(block.values, axis=0)
+    steps = np.diff(np.asarray(block.values), axis=0)
     rising, falling = (steps > 0).sum(axis=0), (steps < 0).sum(axis=0)
     # Twenty noisy values are not in order by chance.
     enough = max(19, 0.9 * len(steps))
@@ -121,20 +139,22 @@ def _steady(block: Block) -> Mask:
 
 def _duplicated(blocks: list[Block], keep: Mask) -> Mask:
     """The columns that equal an earlier one in every block."""
+    # Columns can only be equal if a few of their rows are, which spares reading most of them.
+    probes = [
+        b.values.take(np.arange(0, len(b.values), 1 + len(b.values) // 24), 0) for b in blocks
+    ]
+    suspects = np.flatnonzero(keep)
+    suspects = suspects[_hashes(probes[:4])[suspects].duplicated(keep=False)]
     duplicated = np.zeros(len(keep), dtype=bool)
-    # Columns can only be equal if a few of their rows are, which spares most comparisons.
-    probe = np.concatenate([b.values[:: max(1, len(b.values) // 24)] for b in blocks[:4]]).T.copy()
-    alike: dict[bytes, dict[int, int]] = {}
-    firsts: dict[bytes, int] = {}
-
-    def content(j: int) -> bytes:
-        return b"".join(block.values[:, j].tobytes() for block in blocks)
-
-    for j in map(int, np.flatnonzero(keep)):
-        mark = probe[j].tobytes()
-        if (first := firsts.setdefault(mark, j)) != j:
-            if mark not in alike:
-                alike[mark] = {hash(content(first)): first}
-            twin = alike[mark].setdefault(hash(content(j)), j)
-            duplicated[j] = twin != j and content(twin) == content(j)
+    if len(suspects):
+        duplicated[suspects] = _hashes([b.values.take(suspects, 1) for b in blocks]).duplicated()
     return duplicated
+
+
+def _hashes(parts: list[Values]) -> pd.Index:
+    """64 bits for each column of ``parts``, which lie one below the other."""
+    total, rng = np.zeros(parts[0].shape[1], np.uint64), np.random.default_rng(0)
+    for batch in (part[rows] for part in parts for rows in row_batches(part)):
+        mixed = pd.util.hash_array(batch.ravel()).reshape(batch.shape)
+        total += (rng.integers(2**64, size=len(batch), dtype=np.uint64) | 1) @ mixed
+    return pd.Index(total)

@@ -10,6 +10,7 @@ from critmode.records.block import Block
 from critmode.records.names import count, key, listing
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
+from critmode.records.spool import concatenate, row_batches, storage_for, writable
 from critmode.records.time.axis import check_alike
 
 
@@ -112,7 +113,7 @@ def _end_to_end(blocks: list[Block], options: ReadOptions, notes: Notes) -> Bloc
             key=lambda block: block.clock.stamps.min(), reverse=blocks[0].clock.kind == "age"
         )
         stamps = [block.clock.stamps for block in blocks]
-    values = np.concatenate([block.values for block in blocks])
+    values = concatenate([block.values for block in blocks])
     clock = replace(blocks[0].clock, stamps=np.concatenate(stamps))
     joined = replace(blocks[0], source=source, values=values, clock=clock, origin=None)
     blocks.clear()
@@ -131,7 +132,8 @@ def _in_order(block: Block, options: ReadOptions, notes: Notes) -> Block:
     if fresh.all():
         return block
     values, starts = block.values, np.flatnonzero(fresh)
-    copies, averaged = [], []
+    copies: list[str] = []
+    averaged: list[str] = []
     ends = np.append(starts[1:], len(values))
     for start, end in zip(starts[ends - starts > 1], ends[ends - starts > 1], strict=True):
         if all(
@@ -139,7 +141,9 @@ def _in_order(block: Block, options: ReadOptions, notes: Notes) -> Block:
         ):
             copies += [block.clock.spell(start) for _ in range(start + 1, end)]
         elif options.average_repeats:
-            values[start] = np.ma.masked_invalid(values[start:end]).mean(axis=0).filled(np.nan)
+            values = values if averaged else concatenate([values])
+            mean = np.ma.masked_invalid(values[start:end]).mean(axis=0).filled(np.nan)
+            writable(values, slice(start, start + 1))[...] = mean
             averaged.append(block.clock.spell(start))
         else:
             raise InputError(
@@ -151,14 +155,14 @@ def _in_order(block: Block, options: ReadOptions, notes: Notes) -> Block:
         notes.warn(f"dropped {count(len(copies), 'repeated row')} (at {listing(copies, 5)}).")
     if averaged:
         notes.warn(f"averaged the rows at {count(len(averaged), 'time')} ({listing(averaged, 5)}).")
-    return block.rows(fresh)
+    return replace(block, values=values).rows(fresh)
 
 
 def _without_copies(block: Block, notes: Notes) -> Block:
     """Drop repeated rows of a table without time, unless chance could have repeated them."""
-    values = block.values
-    if values.shape[1] > 1000 or block.grids:
+    if len(block.names) > 1000 or block.grids:
         return block
+    values = np.asarray(block.values)
     _, first = np.unique(values, axis=0, return_index=True)
     # Coarse values repeat by chance; two columns that hardly ever repeat do not do so together.
     fine = sum(len(np.unique(column)) > 0.8 * len(first) for column in values.T)
@@ -182,12 +186,15 @@ def _side_by_side(blocks: list[Block], notes: Notes) -> Block:
             "be joined."
         )
     names = [name for block in blocks for name in block.names]
-    values = np.full((len(stamps), len(names)), np.nan, dtype=blocks[0].values.dtype)
-    column = 0
-    for block in blocks:
-        rows = np.searchsorted(stamps, block.clock.stamps)
-        values[rows, column : column + len(block.names)] = block.values
-        column += len(block.names)
+    values = storage_for([block.values for block in blocks]).empty(len(stamps), len(names))
+    for rows in row_batches(values):
+        batch, column = writable(values, rows), 0
+        batch[...] = np.nan
+        for block in blocks:
+            at = np.searchsorted(stamps, block.clock.stamps) - rows.start
+            own = np.flatnonzero((at >= 0) & (at < len(batch)))
+            batch[at[own], column : column + len(block.names)] = block.values[own]
+            column += len(block.names)
     weights = [np.ones(len(b.names)) if b.weights is None else b.weights for b in blocks]
     joined = replace(
         blocks[0],

@@ -1,15 +1,17 @@
 """Codes for a missing value that no attribute declares."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from critmode.records.names import count
 from critmode.records.notes import Notes
+from critmode.records.spool import Batches, Values
 
-Chunks = list[NDArray[np.floating]]
+Chunks = Iterable[NDArray[np.floating]]
 
 _NINES = [
     float("9" * whole + "." + "9" * decimals) for whole in range(2, 10) for decimals in range(5)
@@ -26,17 +28,21 @@ _LEAST_LEVELS = 10
 
 
 def mask_fills(
-    values: NDArray[np.floating], name: str, notes: Notes, *, listed_only: bool = False
+    values: Values,
+    name: str,
+    notes: Notes,
+    *,
+    columns: slice = slice(None),
+    listed_only: bool = False,
 ) -> None:
-    """Replace the codes in one quantity's (time, cell) array by NaN, in place.
+    """Replace the codes in the ``columns`` of one quantity by NaN, in place.
 
     A code lies far outside all other values, and is either repeated or one of the usual ones
     (-999, 1e20, 9.969e36, ...). One that could be data is left: -99 among values near -100 stays.
     """
-    if not values.size:
+    if 0 in values.shape:
         return
-    step = max(1, 2_000_000 // max(1, values.shape[1]))
-    chunks = [values[start : start + step] for start in range(0, len(values), step)]
+    chunks = Batches(values, columns)
     doubtful: dict[float, int] = {}
     for search in (_usual, _repeated)[: 1 if listed_only else 2]:
         found = list(search(chunks))
@@ -126,8 +132,10 @@ def _outermost(chunks: Chunks, side: int) -> list[tuple[float, int]]:
 
 
 def _sample(chunks: Chunks, low: float, high: float) -> NDArray[np.floating]:
-    some = chunks[:: max(1, len(chunks) // 3)]
-    return np.concatenate([[low, high], *(c[(c >= low) & (c <= high)][:100_000] for c in some)])
+    some = islice(chunks, 0, None, max(1, sum(1 for _ in chunks) // 3))
+    return np.concatenate(
+        [[low, high], *(c[(c >= low) & (c <= high)][:100_000].copy() for c in some)]
+    )
 
 
 def _is_code(values: NDArray[np.floating]) -> NDArray[np.bool_]:

@@ -17,8 +17,9 @@ from critmode.records.combine import combine
 from critmode.records.fields.selection import Selection
 from critmode.records.files import blaming
 from critmode.records.notes import Notes
-from critmode.records.options import ReadOptions
-from critmode.records.sources import Source, check_values, open_fields, read_blocks
+from critmode.records.options import IN_MEMORY_VALUES, ReadOptions
+from critmode.records.sources import Source, counted, open_fields, read_blocks
+from critmode.records.spool import Storage
 from critmode.records.time.coordinate import time_dimension
 
 Grid = tuple[tuple[str, Any], ...]
@@ -43,15 +44,15 @@ def object_blocks(
     if isinstance(data, pd.DataFrame):
         named = not data.columns.equals(pd.RangeIndex(data.shape[1]))
     data, options = (_frame if is_pandas else _dataset)(data, label, time, segments, names)
-    source, dtype, layout = Source(data, label), np.float64, None
+    source, storage, layout = Source(data, label), Storage(), None
     if not is_pandas:
         with blaming(label), open_fields(source, options, Notes()) as plans:
             fields = [plan.dataset.variables[name] for plan in plans for name in plan.fields]
-            if any(field.chunks or "source" in field.encoding for field in fields):
-                check_values(sum(plan.size for plan in plans))
+            unread = any(f.chunks or {"source", "preferred_chunks"} & {*f.encoding} for f in fields)
             dtype = np.result_type(np.float32, *(field.dtype for field in fields)).type
+            storage = Storage(dtype, unread and counted(plans) > IN_MEMORY_VALUES)
             layout = _layout(plans[0], named) if len(plans) == 1 and fields else None
-    blocks = combine(read_blocks([source], dtype, options, notes), options, notes)
+    blocks = combine(read_blocks([source], storage, options, notes), options, notes)
     columns = tuple(blocks[0].names)
     return blocks, layout or Layout(columns if named else (), (len(columns),))
 

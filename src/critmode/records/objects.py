@@ -29,6 +29,7 @@ _OWNER = "the observable"
 class Table:
     """Samples in rows. ``values`` shares the caller's memory where it can, and is never written.
 
+    Of a very large field it is a ``Spool``, which is to be read in batches of rows or of columns.
     ``names`` is empty where the columns have none; ``unit`` is "steps" where no time was given.
     ``grid`` holds the dimensions and labels of a field, and ``shape`` the shape of one sample.
     ``year`` is the length of one in ``unit``. If rows were sorted or dropped, ``places`` holds for
@@ -36,7 +37,7 @@ class Table:
     """
 
     label: str
-    values: NDArray[Any]
+    values: Any
     time: Array
     segment: NDArray[np.intp]
     names: tuple[str, ...]
@@ -163,7 +164,7 @@ def with_columns(
     found = np.array([position.get(name, -1) for name in names], dtype=np.intp)
     if not names or names == table.names or ((found < 0) & needed).any():
         return table
-    return replace(table, values=table.values[:, found], names=names, shape=(len(names),))
+    return replace(table, values=table.values.take(found, axis=1), names=names, shape=(len(names),))
 
 
 def match_columns(table: Table, names: tuple[str, ...], width: int, owner: str) -> Table:
@@ -177,7 +178,8 @@ def match_columns(table: Table, names: tuple[str, ...], width: int, owner: str) 
                 f"{table.label} must have the same variables as {owner}, but {' and '.join(faults)}"
             )
         position = {name: column for column, name in enumerate(table.names)}
-        return replace(table, values=table.values[:, [position[n] for n in names]], names=names)
+        values = table.values.take(np.array([position[name] for name in names]), axis=1)
+        return replace(table, values=values, names=names)
     if table.values.shape[1] != width:
         raise InputError(
             f"{table.label} has {table.values.shape[1]} variables, but {owner} has {width}. "
@@ -201,7 +203,7 @@ def match_grid(table: Table, shape: tuple[int, ...], grid: Any, owner: str) -> T
                 raise InputError(f"{table.label} and {owner} differ in their coordinate {dim!r}")
             cells = cells.take(order[ranks], axis=axis)
         moved = (np.diff(cells.ravel()) != 1).any()
-        values = table.values[:, cells.ravel()] if moved else table.values
+        values = table.values.take(cells.ravel(), axis=1) if moved else table.values
         table = replace(table, values=values, shape=cells.shape, grid=grid)
     if len(shape) > 1 and len(table.shape) > 1 and shape != table.shape:
         raise InputError(f"{table.label} has cells of shape {table.shape}, {owner} of {shape}")

@@ -8,8 +8,11 @@ from critmode.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
-# Past these sizes a job would not fit the memory of a laptop.
-MAX_VALUES = 500_000_000
+# Fields of more values than this are held in a scratch file.
+IN_MEMORY_VALUES = 100_000_000
+# Past these sizes a job would not fit a laptop.
+MAX_VALUES = 5_000_000_000
+MAX_CELLS = 10_000_000
 MAX_TABLE_BYTES = 200_000_000
 MAX_SAMPLES = 1_000_000
 MIN_SAMPLES = 20

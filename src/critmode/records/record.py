@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from critmode.arrays import Array, Index
 from critmode.observables.storage import pack, unpack
 from critmode.records.names import count, listing
+from critmode.records.spool import Values
 
 _COLUMN = "column_of_cell"
 
@@ -24,6 +25,7 @@ class Record:
     ----------
     values, names
         The samples in rows, earliest first and with none missing, and the name of each column.
+        The values of a very large field stay on the disk; index them to get an array.
     time, stamps
         A time that rises, and the source's own: ages stay ages, and dates count seconds.
     segment
@@ -40,7 +42,7 @@ class Record:
         The columns of state that were dropped, as land is.
     """
 
-    values: NDArray[np.floating]
+    values: Values
     names: tuple[str, ...]
     time: Array
     stamps: Array
@@ -75,7 +77,7 @@ class Record:
         for prefix, part in (("", self), ("baseline_", self.baseline)):
             if part is not None:
                 dim = f"{prefix}sample"
-                stored[f"{prefix}state"] = (dim, "variable"), part.values
+                stored[f"{prefix}state"] = (dim, "variable"), np.asarray(part.values)
                 stored.coords[f"{prefix}time"] = dim, part.time
                 stored.coords[f"{prefix}stamp"] = dim, part.stamps
                 stored.coords[f"{prefix}segment"] = dim, part.segment

@@ -23,7 +23,8 @@ from critmode.records.formats.kinds import kind
 from critmode.records.formats.stores import open_store, with_inherited
 from critmode.records.names import count, find_all, listing
 from critmode.records.notes import Notes
-from critmode.records.options import MAX_VALUES, ReadOptions
+from critmode.records.options import IN_MEMORY_VALUES, MAX_CELLS, MAX_VALUES, ReadOptions
+from critmode.records.spool import Batches, Storage, concatenate
 from critmode.records.tables.blocks import table_blocks
 from critmode.records.tables.frames import frame_table
 
@@ -63,28 +64,35 @@ def find_sources(given: Sequence[Any]) -> list[Source]:
     ]
 
 
-def choose_precision(jobs: list[tuple[list[Source], ReadOptions]], notes: Notes) -> type:
-    """The type to hold the values in; refuses a job past the size limit before loading any."""
+def choose_storage(jobs: list[tuple[list[Source], ReadOptions]], notes: Notes) -> Storage:
+    """How to hold the values; refuses a job past the size limits before loading any."""
     total = 0
     for sources, options in jobs:
         for source in sources:
             with blaming(source), suppress(NothingSelected):
                 if _holds_fields(source):
                     with open_fields(source, options, Notes()) as plans:
-                        total += sum(plan.size for plan in plans)
-    check_values(total)
+                        total = counted(plans, total)
     if total <= _DOUBLE_PRECISION_VALUES:
-        return np.float64
+        return Storage()
     notes.tell(f"The {total:,} values are held in single precision (7 digits).")
-    return np.float32
+    return Storage(np.float32, total > IN_MEMORY_VALUES)
 
 
-def check_values(total: int) -> None:
-    if total > MAX_VALUES:
-        raise InputError(
-            f"the input has {total:,} values (steps × cells), and the limit is {MAX_VALUES:,}. "
-            "Choose less with --variables, --where, --start and --end, or coarsen the grid."
-        )
+def counted(plans: list[Selection], total: int = 0) -> int:
+    """``total`` and the values of ``plans``, unless they are past a limit."""
+    total += sum(plan.size for plan in plans)
+    cells = sum(plan.size // len(plan.clock.stamps) for plan in plans)
+    for size, limit, what in (
+        (total, MAX_VALUES, "values (steps × cells)"),
+        (cells, MAX_CELLS, "cells"),
+    ):
+        if size > limit:
+            raise InputError(
+                f"the input has {size:,} {what}, and the limit is {limit:,}. Choose less with "
+                "--variables, --where, --start and --end, or coarsen the grid."
+            )
+    return total
 
 
 @contextmanager
@@ -109,7 +117,7 @@ def open_fields(source: Source, options: ReadOptions, notes: Notes) -> Iterator[
 
 
 def read_blocks(
-    sources: list[Source], dtype: type, options: ReadOptions, notes: Notes, asker: str = ""
+    sources: list[Source], storage: Storage, options: ReadOptions, notes: Notes, asker: str = ""
 ) -> list[Block]:
     """The blocks of all ``sources``. ``asker`` is what wants the variables, if not an option."""
     blocks: list[Block] = []
@@ -118,7 +126,7 @@ def read_blocks(
         logger.info("reading %s", source)
         try:
             with blaming(source):
-                found = _read(source, dtype, options, notes.about(source.name))
+                found = _read(source, storage, options, notes.about(source.name))
         except NothingSelected as error:
             passed_over.append(error)
             continue
@@ -141,8 +149,8 @@ def read_blocks(
             f"{listing(aside or offered)}. To analyse one, list it in --variables. If numbers "
             "were misread, give --delimiter or --decimal."
         )
-    for block in blocks:
-        _take_logarithms(block, options, notes.about(block.source))
+    for index, block in enumerate(blocks):
+        blocks[index] = _with_logarithms(block, options, notes.about(block.source))
         if not block.names:
             notes.about(block.source).warn("has none of the variables, and was left out.")
     return [block for block in blocks if block.names]
@@ -154,11 +162,11 @@ def _holds_fields(source: Source) -> bool:
     return not isinstance(source.data, pd.Series | pd.DataFrame)
 
 
-def _read(source: Source, dtype: type, options: ReadOptions, notes: Notes) -> list[Block]:
+def _read(source: Source, storage: Storage, options: ReadOptions, notes: Notes) -> list[Block]:
     data = source.data
     if _holds_fields(source):
         with open_fields(source, options, notes) as plans:
-            return [b for p in plans for b in field_blocks(p, source.name, dtype, options, notes)]
+            return [b for p in plans for b in field_blocks(p, source.name, storage, options, notes)]
     if isinstance(data, Path):
         table = read_table(data, kind(data), options, notes)
     elif isinstance(data, pd.Series):
@@ -171,14 +179,20 @@ def _read(source: Source, dtype: type, options: ReadOptions, notes: Notes) -> li
     return table_blocks(table, source.name, options, notes)
 
 
-def _take_logarithms(block: Block, options: ReadOptions, notes: Notes) -> None:
+def _with_logarithms(block: Block, options: ReadOptions, notes: Notes) -> Block:
+    if not options.log:
+        return block
     quantities = list(dict.fromkeys(block.quantities))
+    values = concatenate([block.values])
+    batches = Batches(values, slice(None))
     for name in (quantities[i] for i in present(options.log, quantities)):
         own = np.array([quantity == name for quantity in block.quantities])
-        if number := int(np.count_nonzero((block.values <= 0) & own)):
+        if number := sum(int(np.count_nonzero((batch <= 0) & own)) for batch in batches):
             raise InputError(
                 f"{block.source}: --log needs {name} above zero, but it has "
                 f"{count(number, 'value')} at or below. If zero means no value, pass --missing 0."
             )
-        np.log(block.values, out=block.values, where=own)
+        for batch in batches:
+            np.log(batch, out=batch, where=own)
         notes.tell(f"took the natural logarithm of {name}.")
+    return replace(block, values=values)

@@ -1,5 +1,6 @@
 """Loading the chosen series and fields, of any rank, as blocks of numbers."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import chain, product
@@ -12,7 +13,6 @@ from numpy.typing import NDArray
 
 from critmode.arrays import Index
 from critmode.records.block import Block
-from critmode.records.conventions import VERSIONS
 from critmode.records.fields.decoding import attribute, decode
 from critmode.records.fields.selection import Selection
 from critmode.records.fields.weights import cell_factors, coordinates, labels
@@ -21,12 +21,11 @@ from critmode.records.names import key, tidy
 from critmode.records.notes import Notes
 from critmode.records.numbers import missing_numbers
 from critmode.records.options import ReadOptions
-
-_CHUNK = 4_000_000
+from critmode.records.spool import BATCH, Batches, Storage, Values, row_batches, writable
 
 
 def field_blocks(
-    plan: Selection, source: str, dtype: type, options: ReadOptions, notes: Notes
+    plan: Selection, source: str, storage: Storage, options: ReadOptions, notes: Notes
 ) -> list[Block]:
     """One block for each segment; a field gives one column for each of its cells."""
     dataset = plan.dataset
@@ -38,14 +37,15 @@ def field_blocks(
     for position in product(*map(plan.indices, plan.by)):
         at = dict(zip(plan.by, position, strict=True))
         own = replace(plan, chosen=plan.chosen | {dim: np.array([i]) for dim, i in at.items()})
-        values: NDArray[np.floating] = np.empty((len(plan.clock.stamps), len(names)), dtype)
+        values = storage.empty(len(plan.clock.stamps), len(names))
         column = 0
         for name, grid in grids.items():
-            part = values[:, column : column + grid.size]
-            _load(own, name, part, options)
-            mask_fills(part, name, notes, listed_only=options.literal)
+            columns = slice(column, column + grid.size)
+            _load(own, name, values, columns, options)
+            mask_fills(values, name, notes, columns=columns, listed_only=options.literal)
             column += grid.size
-        values[:, masked] = np.nan
+        for batch in Batches(values, slice(None)) if masked.any() else ():
+            batch[:, masked] = np.nan
         block = Block(
             source,
             values,
@@ -96,30 +96,51 @@ def _cell_names(name: str, axes: tuple[tuple[str, tuple[str, ...]], ...]) -> NDA
     return np.array(names if axes else [name], dtype=object).reshape([len(p) for p in parts])
 
 
-def _load(plan: Selection, name: str, out: NDArray[np.floating], options: ReadOptions) -> None:
-    """Fill ``out`` (time, cell) a few steps at once, so that no second copy is held."""
-    variable = plan.dataset.variables[name]
-    axis = variable.dims.index(plan.time)
-    wanted = [plan.indices(dim) for dim in variable.dims]
-    per_step = prod(int(np.ptp(index)) + 1 for i, index in enumerate(wanted) if i != axis)
-    # Whole storage chunks, or each would be unpacked many times over.
-    length = variable.encoding.get("preferred_chunks", {}).get(plan.time, 1)
-    length = variable.chunks[axis][0] if variable.chunks else length
-    length *= max(1, _CHUNK // (per_step * length))
-    length = min(length, max(1, 25 * _CHUNK // per_step))
-    for start in range(0, len(out), length):
-        wanted[axis] = plan.chosen[plan.time][start : start + length]
-        data = variable[tuple(slice(index[0], index[-1] + 1) for index in wanted)].values
-        for i, index in enumerate(wanted):
+def _load(plan: Selection, name: str, out: Values, columns: slice, options: ReadOptions) -> None:
+    """Fill these ``columns`` of ``out`` a tile at a time, so that no second copy is held."""
+    variable, cells = plan.dataset.variables[name], plan.cell_dims(name)
+    dims = list(map(str, variable.dims))
+    wanted = {dim: plan.indices(dim) for dim in dims}
+    shape = [len(wanted[dim]) for dim in cells]
+    # What is left is one member, or the versions of ERA5, which are merged.
+    merged = tuple(i for i, dim in enumerate(dims) if dim not in (plan.time, *cells))
+    axis = [dim for dim in dims if dim in (plan.time, *cells)].index(plan.time)
+    for tile in _tiles(variable, wanted, [plan.time, *cells]):
+        own = [wanted[dim][tile.get(dim, slice(None))] for dim in dims]
+        data = variable[tuple(slice(index[0], index[-1] + 1) for index in own)].values
+        for i, index in enumerate(own):
             if len(index) < data.shape[i]:
                 data = data.take(index - index[0], axis=i)
         data = decode(data, variable.attrs, variable.encoding)
-        if VERSIONS in variable.dims and VERSIONS not in plan.chosen:
-            data = np.fmax.reduce(data, axis=variable.dims.index(VERSIONS), keepdims=True)
-        part = out[start : start + length]
+        data = np.moveaxis(np.fmax.reduce(data, axis=merged) if merged else data, axis, 0)
         with np.errstate(over="ignore"):
-            part[...] = np.moveaxis(data, axis, 0).reshape(len(part), -1)
-        absent = np.isinf(part)
+            data = data.astype(out.dtype, copy=False)
+        absent = np.isinf(data)
         for code in missing_numbers(options.missing):
-            absent |= np.isclose(part, code, rtol=1e-6, atol=0)
-        part[absent] = np.nan
+            absent |= np.isclose(data, code, rtol=1e-6, atol=0)
+        data[absent] = np.nan
+        first, place = tile[plan.time].start, (slice(None), *(tile[dim] for dim in cells))
+        for rows in row_batches(out, first, first + len(data)):
+            grid = writable(out, rows)[:, columns].reshape(-1, *shape)
+            grid[place] = data[rows.start - first : rows.stop - first]
+
+
+def _tiles(
+    variable: xr.Variable, wanted: dict[str, Index], dims: list[str]
+) -> Iterator[dict[str, slice]]:
+    """Parts of the ``wanted`` indices, each of whole storage chunks, so none is unpacked twice."""
+    stored = variable.encoding.get("preferred_chunks", {})
+    if variable.chunks:
+        stored = {dim: max(own) for dim, own in variable.chunksizes.items()}
+    extent = {dim: int(np.ptp(wanted[dim])) + 1 for dim in dims}
+    size = {dim: min(stored.get(dim, 1), extent[dim]) for dim in dims}
+    while prod(size.values()) > 16 * BATCH:
+        longest = max(size, key=size.__getitem__)
+        size[longest] = -(-size[longest] // 2)
+    cuts = {}
+    for dim in reversed(dims):
+        size[dim] = min(size[dim] * max(1, BATCH // prod(size.values())), extent[dim])
+        edges = np.flatnonzero(np.diff(wanted[dim] // size[dim])) + 1
+        edges = edges if size[dim] < extent[dim] else edges[:0]
+        cuts[dim] = list(map(slice, [0, *edges], [*edges, len(wanted[dim])]))
+    return (dict(zip(dims, parts, strict=True)) for parts in product(*(cuts[d] for d in dims)))

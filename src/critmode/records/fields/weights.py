@@ -13,7 +13,7 @@ from critmode.records.fills import mask_fills
 from critmode.records.formats.stores import open_store
 from critmode.records.names import count, find, tidy, words
 from critmode.records.notes import Notes
-from critmode.records.options import MAX_VALUES, ReadOptions
+from critmode.records.options import MAX_CELLS, ReadOptions
 
 Indices = dict[str, NDArray[np.intp]]
 _LATITUDES = {"lat", "latitude", "tlat", "ulat"}
@@ -23,8 +23,8 @@ _DESCRIBING = ("units", "long_name", "standard_name", "positive")
 def labels(dataset: xr.Dataset, dim: str) -> list[str]:
     """A distinct label for each position along ``dim``: its coordinate, or else its index."""
     variable, length = dataset.variables.get(dim), dataset.sizes[dim]
-    if length > MAX_VALUES // 20:
-        raise InputError(f"{dim} has {length:,} positions, and the limit is {MAX_VALUES // 20:,}.")
+    if length > MAX_CELLS:
+        raise InputError(f"{dim} has {length:,} positions, and the limit is {MAX_CELLS:,}.")
     spellings = []
     if variable is not None and variable.dims == (dim,):
         if is_numeric(variable):

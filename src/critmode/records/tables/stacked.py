@@ -16,7 +16,7 @@ from critmode.records.conventions import COUNT, FLAG, TIME, UNCERTAINTY
 from critmode.records.fields.weights import coslat
 from critmode.records.names import count, key, listing, tidy
 from critmode.records.notes import Notes
-from critmode.records.options import MAX_VALUES, ReadOptions
+from critmode.records.options import IN_MEMORY_VALUES, ReadOptions
 from critmode.records.tables.table import Table
 from critmode.records.time.calendars import DAY, SECOND, to_dates
 from critmode.records.time.clock import Clock
@@ -49,7 +49,7 @@ def spread_out(
     """The rows of each of ``cells`` as columns of their own, side by side."""
     stamps = np.unique(block.clock.stamps[np.concatenate(list(cells.values()))])
     width, by = len(block.names), listing(table.names[j] for j in spread)
-    if len(stamps) * len(cells) * width > MAX_VALUES // 5:
+    if len(stamps) * len(cells) * width > IN_MEMORY_VALUES:
         raise InputError(
             f"--spread would make {len(cells) * width:,} variables at {len(stamps):,} times, "
             f"nearly all missing. It takes a column whose values recur, which {by} is not."
