@@ -4,6 +4,7 @@ A contender takes the inputs, does any set-up, and returns the function to time.
 """
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -193,3 +194,36 @@ def rolling_ewstools(series: np.ndarray, window: float) -> Job:
         return {"values": record.ews[["variance", "ac1"]].to_numpy().T}
 
     return job
+
+
+def cells_critmode(field: np.ndarray, workers: int = 0) -> Job:
+    from distributed import Client
+
+    from critmode import map_slowing
+
+    client = None
+    if workers:
+        client = Client(n_workers=workers, threads_per_worker=1, dashboard_address="127.0.0.1:0")
+
+    def job() -> dict[str, Any]:
+        with client.as_current() if client else nullcontext():
+            return {"score": map_slowing(field)["score"].values}
+
+    # Each worker loads the compiled code.
+    job()
+    return job
+
+
+def cells_ewstools(field: np.ndarray) -> Job:
+    import ewstools
+    import pandas as pd
+
+    def tau(series: np.ndarray) -> list[float]:
+        record = ewstools.TimeSeries(pd.Series(series).dropna())
+        record.detrend("Gaussian", bandwidth=0.2)
+        record.compute_var(0.25)
+        record.compute_auto(0.25, lag=1)
+        record.compute_ktau()
+        return [record.ktau["variance"], record.ktau["ac1"]]
+
+    return lambda: {"tau": np.array([tau(series) for series in field.T])}

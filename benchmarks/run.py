@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import maps
 import numpy as np
 from measure import measure, use_cpu_time
 from scipy.signal import lfilter
@@ -161,7 +162,10 @@ def rolling(shrink: int, peers: bool) -> Rows:
 
 SUITES = {
     suite.__name__.replace("_", "-"): suite
-    for suite in (diffusion_map, scale, scale_wide, simulation, fokker_planck, rolling)
+    for suite in (
+        *(diffusion_map, scale, scale_wide, simulation, fokker_planck, rolling),
+        *(maps.cell_skill, maps.cell_speed, maps.cell_workers, maps.cell_scale),
+    )
 }
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from critmode.spectral.generator.fokker_planck import fokker_planck
     from critmode.spectral.generator.passage import committor, first_passage_time
     from critmode.verdict.analysis import analyze
+    from critmode.verdict.maps.slowing import map_slowing
 
 __all__ = [
     "DiffusionMap",
@@ -21,6 +22,7 @@ __all__ = [
     "committor",
     "first_passage_time",
     "fokker_planck",
+    "map_slowing",
     "read",
 ]
 __version__ = "0.1.0"
@@ -33,6 +35,7 @@ _HOMES = {
     "committor": "spectral.generator.passage",
     "first_passage_time": "spectral.generator.passage",
     "fokker_planck": "spectral.generator.fokker_planck",
+    "map_slowing": "verdict.maps.slowing",
     "read": "records.read",
 }
 

@@ -77,4 +77,6 @@ def test_a_browser_draws_every_figure(pair, tmp_path):
     done = subprocess.run(
         [*command, (tmp_path / "outer.html").as_uri()], capture_output=True, text=True, timeout=120
     )
-    assert "<title>4,true,The system is slowing down</title>" in done.stdout, done.stderr
+    figures = (pair.out / "report.html").read_text(encoding="utf-8").count("<img")
+    assert figures >= 4
+    assert f"<title>{figures},true,The system is slowing down</title>" in done.stdout, done.stderr

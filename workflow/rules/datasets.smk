@@ -116,13 +116,39 @@ rule write_report:
         "../scripts/write_report.py"
 
 
+rule map_data:
+    input:
+        inputs=of_dataset("inputs"),
+        baseline=of_dataset("baseline"),
+        grids=of_dataset("grids"),
+    output:
+        report="results/maps/{dataset}/report.html",
+        cells="results/maps/{dataset}/map.nc",
+    log:
+        "results/logs/map_data/{dataset}.log",
+    conda:
+        CONDA
+    threads: 8
+    resources:
+        mem_mb=4000,
+        runtime=120,
+    params:
+        reading=of_dataset("reading"),
+        settings=of_dataset("settings"),
+        scheduler=of_dataset("scheduler"),
+        command=of_dataset("command"),
+        code=code("map_data"),
+    script:
+        "../scripts/map_data.py"
+
+
 for dataset in DATASETS:
 
     rule:
         name:
             dataset
         input:
-            f"results/datasets/{dataset}/report.html",
+            f"{DATASETS[dataset].folder}/report.html",
 
 
 rule write_example:

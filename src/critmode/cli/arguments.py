@@ -50,18 +50,23 @@ def command_parser() -> argparse.ArgumentParser:
         "Test a record for slowing down, and write a report.",
         "INPUT... --out DIR [--baseline FILE...] [options]",
     )
-    analyze.add_argument("inputs", nargs="+", metavar="INPUT", help=files)
-    analyze.add_argument("--out", required=True, metavar="DIR", help="folder for the results")
-    analyze.add_argument(
-        "--baseline",
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="FILE",
-        help="a record further from tipping; without one, INPUT's end is compared with its start",
+    cells = command(
+        "map",
+        "Test every cell of a field, and draw where it is slowing down.",
+        "INPUT... --out DIR [--baseline FILE...] [--scheduler ADDRESS] [options]",
     )
-    _add_reading(analyze, fitting=True)
-    _add_analysis(analyze)
+    for name, own in (("analyze", analyze), ("map", cells)):
+        own.add_argument("inputs", nargs="+", metavar="INPUT", help=files)
+        own.add_argument("--out", required=True, metavar="DIR", help="folder for the results")
+        own.add_argument(
+            "--baseline",
+            nargs="+",
+            action="extend",
+            default=[],
+            metavar="FILE",
+            help="a record further from tipping; by default, INPUT's own start",
+        )
+        _add_options(own, name)
 
     apply = command(
         "apply",
@@ -83,11 +88,10 @@ def command_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def parse_options(text: str) -> argparse.Namespace:
-    """The options of ``critmode analyze`` other than its files, from one string."""
-    parser = _Parser(prog="critmode analyze", add_help=False)
-    _add_reading(parser, fitting=True)
-    _add_analysis(parser)
+def parse_options(text: str, command: str = "analyze") -> argparse.Namespace:
+    """The options of ``critmode analyze`` or ``map`` other than its files, from one string."""
+    parser = _Parser(prog=f"critmode {command}", add_help=False)
+    _add_options(parser, command)
     try:
         words = shlex.split(text)
     except ValueError as error:
@@ -105,7 +109,23 @@ def read_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def analysis_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     """The keywords of :func:`critmode.analyze` that were given."""
-    return {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
+    given = {name: getattr(arguments, name, None) for name in _SETTINGS}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _add_options(parser: argparse.ArgumentParser, command: str) -> None:
+    _add_reading(parser, fitting=True)
+    add = parser.add_argument_group("analysis").add_argument
+    if command == "analyze":
+        _add_learning(add)
+    add("--detrend", choices=("auto", "linear", "gaussian", "none"), help="default: auto")
+    add("--bandwidth", type=float, metavar="B", help="of the Gaussian trend; a fraction or a count")
+    add("--period", type=_period, metavar="P", help="a cycle to remove: `year`, or in time units")
+    level = "false discovery rate" if command == "map" else "significance level"
+    add("--level", type=float, metavar="P", help=f"the {level}; default: 0.05")
+    if command == "map":
+        add("--scheduler", metavar="ADDRESS", help="of a dask cluster; default: this machine")
+        parser.set_defaults(keep_gaps=True)
 
 
 def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
@@ -158,8 +178,7 @@ def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
     add("--missing", action="append", metavar="TEXT", help="a further spelling of a missing value")
 
 
-def _add_analysis(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("analysis").add_argument
+def _add_learning(add: Any) -> None:
     add(
         "--method",
         choices=METHODS,
@@ -176,11 +195,7 @@ def _add_analysis(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="keep the variables' own scales, as suits one field in one unit",
     )
-    add("--detrend", choices=("auto", "linear", "gaussian", "none"), help="default: auto")
-    add("--bandwidth", type=float, metavar="B", help="of the Gaussian trend; a fraction or a count")
-    add("--period", type=_period, metavar="P", help="a cycle to remove: `year`, or in time units")
     add("--window", type=float, metavar="W", help="of the indicators; a fraction or a count")
-    add("--level", type=float, metavar="P", help="the significance level; default: 0.05")
 
 
 def _period(text: str) -> float | str:

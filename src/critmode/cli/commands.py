@@ -21,11 +21,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         arguments = command_parser().parse_args(argv or ["--help"])
-        run = {"analyze": _analyze, "apply": _apply, "example": _example}[arguments.command]
+        commands = {"analyze": _analyze, "map": _map, "apply": _apply, "example": _example}
         from critmode.cli.progress import progress
 
         with progress(quiet=arguments.quiet):
-            lines = run(arguments, shlex.join(["critmode", *argv]))
+            lines = commands[arguments.command](arguments, shlex.join(["critmode", *argv]))
         print(*lines, sep="\n", flush=True)
     except InputError as error:
         return _fail(str(error), 2)
@@ -66,6 +66,26 @@ def _analyze(arguments: argparse.Namespace, command: str) -> list[str]:
     result = analyze_record(record, analysis_settings(arguments))
     summary = write_results(record, result, command, out)
     return [*digest(summary), f"Report: {out / 'report.html'}"]
+
+
+def _map(arguments: argparse.Namespace, command: str) -> list[str]:
+    from critmode.cli.cluster import cluster
+    from critmode.records.assemble import read_record
+    from critmode.records.files import expand
+    from critmode.records.options import ReadOptions
+    from critmode.report.files.folder import check_folder
+    from critmode.report.names import MAP_OUTPUTS
+
+    out = Path(arguments.out)
+    check_folder(out, MAP_OUTPUTS, expand([*arguments.inputs, *arguments.baseline]))
+    with cluster(arguments.scheduler):
+        options = ReadOptions.of(read_options(arguments))
+        record = read_record(arguments.inputs, arguments.baseline, options)
+
+        from critmode.report.map_outputs import write_map
+
+        lines = write_map(record, analysis_settings(arguments), command, out)
+    return [*lines, f"Report: {out / 'report.html'}"]
 
 
 def _apply(arguments: argparse.Namespace, command: str) -> list[str]:

@@ -16,7 +16,9 @@ from typing import Any
 from critmode.cli.arguments import analysis_settings, parse_options, read_options
 from critmode.errors import InputError
 
-COLUMNS = ("name", "input", "baseline", "options")
+COLUMNS = ("name", "input", "baseline", "options", "command")
+# The folder under results/ of each command that a row can ask for.
+FOLDERS = {"analyze": "datasets", "map": "maps"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Entry:
     reading: dict[str, Any]
     settings: dict[str, Any]
     command: str
+    folder: str
+    scheduler: str | None
 
 
 def read_sheet(path: Path) -> dict[str, Entry]:
@@ -77,7 +81,7 @@ def _header(cells: list[str]) -> list[str]:
     header = [cell.strip('"').lower() for cell in cells]
     if not {"name", "input"} <= set(header) <= set(COLUMNS) or len(set(header)) < len(header):
         raise InputError(
-            f"the header must be {', '.join(COLUMNS)}, separated by tabs, of which the last two "
+            f"the header must be {', '.join(COLUMNS)}, separated by tabs, of which the last three "
             f"are optional; got {cells}."
         )
     return header
@@ -94,10 +98,13 @@ def _entry(row: dict[str, str]) -> Entry:
         raise InputError("there is no input.")
     if braced := [name for name in inputs + baseline if "{" in name or "}" in name]:
         raise InputError(f"Snakemake would take the braces in {braced[0]} for a wildcard.")
-    options = parse_options(row["options"])
+    if (command := row["command"] or "analyze") not in FOLDERS:
+        raise InputError(f"the command must be {' or '.join(FOLDERS)}; got {command!r}.")
+    options = parse_options(row["options"], command)
+    folder = f"results/{FOLDERS[command]}/{row['name']}"
     sources = ",".join([*(options.weights or []), options.mask or ""]).split(",")
-    words = ["critmode", "analyze", *inputs, *(["--baseline", *baseline] if baseline else [])]
-    words += [*shlex.split(row["options"]), "--out", f"results/datasets/{row['name']}"]
+    words = ["critmode", command, *inputs, *(["--baseline", *baseline] if baseline else [])]
+    words += [*shlex.split(row["options"]), "--out", folder]
     return Entry(
         inputs,
         baseline,
@@ -105,6 +112,8 @@ def _entry(row: dict[str, str]) -> Entry:
         read_options(options),
         analysis_settings(options),
         shlex.join(words),
+        folder,
+        getattr(options, "scheduler", None),
     )
 
 

@@ -46,7 +46,8 @@ def read_record(
     unused = frozenset(blocks[0].names[j] for j in np.flatnonzero(~keep))
     for index in range(len(blocks)):
         blocks[index] = blocks[index].columns(keep)
-    drop_incomplete_rows(blocks, roles, notes)
+    if not options.keep_gaps:
+        drop_incomplete_rows(blocks, roles, notes)
     _check_sizes(blocks, roles, notes)
     blocks, roles = without_scraps(blocks, roles, notes)
     _check_separate(blocks, roles)

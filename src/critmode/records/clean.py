@@ -42,6 +42,8 @@ def usable_columns(
     gaps = [sum(absent.sum(axis=0) for absent in _absent(side)) for side in sides]
     empty = [own == sum(len(b.values) for b in side) for own, side in zip(gaps, sides, strict=True)]
     drop(np.any(empty, axis=0), "masked" if is_field else "empty")
+    if options.keep_gaps and keep.any():
+        return keep
     if is_field or not options.variables:
         patchy = np.any(
             [_patchy(*own, keep, is_field) for own in zip(sides, gaps, strict=True)], axis=0

@@ -43,7 +43,7 @@ def object_blocks(
     named = not isinstance(data, pd.Series | xr.DataArray)
     if isinstance(data, pd.DataFrame):
         named = not data.columns.equals(pd.RangeIndex(data.shape[1]))
-    data, options = (_frame if is_pandas else _dataset)(data, label, time, segments, names)
+    data, options = with_time(data, label, time, segments, names)
     source, storage, layout = Source(data, label), Storage(), None
     if not is_pandas:
         with blaming(label), open_fields(source, options, Notes()) as plans:
@@ -57,6 +57,14 @@ def object_blocks(
     return blocks, layout or Layout(columns if named else (), (len(columns),))
 
 
+def with_time(
+    data: Any, label: str, time: Any, segments: Any = None, names: tuple[str, ...] = ()
+) -> tuple[Any, ReadOptions]:
+    """``data`` with the arrays ``time`` and ``segments`` in it, and options that say so."""
+    attach = _frame if isinstance(data, pd.Series | pd.DataFrame) else _dataset
+    return attach(data, label, time, segments, names)
+
+
 def axis_labels(dim: str, values: Any) -> list[str]:
     """Text as it is, and numbers as ``lat=26.5``, in as many digits as tell them apart."""
     if values.dtype.kind not in "fiu":
@@ -68,7 +76,6 @@ def axis_labels(dim: str, values: Any) -> list[str]:
 def _frame(
     data: Any, label: str, time: Any, segments: Any, names: tuple[str, ...]
 ) -> tuple[Any, ReadOptions]:
-    """``data`` with the arrays ``time`` and ``segments`` as columns, and options that say so."""
     frame = data.to_frame("value") if isinstance(data, pd.Series) else data
     own = [*map(str, frame.columns), *map(str, filter(None, frame.index.names))]
     variables: tuple[str, ...] = ("value",) if isinstance(data, pd.Series) else ()

@@ -58,6 +58,8 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     missing: tuple[str, ...] = ()
+    # For a map, whose cells are tested one by one.
+    keep_gaps: bool = False
     # The rest are no options.
     # The input's conditions, which bind a baseline only if it has their column.
     inherited_where: tuple[str, ...] = ()

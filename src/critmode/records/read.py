@@ -22,6 +22,7 @@ def read(source: Any, baseline: Any = None, **options: Any) -> Record:
         The command's reading options, with underscores for hyphens: ``variables``, ``where``,
         ``start``, ``segments``, ``spread``, ``time_direction`` and so on. One that takes several
         values takes a list, and ``where`` also a dict. docs/own-data.md describes them all.
+        ``keep_gaps=True`` drops no row for a missing value, as :func:`critmode.map_slowing` needs.
 
     Returns
     -------

@@ -1,6 +1,7 @@
 """A user's data after reading: what every analysis starts from."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -24,7 +25,8 @@ class Record:
     Attributes
     ----------
     values, names
-        The samples in rows, earliest first and with none missing, and the name of each column.
+        The samples in rows, earliest first and the name of each column. None is missing,
+        unless they were read with ``keep_gaps``.
         The values of a very large field stay on the disk; index them to get an array.
     time, stamps
         A time that rises, and the source's own: ages stay ages, and dates count seconds.
@@ -114,3 +116,22 @@ class Record:
             f"Record({count(len(self.time), 'sample')} of {count(len(self.names), 'variable')}: "
             f"{listing(self.reading['quantities'], 4)}{more})"
         )
+
+
+def side_by_side(arrays: Mapping[str, xr.DataArray]) -> xr.Dataset:
+    """Arrays on the grids of several fields as one dataset, under names that NetCDF allows."""
+    joined = xr.Dataset()
+    for name, array in arrays.items():
+        own = array.to_dataset(name=_allowed(name))
+        # Fields from different files can use one name for different coordinates.
+        clashing = {
+            key: f"{key}_{_allowed(str(array.name))}"
+            for key in {*own.dims, *own.coords} & {*joined.dims, *joined.coords}
+            if not own[key].variable.equals(joined[key].variable)
+        }
+        joined.update(own.rename(clashing))
+    return joined
+
+
+def _allowed(name: str) -> str:
+    return re.sub(r"^\W+|[/\s]+", "_", name.strip())

@@ -2,14 +2,13 @@
 
 import json
 import logging
-import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from critmode.records.record import Record
+from critmode.records.record import Record, side_by_side
 from critmode.report.files.cf import described
 from critmode.report.files.folder import write_together
 from critmode.report.files.netcdf import dataset_bytes
@@ -64,21 +63,8 @@ def _ranking(result: Result) -> str:
 
 
 def _patterns(maps: dict[str, xr.DataArray], of_xi1: dict[str, xr.DataArray]) -> xr.Dataset:
-    patterns = xr.Dataset()
+    arrays = {}
     for name, field in maps.items():
-        # The name of a table's column may be none that NetCDF allows.
-        stem = re.sub(r"^\W+|[/\s]+", "_", name.strip())
-        own = xr.Dataset(
-            {
-                stem: field.assign_attrs(long_name=f"regression of {name} on the observable"),
-                f"{stem}_xi1": of_xi1[name].assign_attrs(long_name=f"{name} at high minus low xi1"),
-            }
-        )
-        # Fields from different files can use one name for different coordinates.
-        clashing = {
-            key: f"{key}_{stem}"
-            for key in {*own.dims, *own.coords} & {*patterns.dims, *patterns.coords}
-            if not own[key].variable.equals(patterns[key].variable)
-        }
-        patterns.update(own.rename(clashing))
-    return patterns
+        arrays[name] = field.assign_attrs(long_name=f"regression of {name} on the observable")
+        arrays[f"{name}_xi1"] = of_xi1[name].assign_attrs(long_name=f"{name} at high minus low xi1")
+    return side_by_side(arrays)

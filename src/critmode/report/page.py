@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import xarray as xr
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from matplotlib.figure import Figure
 
 from critmode.report.plots.evidence import evidence_figure, rates_figure
@@ -39,32 +39,24 @@ def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.Data
     }
     over_time = {"observable": "observable", "xi1": "ξ₁"}
     figures = {
-        "series": _image(series_figure, result.series, over_time, spans, time),
-        "indicators": _image(series_figure, result.series, indicators, spans, time),
-        "rates": _image(rates_figure, result.modes),
-        "diffusion": _image(diffusion_figure, result.diffusion),
+        "series": image(series_figure, result.series, over_time, spans, time),
+        "indicators": image(series_figure, result.series, indicators, spans, time),
+        "rates": image(rates_figure, result.modes),
+        "diffusion": image(diffusion_figure, result.diffusion),
     }
     # Results of format 1 hold no fit.
     if result.fit:
         parts = [str(name).replace("near", "input") for name in result.modes["slice"].values]
         pooled = len(spans["input"]) > 1
-        figures["evidence"] = _image(evidence_figure, result.fit, parts, None if pooled else time)
+        figures["evidence"] = image(evidence_figure, result.fit, parts, None if pooled else time)
     strongest = np.argsort(-np.abs(result.variables["spearman"].values), kind="stable")[:RANKED]
     ranking = result.variables.isel(variable=strongest).dropna("variable")
     drawn = [name for name, field in maps.items() if field.size > 1][:MOST_MAPS]
-    environment = Environment(
-        loader=PackageLoader("critmode.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"number": _number, "p": _p_value}
-    return environment.get_template("report.html").render(
+    return template("report.html").render(
         summary=summary,
         headline=HEADLINES[summary["verdict"]],
         figures=figures,
-        maps={name: _image(map_figure, maps[name]) for name in drawn},
+        maps={name: image(map_figure, maps[name]) for name in drawn},
         ranking=_rows(ranking, "variable"),
         trends=_rows(result.trends, "indicator"),
         surrogates=result.trends.attrs.get("surrogates"),
@@ -75,7 +67,19 @@ def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.Data
     )
 
 
-def _image(draw: Callable[..., Figure], *args: Any) -> str:
+def template(name: str) -> Template:
+    environment = Environment(
+        loader=PackageLoader("critmode.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": _number, "p": _p_value}
+    return environment.get_template(name)
+
+
+def image(draw: Callable[..., Figure], *args: Any) -> str:
     with style(), mpl.rc_context(_PLAIN_TEXT), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         content = io.BytesIO()

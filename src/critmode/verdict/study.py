@@ -37,16 +37,22 @@ def prepare(
     settings = Settings(**options)
     slices = as_slices(data, baseline, time, baseline_time, segments, baseline_segments, weights)
     check_lengths(slices.tables)
+    settings = with_period(settings, slices.tables, slices.year)
+    return Study(Columns(slices.tables, slices.weights), settings, slices.notes)
+
+
+def with_period(settings: Settings, tables: tuple[Table, ...], year: float | None) -> Settings:
+    """``settings`` with the period as a number, if it and the window fit the ``tables``."""
     if settings.period == "year":
-        if slices.year is None:
+        if year is None:
             raise InputError(
                 'the period "year" needs dates, or a time in years, months, weeks, days or hours. '
                 "Give the period as a number in the time's own unit."
             )
-        settings = replace(settings, period=slices.year)
-    for table in slices.tables:
+        settings = replace(settings, period=year)
+    for table in tables:
         _check_spans(table, settings)
-    return Study(Columns(slices.tables, slices.weights), settings, slices.notes)
+    return settings
 
 
 def _check_spans(table: Table, settings: Settings) -> None:

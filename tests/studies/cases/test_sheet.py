@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 from scipy.signal import lfilter
 
-from critmode import InputError
+from critmode import InputError, map_slowing
 from critmode.cli import main
 from critmode.cli.sheet import read_sheet
 
@@ -30,6 +30,8 @@ HEADER = "name\tinput\tbaseline\toptions\n"
         (HEADER + "a\tb.csv\n\na\tc.csv\n", "line 4: .*twice"),
         (HEADER + "a\tb{1}.csv\n", "line 2: .*braces"),
         (HEADER + "a\n", "line 2: .*no input"),
+        ("name\tinput\tcommand\na\tb.nc\tplot\n", "line 2: .*analyze or map"),
+        ("name\tinput\toptions\tcommand\na\tb.nc\t--method pca\tmap\n", "line 2: .*--method"),
     ],
 )
 def test_mistakes_are_named_by_line(tmp_path, text, message):
@@ -102,3 +104,18 @@ def test_the_workflow_and_the_command_agree(server, tmp_path, monkeypatch):
     Path("sheet.tsv").write_text(f"{HEADER}{row}4\n")
     pending = snakemake("--dry-run")
     assert "rule decompose_data" in pending and "rule read_data" not in pending
+
+
+def test_a_row_can_ask_for_a_map(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    values = np.random.default_rng(0).normal(size=(100, 2, 3))
+    values[::7, 0, 0] = np.nan
+    field = xr.DataArray(values, dims=("time", "y", "x"), name="sst")
+    field.to_netcdf("in.nc")
+    Path("sheet.tsv").write_text("name\tinput\toptions\tcommand\nmine\tin.nc\t--level 0.1\tmap\n")
+    Path("own.json").write_text(json.dumps({"datasets": {"sheet": "sheet.tsv"}}))
+    command = [sys.executable, "-m", "snakemake", "mine", "--snakefile", ROOT / "Snakefile"]
+    subprocess.run([*command, "--cores", "1", "--configfile", "own.json"], check=True)
+    cells = xr.load_dataset("results/maps/mine/map.nc")
+    assert cells.level == 0.1
+    np.testing.assert_allclose(cells["score"], map_slowing(field)["score"], atol=1e-4)

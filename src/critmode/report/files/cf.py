@@ -17,7 +17,7 @@ def described(dataset: xr.Dataset, title: str, command: str) -> xr.Dataset:
     """``dataset`` with the global attributes, and with coordinates as CF wants them."""
     dataset = dataset.copy()
     for name, variable in dataset.variables.items():
-        attrs = {key: value for key, value in variable.attrs.items() if value != ""}
+        attrs = {key: value for key, value in variable.attrs.items() if str(value)}
         if name in dataset.coords:
             known = next((said for names, said in _KNOWN.items() if str(name).lower() in names), {})
             if variable.dtype.kind == "f" and attrs.get("units", "deg").startswith("deg"):

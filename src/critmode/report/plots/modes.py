@@ -1,6 +1,7 @@
 """The report's figures of the diffusion map and of the observable's pattern."""
 
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -46,10 +47,7 @@ def map_figure(field: xr.DataArray) -> Figure:
         figure = Figure(figsize=(PAGE_WIDTH, 2.0))
         _profile(figure.add_subplot(), field, label)
         return figure
-    # The last two dimensions span a map by convention, unless one is too short to draw.
-    plane = sorted(field.dims[::-1], key=lambda dim: field.sizes[dim] < 4)[:2][::-1]
-    if _is_vertical(field, plane[1]) or str(plane[0]).lower() in ("lon", "longitude", "x", "xt"):
-        plane = plane[::-1]
+    plane = plane_of(field)
     others = [dim for dim in field.dims if dim not in plane]
     stack = field.transpose(*others, *plane)
     strength = np.nansum(stack.values**2, axis=(-2, -1)).ravel()
@@ -60,33 +58,33 @@ def map_figure(field: xr.DataArray) -> Figure:
     limit = float(np.nanquantile(abs(field.values), 0.995)) or 1.0
     for panel, level in zip(panels, levels, strict=True):
         at = dict(zip(others, np.unravel_index(level, stack.shape[:-2]), strict=True))
-        _section(figure, panel, stack.isel(at), limit, label if level == levels[0] else "", panels)
+        mesh = draw_plane(panel, stack.isel(at), cmap=BALANCE, vmin=-limit, vmax=limit)
         panel.set_title(
-            ", ".join(f"{dim} = {_spell(stack[dim].values[at[dim]])}" for dim in others)
+            ", ".join(f"{dim} = {spell_position(stack[dim].values[at[dim]])}" for dim in others)
         )
         panel.label_outer()
+    figure.colorbar(mesh, ax=panels.tolist(), label=label, extend="both", pad=0.02)
     return figure
 
 
-def _section(
-    figure: Figure,
-    panel: Axes,
-    field: xr.DataArray,
-    limit: float,
-    bar: str,
-    panels: np.ndarray,
-) -> None:
+def plane_of(field: xr.DataArray) -> list[Any]:
+    """The dimensions to draw upwards and across."""
+    # The last two dimensions span a map by convention, unless one is too short to draw.
+    plane = sorted(field.dims[::-1], key=lambda dim: field.sizes[dim] < 4)[:2][::-1]
+    if _is_vertical(field, plane[1]) or str(plane[0]).lower() in ("lon", "longitude", "x", "xt"):
+        plane = plane[::-1]
+    return plane
+
+
+def draw_plane(panel: Axes, field: xr.DataArray, **colours: Any) -> Any:
     field = field.sortby([dim for dim in field.dims if _is_number(field[dim])])
     (y, y_label), (x, x_label) = (_axis(field, dim) for dim in field.dims)
     panel.set_facecolor("0.6")
-    mesh = panel.pcolormesh(
-        x, y, field.values, cmap=BALANCE, vmin=-limit, vmax=limit, rasterized=True
-    )
+    mesh = panel.pcolormesh(x, y, field.values, rasterized=True, **colours)
     panel.set(xlabel=x_label, ylabel=y_label)
     if _is_vertical(field, field.dims[0]) and y.mean() > 0:
         panel.yaxis.set_inverted(True)
-    if bar:
-        figure.colorbar(mesh, ax=panels.tolist(), label=bar, extend="both", pad=0.02)
+    return mesh
 
 
 def _profile(panel: Axes, field: xr.DataArray, label: str) -> None:
@@ -99,7 +97,7 @@ def _profile(panel: Axes, field: xr.DataArray, label: str) -> None:
     else:
         panel.bar(x, field.values, color=BLUE)
         if len(x) <= MOST_NAMED_BARS:
-            panel.set_xticks(x, map(_spell, labels.values), rotation=30, ha="right")
+            panel.set_xticks(x, map(spell_position, labels.values), rotation=30, ha="right")
             x_label = str(field.dims[0])
     panel.set(xlabel=x_label, ylabel=label)
 
@@ -121,5 +119,5 @@ def _is_vertical(field: xr.DataArray, dim: object) -> bool:
     return positive == "down" or (positive is None and str(dim).lower() in _VERTICAL)
 
 
-def _spell(value: object) -> str:
+def spell_position(value: object) -> str:
     return f"{value:.5g}" if isinstance(value, float | np.floating) else str(value)[:30]

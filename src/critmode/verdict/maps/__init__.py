@@ -1,0 +1,1 @@
+"""The test of slowing for every cell of a field."""

@@ -1,0 +1,52 @@
+"""The cells' scores, with the rivals of slowing priced by how common they are in the field."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+from scipy.special import expit, ndtr
+from scipy.stats import false_discovery_control
+
+from critmode.arrays import Array
+from critmode.verdict.model.explanation import CHANGE_PRICE
+
+
+def standard_scores(gain: Array, lead: Array, level: float) -> Array:
+    """The signed root of twice the gain in merit over a steady rate, and over every rival."""
+    # Only the cells that pass for slowing can show what is behind that in this field.
+    suspects = discoveries(_root(gain), level)
+    surcharge = rival_price(log_odds(lead[suspects] - CHANGE_PRICE)) - CHANGE_PRICE
+    # A lead as large as the gain means that no rival beat the steady rate.
+    rivalled = (gain > 0) & (lead < gain)
+    return _root(np.where(rivalled, np.clip(lead + surcharge, 0, abs(gain)), gain))
+
+
+def rival_price(odds: float) -> float:
+    """A lone record's price; less where rivals outnumber slowing, more where they prove rarer."""
+    return max(odds, CHANGE_PRICE + min(odds, 0.0), 0.0)
+
+
+def discoveries(score: Array, level: float) -> NDArray[np.bool_]:
+    """The cells that Benjamini and Hochberg's procedure picks among those with a score.
+
+    It gets half of ``level``. The other half is left for rivals, whose p-values are approximate.
+    """
+    tested = ~np.isnan(score)
+    picked = np.zeros(len(score), dtype=bool)
+    picked[tested] = false_discovery_control(ndtr(-score[tested])) <= level / 2
+    return picked
+
+
+def log_odds(evidence: Array) -> float:
+    """Of slowing to its rivals, in a mixture of cells with these log likelihood ratios.
+
+    The likeliest odds once a sure cell of each kind is added, so a few cells leave them near even.
+    """
+
+    def excess(odds: float) -> float:
+        return float(expit(evidence + odds).sum() + 1 - expit(odds) * (len(evidence) + 2))
+
+    return brentq(excess, -25.0, 25.0)
+
+
+def _root(gain: Array) -> Array:
+    return np.sign(gain) * np.sqrt(2 * abs(gain))

@@ -1,0 +1,49 @@
+"""Removing the trend and the cycle from many series, each with gaps of its own."""
+
+import numpy as np
+
+from critmode.arrays import Array
+from critmode.verdict.sampling import MOST_HARMONICS, NODES_PER_SIGMA, Trend
+
+
+def gappy_anomalies(values: Array, time: Array, trend: Trend) -> Array:
+    """``values`` (row, cell) less what ``trend`` removes, fitted to the rows that are not NaN."""
+    seen = ~np.isnan(values)
+    weight = seen.astype(float)
+    rest = np.where(seen, values, 0.0)
+    rest -= weight * (rest.sum(axis=0) / np.maximum(weight.sum(axis=0), 1))
+    basis = _basis(time, trend)
+    size = basis.shape[1]
+    products = (basis[:, :, None] * basis[:, None]).reshape(len(time), -1)
+    # The ridge settles the waves that a cell cannot show, as when its winters are missing.
+    normal = (weight.T @ products).reshape(-1, size, size) + 1e-8 * np.eye(size)
+    rest -= weight * (basis @ np.linalg.solve(normal, (rest.T @ basis)[..., None])[..., 0].T)
+    if trend.method == "gaussian":
+        rest -= _smooth(rest, weight, time, trend.sigma)
+    return np.where(seen, rest, np.nan)
+
+
+def _basis(time: Array, trend: Trend) -> Array:
+    columns = [np.ones(len(time))]
+    if trend.method != "none":
+        columns.append((time - time.mean()) / np.ptp(time))
+    if trend.period is not None:
+        count = np.clip(trend.period / np.median(np.diff(time)) / 2 + 0.05, 1, MOST_HARMONICS)
+        phase = 2 * np.pi * np.outer(np.arange(1, int(count) + 1), time / trend.period % 1)
+        columns += [*np.cos(phase), *np.sin(phase)]
+    return np.column_stack(columns)
+
+
+def _smooth(values: Array, weight: Array, time: Array, sigma: float) -> Array:
+    """The local-linear Gaussian smooth, fitted at nodes and interpolated between them."""
+    clock = (time - time[0]) / sigma * NODES_PER_SIGMA
+    below = np.floor(clock)
+    nodes = np.union1d(below, below + 1)
+    distance = (clock - nodes[:, None]) / NODES_PER_SIGMA
+    kernel = np.exp(-0.5 * np.minimum(distance**2, 100))
+    s0, s1, s2 = (kernel * distance**power @ weight for power in range(3))
+    t0, t1 = kernel @ values, kernel * distance @ values
+    s2 += 1e-9 * s0
+    level = (s2 * t0 - s1 * t1) / (s0 * s2 - s1 * s1 + 1e-300)
+    at, past = np.searchsorted(nodes, below), (clock - below)[:, None]
+    return (1 - past) * level[at] + past * level[at + 1]
