@@ -93,7 +93,7 @@ def map_field(field: Field) -> xr.Dataset:
     score = standard_scores(gain, lead, field.settings.level)
     p_value, slowing = ndtr(-score), discoveries(score, field.settings.level)
     finding[slowing] = SLOWING
-    columns = (score, p_value, slowing, early, late, finding)
+    columns: tuple[Any, ...] = (score, p_value, slowing, early, late, finding)
     cells = on_grids(field.record, dict(zip(_MEANINGS, columns, strict=True)))
     unit = field.tables[-1].unit
     for name, variable in cells.data_vars.items():
