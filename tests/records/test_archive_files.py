@@ -106,3 +106,25 @@ def test_members_are_repeats_or_are_refused():
 def test_era5_is_analysed_as_it_is_opened():
     summary = analyze(xr.load_dataset(FILES / "era5_valid_time.nc")).summary()
     assert (summary["n_samples"], summary["n_variables"]) == (240, 12)
+
+
+@pytest.mark.parametrize("spelling", ["ALPHA", "Alpha.", "Ａｌｐｈａ"])
+def test_a_label_that_is_spelt_otherwise_makes_no_new_variable_and_no_zero(spelling):
+    table = pd.read_csv(FILES / "plankton_ids.csv")
+    right = read(table, spread="species")
+    table.loc[0, "species"] = spelling
+    record = read(table, spread="species", absent_as_zero=True)
+    order = [record.names.index(name) for name in right.names]
+    assert len(record.names) == 4
+    np.testing.assert_array_equal(record.values[:, order], right.values)
+    assert any(f"{spelling} for species=Alpha" in warning for warning in record.warnings)
+
+
+def test_labels_that_share_a_time_stay_apart():
+    table = pd.read_csv(FILES / "plankton_ids.csv").replace({"Alpha": "AA", "Beta": "Aa"})
+    assert read(table, spread="species").values.shape == (120, 4)
+
+
+def test_an_interval_is_dated_by_its_start_in_any_column_order():
+    table = pd.read_csv(FILES / "fluxnet_hh_time_only.csv")
+    np.testing.assert_array_equal(read(table.iloc[:, ::-1]).stamps, read(table).stamps)

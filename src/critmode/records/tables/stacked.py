@@ -47,6 +47,7 @@ def spread_out(
     notes: Notes,
 ) -> Block:
     """The rows of each of ``cells`` as columns of their own, side by side."""
+    cells = _one_spelling(cells, block.clock, notes)
     stamps = np.unique(block.clock.stamps[np.concatenate(list(cells.values()))])
     width, by = len(block.names), listing(table.names[j] for j in spread)
     if len(stamps) * len(cells) * width > IN_MEMORY_VALUES:
@@ -89,6 +90,23 @@ def spread_out(
         weights=weights,
         origin=None,
     )
+
+
+def _one_spelling(cells: dict[str, Index], clock: Clock, notes: Notes) -> dict[str, Index]:
+    """Join labels like Alpha and ALPHA, unless they share a time, as the genotypes AA and Aa do."""
+    spellings: dict[str, list[str]] = {}
+    for label in cells:
+        spellings.setdefault(key(label).rstrip("."), []).append(label)
+    cells, joined = dict(cells), []
+    for labels in (own for own in spellings.values() if len(own) > 1):
+        usual, *others = sorted(labels, key=lambda label: -len(cells[label]))
+        for other in others:
+            if not np.isin(clock.stamps[cells[other]], clock.stamps[cells[usual]]).any():
+                cells[usual] = np.concatenate([cells[usual], cells.pop(other)])
+                joined.append(f"{other} for {usual}")
+    if joined:
+        notes.warn(f"took {listing(joined)}.")
+    return cells
 
 
 def check_stacking(

@@ -144,7 +144,7 @@ def _named(table: Table, varying: list[int]) -> list[int]:
             f"several columns could be the time: {listing(table.names[j] for j in finest)}. "
             "Choose one with --time."
         )
-    return finest[:1]
+    return [min(finest, key=lambda j: "end" in words(table.names[j]))]
 
 
 def _same_clock(table: Table, i: int, j: int) -> bool:
