@@ -90,20 +90,21 @@ def scale(shrink: int, peers: bool) -> Rows:
 
 
 def scale_wide(shrink: int, peers: bool) -> Rows:
-    for n in (40_000 // shrink, 160_000 // shrink):
-        case = {"points": mixed_modes(n, 83), "epsilon": 17.0}
-        whole = measure("map_whole_kernel", **case)
-        for result in (whole, measure("map_critmode", **case)):
+    small, large = (mixed_modes(n // shrink, 83) for n in (40_000, 160_000))
+    whole = measure("map_whole_kernel", points=small, epsilon=17.0)
+    runs = [(small, whole)]
+    runs += [(x, measure("map_critmode", points=x, epsilon=17.0)) for x in (small, large)]
+    for points, result in runs:
+        row = {"Data": f"{len(points):,} × 83", "Solver": result["solver"], **cost(result)}
+        row["Own estimate"] = f"{result['estimate']:.0e}"
+        row["Difference of ln λ"] = row["Correlation, worst of ξ1-ξ4"] = ""
+        # The whole kernel of the large sample would take 16 times as long.
+        if points is small and result is not whole:
             error = abs(np.log(result["values"]) / np.log(whole["values"]) - 1).max()
             match = abs(np.corrcoef(result["vectors"].T, whole["vectors"].T).diagonal(4))
-            yield {
-                "Data": f"{n:,} × 83",
-                "Solver": result["solver"],
-                **cost(result, whole),
-                "Difference of ln λ": f"{error:.0e}",
-                "Own estimate": f"{result['estimate']:.0e}",
-                "Correlation, worst of ξ1-ξ4": f"{match.min():.6f}",
-            }
+            row["Difference of ln λ"] = f"{error:.0e}"
+            row["Correlation, worst of ξ1-ξ4"] = f"{match.min():.6f}"
+        yield row
 
 
 def simulation(shrink: int, peers: bool) -> Rows:
