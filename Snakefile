@@ -14,6 +14,7 @@ include: "workflow/rules/ocean.smk"
 include: "workflow/rules/claims.smk"
 include: "workflow/rules/publish.smk"
 include: "workflow/rules/datasets.smk"
+include: "workflow/rules/transitions.smk"
 include: "workflow/rules/convergence.smk"
 include: "workflow/rules/skill.smk"
 

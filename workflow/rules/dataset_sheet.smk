@@ -35,6 +35,11 @@ def of_download(wildcards):
     return config["datasets"]["downloads"][wildcards.file]
 
 
+def downloads_in(folder):
+    names = config["datasets"]["downloads"]
+    return [f"results/downloads/{name}" for name in names if name.startswith(f"{folder}/")]
+
+
 def memory_for_data(wildcards, input, attempt):
     """A job holds a few copies of its input; a retry gets more, for files that unpack far."""
     return int(attempt * (1500 + 4 * input.size_mb))

@@ -20,6 +20,7 @@ properties:
           properties:
             url: {type: string, pattern: "^https?://"}
             sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
+            subset_sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
       cold_periods:
         type: object
         additionalProperties: false

@@ -1,4 +1,4 @@
-"""The four public data sets go through the command line, each with its traps."""
+"""The public data sets go through the command line, each with its traps."""
 
 import hashlib
 import json
@@ -27,7 +27,8 @@ def analyze(data, tmp_path, monkeypatch):
 def test_the_pins_are_those_of_the_files(data):
     downloads = yaml.safe_load((ROOT / "config/datasets.yaml").read_text())["datasets"]["downloads"]
     for name, source in downloads.items():
-        assert hashlib.sha256((data / name).read_bytes()).hexdigest() == source["sha256"]
+        digest = hashlib.sha256((data / name).read_bytes()).hexdigest()
+        assert digest in (source["sha256"], source.get("subset_sha256"))
         assert source["url"].endswith(Path(name).name)
 
 

@@ -16,10 +16,13 @@ TIMEOUT = 60
 PAUSES = (0.5, 2, 5)
 
 
-def retrieve(name: str, url: str, sha256: str, folder: str | None, target: PathLike) -> None:
+def retrieve(
+    name: str, url: str, sha256: str, folder: str | None, target: PathLike, subset_sha256: str = ""
+) -> None:
     """Put the file at ``target`` only if it has this SHA-256.
 
-    With a ``folder``, it is copied from ``folder/name`` and the network is not used.
+    With a ``folder``, it is copied from ``folder/name`` and the network is not used. That
+    copy may also be the subset of the file that has ``subset_sha256``.
     """
     with atomic_path(target) as scratch:
         if folder is None:
@@ -35,7 +38,9 @@ def retrieve(name: str, url: str, sha256: str, folder: str | None, target: PathL
             shutil.copyfile(source, scratch)
         with scratch.open("rb") as file:
             found = hashlib.file_digest(file, "sha256").hexdigest()
-        if found != sha256:
+        if folder is not None and found == subset_sha256:
+            logger.warning("%s is the pinned subset of %s, not the whole", source, url)
+        elif found != sha256:
             raise InputError(
                 f"{source} is not the pinned file: its SHA-256 is {found}, not {sha256}."
             )

@@ -1,0 +1,78 @@
+"""Measured records that end in a known transition, their nulls, and how the verdict does."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from critmode.studies.skill.summary import area_under_curve
+from critmode.verdict.analysis import analyze
+
+TITLES = {
+    "chick_heart": "Heart cells",
+    "thermoacoustic": "Rijke tube",
+    "anoxia": "Anoxia",
+    "green_sahara": "Green Sahara",
+}
+APPROACHES = ("critmode", "τ variance", "τ autocorrelation")
+# The years before the vegetation collapses (Morr & Boers 2024).
+SAHARA_YEARS = slice(-9950, -6950)
+# A record's name, whether a transition follows it, and its values along time.
+Labelled = tuple[str, bool, pd.Series]
+
+
+def sahara(paths: list[Path]) -> pd.DataFrame:
+    """The vegetation of each cell by year."""
+    cells = {path.name: pd.read_csv(path, index_col=0)["v"].loc[SAHARA_YEARS] for path in paths}
+    return pd.DataFrame(cells).rename_axis("year")
+
+
+def records(name: str, paths: list[Path]) -> Iterator[Labelled]:
+    files = {path.name: path for path in paths}
+    if name == "green_sahara":
+        yield from ((str(cell), True, series) for cell, series in sahara(paths).items())
+    elif name == "chick_heart":
+        ends = pd.read_csv(files["df_transitions.csv"], index_col="tsid")["transition"]
+        beats = pd.read_csv(files["df_chick.csv"], index_col="Beat number")
+        for (kind, number), rows in beats.groupby(["type", "tsid"]):
+            before = rows[rows.index < ends[number]] if kind == "pd" else rows
+            yield f"{kind} {number}", kind == "pd", before["IBI (s)"]
+    else:
+        for kind in ("forced", "null"):
+            table = pd.read_csv(files[f"df_ews_{kind}.csv"])
+            time = next(column for column in table if column.startswith(("Time", "Age")))
+            keys = [key for key in ("tsid", "Null number", "Variable label") if key in table]
+            for key, rows in table.set_index(time).groupby(keys):
+                yield " ".join(map(str, (kind, *key))), kind == "forced", rows["state"].dropna()
+
+
+def judge(name: str, paths: list[Path]) -> pd.DataFrame:
+    """A row for each record and approach, from :func:`critmode.analyze` with its defaults."""
+    rows = []
+    for record, tips, series in records(name, paths):
+        result = analyze(series.to_numpy(), time=series.index.to_numpy())
+        about = {"set": name, "record": record, "tips": tips, "samples": len(series)}
+        own = {"kind": result.kind, "findings": " ".join(result.findings)}
+        outcomes = [{"score": result.score, "p_value": result.p_value} | own]
+        for indicator in ("variance", "autocorrelation"):
+            trend = result.trends.sel(indicator=indicator)
+            outcomes.append({"score": float(trend["tau"]), "p_value": float(trend["p_value"])})
+        for approach, outcome in zip(APPROACHES, outcomes, strict=True):
+            alarm = outcome["p_value"] <= result.settings["level"]
+            rows.append(about | {"approach": approach, "alarm": alarm} | outcome)
+    return pd.DataFrame(rows)
+
+
+def markdown_table(judged: pd.DataFrame) -> str:
+    """Detections, false alarms and the area under the ROC curve, by set and approach."""
+    lines = ["| Set | Approach | Found | False alarms | AUC |", "|---|---|--:|--:|--:|"]
+    for (name, approach), rows in judged.groupby(["set", "approach"], sort=False):
+        tipping, still = rows[rows["tips"]], rows[~rows["tips"]]
+        counts = [
+            f"{own['alarm'].sum()} of {len(own)}" if len(own) else "–" for own in (tipping, still)
+        ]
+        scores = (np.asarray(own["score"]) for own in (tipping, still))
+        area = f"{area_under_curve(*scores):.2f}" if len(still) else "–"
+        lines.append(f"| {' | '.join([TITLES[name], approach, *counts, area])} |")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,69 @@
+rule judge_transitions:
+    input:
+        lambda wildcards: downloads_in(wildcards.measured),
+    output:
+        records="results/cases/transitions/{measured}.csv",
+    log:
+        "results/logs/judge_transitions/{measured}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("judge_transitions"),
+    script:
+        "../scripts/judge_transitions.py"
+
+
+rule tabulate_transitions:
+    input:
+        expand(
+            "results/cases/transitions/{measured}.csv",
+            measured=["chick_heart", "thermoacoustic", "anoxia", "green_sahara"],
+        ),
+    output:
+        table="results/cases/transitions.md",
+    log:
+        "results/logs/tabulate_transitions.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("tabulate_transitions"),
+    script:
+        "../scripts/tabulate_transitions.py"
+
+
+rule join_sahara:
+    input:
+        downloads_in("green_sahara"),
+    output:
+        cells="results/cases/sahara.csv",
+    log:
+        "results/logs/join_sahara.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        code=code("join_sahara"),
+    script:
+        "../scripts/join_sahara.py"
+
+
+rule:
+    name:
+        "case-transitions"
+    input:
+        "results/cases/transitions.md",
+        expand(
+            "results/datasets/{name}/report.html",
+            name=sorted({"case-heart", "case-sahara"} & {*DATASETS}),
+        ),

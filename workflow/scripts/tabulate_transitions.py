@@ -1,0 +1,11 @@
+"""Count the detections and false alarms in the measured sets."""
+
+import pandas as pd
+
+from critmode.report.files.atomic import write_text
+from critmode.report.files.logs import log_to
+from critmode.studies.cases.transitions import markdown_table
+
+log_to(snakemake.log[0])
+judged = pd.concat(pd.read_csv(path) for path in snakemake.input)
+write_text(markdown_table(judged), snakemake.output.table)
