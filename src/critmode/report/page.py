@@ -16,8 +16,7 @@ from critmode.report.plots.evidence import evidence_figure, rates_figure
 from critmode.report.plots.modes import diffusion_figure, map_figure
 from critmode.report.plots.series import series_figure
 from critmode.report.plots.style import style
-from critmode.report.summary import HEADLINES
-from critmode.verdict.result import Result
+from critmode.verdict.result import HEADLINES, Result
 
 RANKED, MOST_MAPS = 12, 6
 # Names from a user's file are never TeX, and the browser's fonts cover scripts that ours lack.
@@ -59,6 +58,7 @@ def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.Data
         maps={name: image(map_figure, maps[name]) for name in drawn},
         ranking=_rows(ranking, "variable"),
         trends=_rows(result.trends, "indicator"),
+        candidates=result.modes.sizes["mode"],
         surrogates=result.trends.attrs.get("surrogates"),
         variants=_rows(result.sensitivity, "variant"),
         taus=result.sensitivity.get("tau"),

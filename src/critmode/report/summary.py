@@ -9,12 +9,6 @@ from critmode.report.files.netcdf import FORMAT_VERSION
 from critmode.report.files.provenance import versions
 from critmode.verdict.result import Result
 
-HEADLINES = {
-    "slowing": "The system is slowing down",
-    "no_evidence": "No evidence of slowing down",
-    "inconclusive": "These data cannot tell",
-}
-
 
 def summarize(record: Record, result: Result, command: str) -> dict[str, Any]:
     about = dict(record.reading)

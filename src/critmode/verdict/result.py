@@ -1,8 +1,10 @@
 """What :func:`critmode.analyze` returns."""
 
 import json
+import textwrap
 from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from html import escape
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import xarray as xr
@@ -15,6 +17,14 @@ from critmode.observables.storage import pack, unpack
 from critmode.verdict.evidence import Verdict
 from critmode.verdict.observable import Observable
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+HEADLINES = {
+    "slowing": "The system is slowing down",
+    "no_evidence": "No evidence of slowing down",
+    "inconclusive": "These data cannot tell",
+}
 _TABLES = (
     "series",
     "modes",
@@ -201,12 +211,42 @@ class Result:
             "settings": self.settings,
         }
 
+    def plot(self) -> "Figure":
+        """The observable, its early and late spectra, its rate, and how the explanations rank."""
+        # Imported here, so that an analysis never loads matplotlib.
+        from critmode.report.plots.overview import overview_figure
+
+        parts = [str(name) for name in self.modes["slice"].values]
+        title = f"{HEADLINES[self.verdict]} (p = {self.p_value:.2g})"
+        return overview_figure(self.series, self.fit, parts, title)
+
     def __repr__(self) -> str:
         lines = [f"{self.verdict} (p = {self.p_value:.2g}, {self.method}). {self.reason}"]
-        if self.formula:
-            lines.append(f"Observable ≈ {self.formula} ({self.formula.share:.0%} of its variance)")
-        lines.append(f"Tipping time. {self.tipping_time}")
-        return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
+        lines += [f"{name}: {text}" for name, text in self._facts()]
+        return "\n".join(textwrap.fill(line, 100, subsequent_indent="  ") for line in lines)
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align: left; vertical-align: top; white-space: normal"'
+        rows = "".join(
+            f"<tr><th {cell}>{name}</th><td {cell}>{escape(text)}</td></tr>"
+            for name, text in self._facts()
+        )
+        return (
+            f"<p><strong>{HEADLINES[self.verdict]}</strong> (<code>{self.verdict}</code>, p = "
+            f"{self.p_value:.2g}, {self.method}). {escape(self.reason)}</p><table>{rows}</table>"
+        )
+
+    def _facts(self) -> list[tuple[str, str]]:
+        evidence = f"score {self.score:.1f}, {self.kind} mode"
+        if np.isfinite(self.detectable):
+            evidence += f"; these data can show a slowing by a factor of {self.detectable:.3g}"
+        facts = [("Evidence", evidence)]
+        if self.formula and self.n_variables > 1:
+            facts.append(
+                ("Observable", f"{self.formula} ({self.formula.share:.0%} of its variance)")
+            )
+        facts.append(("Tipping time", str(self.tipping_time)))
+        return facts + [("Warning", text) for text in self.warnings]
 
 
 def _frozen(value: Any) -> Any:

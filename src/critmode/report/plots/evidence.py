@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from critmode.arrays import Array
@@ -14,6 +15,7 @@ from critmode.verdict.wording import RULED_OUT
 
 # Bars end this far behind the best explanation.
 FURTHEST = 15.0
+EVIDENCE_PANELS = "ab;cd"
 
 
 def evidence_figure(
@@ -21,19 +23,33 @@ def evidence_figure(
 ) -> Figure:
     """From ``Result.fit``. ``parts`` name the slices; ``time`` describes a file's own time."""
     figure = Figure(figsize=(PAGE_WIDTH, 4.7))
-    panels = figure.subplot_mosaic("aaabbb;cccddd")
+    panels = figure.subplot_mosaic(EVIDENCE_PANELS)
+    draw_evidence(panels, fit, parts, time)
+    letter_panels(panels.values())
+    return figure
+
+
+def draw_evidence(
+    panels: dict[str, Axes], fit: xr.Dataset, parts: list[str], time: dict[str, Any] | None = None
+) -> None:
+    panels["b"].sharex(panels["a"])
     panels["b"].sharey(panels["a"])
     count, sliced = fit.sizes["block"], not parts[0].startswith(("quarter", "first half"))
     names = parts if sliced else [f"block {k + 1} of {count}" for k in range(count)]
     for key, block, colour in (("a", 0, BLUE), ("b", count - 1, RED)):
-        _spectrum(panels[key], fit.isel(bin=fit["bin_block"].values == block), colour)
+        bins = fit.isel(bin=fit["bin_block"].values == block)
+        _spectrum(panels[key], bins, colour)
         panels[key].set_title(f"{'Late' if block else 'Early'}: {names[block]}")
-    panels["a"].set_ylabel("spectral density")
-    panels["a"].legend(loc="lower left")
+    # Peaks away from zero need a linear axis.
+    frequency = bins["frequency"].values
+    if frequency[bins["with_slowing"].values.argmax()] < 0.1 * frequency.max():
+        panels["a"].set_xscale("log")
+        _plain_ticks(panels["a"].xaxis)
+    panels["a"].set(yscale="log", ylabel="spectral density")
+    _plain_ticks(panels["a"].yaxis)
+    panels["a"].legend(loc="best")
     _rate_over_time(panels["c"], fit, parts if sliced else None, time)
     _ranking(panels["d"], fit["support"])
-    letter_panels(panels.values())
-    return figure
 
 
 def rates_figure(modes: xr.Dataset) -> Figure:
@@ -62,9 +78,6 @@ def _spectrum(panel: Axes, bins: xr.Dataset, colour: str) -> None:
     panel.plot(frequency, bins["power"], "o", color=colour, markersize=2.5, label="data")
     panel.plot(frequency, bins["with_slowing"], color="black", label="best fit with slowing")
     panel.plot(frequency, bins["without_slowing"], "--", color="0.55", label="best fit without")
-    # Peaks away from zero need a linear axis.
-    slow = frequency[bins["with_slowing"].values.argmax()] < 0.1 * frequency.max()
-    panel.set(yscale="log", xscale="log" if slow and len(frequency) > 12 else "linear")
     panel.set_xlabel(f"frequency ({bins['frequency'].units})")
 
 
@@ -97,18 +110,24 @@ def _within_view(panel: Axes, table: xr.Dataset) -> list[Array]:
     )
     bottom, top = max(known.min(), 1e-4 * known.max()) / 1.6, known.max() * 1.6
     panel.set(yscale="log", ylim=(bottom, top), ylabel=f"relaxation rate ({table['rate'].units})")
-    panel.yaxis.set_major_formatter("{x:g}")
-    labelled = "25" if top < 60 * bottom else ""
-    panel.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in labelled else "")
+    _plain_ticks(panel.yaxis)
     return [np.clip(values, bottom, top) for values in (rate, low, high)]
+
+
+def _plain_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis without TeX, which the report does not parse."""
+    low, high = axis.get_view_interval()
+    labelled = "25" if high < 60 * low else ""
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in labelled else "")
 
 
 def _ranking(panel: Axes, support: xr.DataArray) -> None:
     behind, names = -support.values + 0.0, support["explanation"].values
     colours = [RED if name == "slowing" else "0.65" for name in names]
     bars = panel.barh(names, np.clip(behind, 0.1, FURTHEST), 0.65, color=colours)
-    panel.bar_label(bars, ["best", *(f"{value:.1f}" for value in behind[1:])], padding=3)
+    panel.bar_label(bars, ["best", *(f"{x:.{1 if x < 10 else 0}f}" for x in behind[1:])], padding=3)
     panel.axvline(RULED_OUT, color="0.3", linewidth=0.6, linestyle=":")
-    panel.set(xlim=(0, 1.2 * FURTHEST), xlabel="log-likelihood behind the best")
+    panel.set(xlim=(0, 1.25 * FURTHEST), xlabel="log-likelihood behind the best")
     panel.invert_yaxis()
     panel.set_title("Explanations")

@@ -39,7 +39,7 @@ def series_figure(
             x = own_time(panels[-1], own["time"].values, time)
         else:
             x = _end_to_end(panels, spans[role])
-        breaks = _breaks(own["time"].values, own["segment"].values)
+        breaks = line_breaks(own["time"].values, own["segment"].values)
         for panel, name in zip(panels, labels, strict=True):
             y = own[name].values
             panel.plot(
@@ -58,7 +58,7 @@ def series_figure(
     return figure
 
 
-def _breaks(time: np.ndarray, segment: np.ndarray) -> np.ndarray:
+def line_breaks(time: np.ndarray, segment: np.ndarray) -> np.ndarray:
     """Where the line stops: between segments, and at gaps."""
     steps = np.diff(time)
     return np.flatnonzero((np.diff(segment) != 0) | (steps > 5 * np.median(abs(steps)))) + 1
