@@ -35,7 +35,7 @@ def short(pair, tmp_path):
         (["--method", "magic"], "invalid choice"),
         (["--epsilon", "-1"], "epsilon"),
         (["--where", "Lake"], "NAME=VALUE"),
-        (["--period", "year"], "--period year needs dates"),
+        (["--period", "year"], 'the period "year" needs dates'),
         (["--baseline", "."], "is a folder"),
     ],
 )

@@ -5,8 +5,6 @@ from typing import Any
 
 import xarray as xr
 
-from critmode.errors import InputError
-from critmode.records.objects import record_table
 from critmode.records.record import Record
 from critmode.verdict.analysis import analyze
 from critmode.verdict.result import Result
@@ -26,11 +24,4 @@ def prepare_record(record: Record | xr.Dataset, settings: dict[str, Any]) -> Stu
 
 def _arguments(record: Record | xr.Dataset, settings: dict[str, Any]) -> dict[str, Any]:
     record = record if isinstance(record, Record) else Record.from_dataset(record)
-    if settings.get("period") == "year":
-        if (year := record_table(record, "").year) is None:
-            raise InputError(
-                "--period year needs dates, or a time in years, months, weeks, days or hours. "
-                "Give the period as a number in the time's own unit."
-            )
-        settings = settings | {"period": year}
     return settings | {"data": record}
