@@ -17,6 +17,7 @@ skill:
     short, short-still, series-150, series-150-still, series-300, series-300-still, series-600,
     series-600-still, series-97, series-97-still, series-99, series-99-still, series-white,
     series-white-still, new-period, redder-mode, smoothed, louder-mode, louder-oscillation,
+    line, louder-line,
     curve, jump, sharper, short-baseline, field-still, redder-uneven, record-still, pooled-still,
     random-walk, slow-noise, coarse-redder, patterns, bent-louder,
     slowing-uneven, slowing-heavy, slowing-noisy, slowing-redder, slowing-short, slowing-weak,

@@ -108,3 +108,19 @@ def test_the_score_ranks_records_that_raise_no_alarm():
     far = lfilter([1], [1, -0.7], noise[0])
     scores = [evidence(lfilter([1], [1, -a], noise[1]), far).score for a in (0.3, 0.6, 0.75, 0.9)]
     assert scores == sorted(set(scores))
+
+
+def test_a_line_counts_by_its_growth_against_the_rest():
+    rng, rise = np.random.default_rng(0), np.linspace(1, 2.2, 1600)
+    line, noise = np.cos(0.6 * np.arange(1600)), 0.3 * rng.normal(size=1600)
+    grown = critmode.analyze(rise * line + noise, diagnostics=False)
+    assert (grown.verdict, grown.kind) == ("slowing", "oscillatory")
+    assert any("rests on its power" in warning for warning in grown.warnings)
+    assert evidence(line + noise).verdict != "slowing"
+    assert evidence(rise * (line + noise)).verdict != "slowing"
+
+
+def test_a_peak_too_blunt_to_ring_is_real():
+    roots = np.exp(-0.2 + 0.3j), np.exp(-0.2 - 0.3j)
+    found = evidence(process(np.random.default_rng(0), 8000, *roots))
+    assert mode_table(found)["kind"].item() == "real"

@@ -73,9 +73,16 @@ def test_the_trend_at_uneven_times_is_the_local_line():
     time = np.cumsum(rng.uniform(0.2, 3, 300))
     values = 0.3 * time + np.sin(time / 40) + rng.normal(size=300)
     same = np.zeros(300, dtype=int)
-    found = values - Sampling(time, same, same).detrend(values[:, None], "gaussian", 25.0)[:, 0]
+    found = Sampling(time, same, same).smoother(25.0)(values[:, None])[:, 0]
     lines = [np.polyfit(time - t, values, 1, w=np.exp(-((time - t) ** 2) / 2500)) for t in time]
     np.testing.assert_allclose(found, np.array(lines)[:, 1], atol=0.01)
+
+
+def test_a_bent_trend_leaves_nothing_at_the_ends():
+    time, same = np.cumsum(np.random.default_rng(3).uniform(0.2, 3, 300)), np.zeros(300, dtype=int)
+    sampling, bent = Sampling(time, same, same), (time[:, None] / 100) ** 3
+    assert abs(bent - sampling.smoother(25.0)(bent)).max() > 0.3
+    assert abs(sampling.detrend(bent, "gaussian", 25.0)).max() < 1e-3
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,12 @@ from scipy.special import ndtr, ndtri_exp
 
 from critmode.arrays import Array
 from critmode.verdict.blocks import Blocks, cut
+from critmode.verdict.lines import growth_score
 from critmode.verdict.model.contest import Contest, contest, corrected
 from critmode.verdict.model.detectable import detectable_fall
-from critmode.verdict.model.explanation import Fit, courses
+from critmode.verdict.model.explanation import Fit, courses, slot
+from critmode.verdict.model.likelihood import BLUNTEST
+from critmode.verdict.model.terms import FREQUENCY, OSCILLATORY, RATE, REAL
 from critmode.verdict.sampling import Trend
 from critmode.verdict.settings import Settings
 from critmode.verdict.timeline import Timeline
@@ -35,8 +38,11 @@ class Evidence:
     @cached_property
     def scores(self) -> Array:
         """Standard scores after Šidák's correction."""
-        own = np.array([found.standard_score for found in self.contests])
-        return corrected(own, self.shares)
+        own = [
+            max(found.standard_score, growth_score(found, self.blocks, series))
+            for found, series in zip(self.contests, self.held.T, strict=True)
+        ]
+        return corrected(np.array(own), self.shares)
 
     @property
     def score(self) -> float:
@@ -68,6 +74,15 @@ class Evidence:
     def mode(self, candidate: int) -> int | None:
         """Which mode of the accepted fit speaks for a candidate; None if it has no memory."""
         return self.accepted(candidate).leading(self.contests[candidate].spectra)
+
+    def kind(self, candidate: int) -> int:
+        """Of that mode. An oscillation held at its bluntest stands in for real rates in a row."""
+        fit, mode = self.accepted(candidate), self.mode(candidate)
+        if mode is None:
+            return REAL
+        kind, late = fit.explanation.kinds[mode], fit.ends[1, slot(mode, 0) :]
+        blunt = kind == OSCILLATORY and late[FREQUENCY] <= BLUNTEST[1] * np.exp(late[RATE])
+        return REAL if blunt else kind
 
     @cached_property
     def detectable(self) -> float:

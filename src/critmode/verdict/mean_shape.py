@@ -18,7 +18,7 @@ def is_curved(timeline: Timeline, components: Array, sigma: float) -> bool:
     sampling, rows = timeline.sampling, np.arange(len(components))
     leading = components[:, : max(1, len(rows) // 200)]
     slowest = autocorrelation_factors(leading, timeline.pairs(rows), 1)(leading)
-    rest = sampling.detrend(slowest, "gaussian", sigma)[:, 0]
+    rest = (slowest - sampling.smoother(sigma)(slowest))[:, 0]
     line, curve = (sampling.freedom(method, sigma).mean() for method in ("linear", "gaussian"))
     density = 0.0
     for own in (rows[timeline.is_near], rows[~timeline.is_near]):

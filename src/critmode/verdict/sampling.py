@@ -14,6 +14,8 @@ from critmode.arrays import Array, Index
 from critmode.warning.rolling import is_even
 
 NODES_PER_SIGMA, REACH, MOST_HARMONICS = 6, 4, 12
+# In standard deviations of the Gaussian. In a shorter piece, a cubic would take more than it does.
+CUBIC_SPAN = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +83,7 @@ class Sampling:
     def detrend(self, values: Array, method: str, sigma: float = 1.0) -> Array:
         """``values`` (row, column) less each piece's mean, line or local-linear Gaussian smooth."""
         if method == "gaussian":
-            return values - self.smoother(sigma)(values)
+            return self._less_smooth(values, sigma)
         rest = np.empty_like(values)
         for start, stop in zip(self.starts, [*self.starts[1:], len(values)], strict=True):
             block = np.subtract(
@@ -90,6 +92,19 @@ class Sampling:
             if method == "linear" and stop - start > 1:
                 ramp = self.time[start:stop] - self.time[start:stop].mean()
                 block -= np.outer(ramp, ramp @ block / (ramp @ ramp))
+        return rest
+
+    def _less_smooth(self, values: Array, sigma: float) -> Array:
+        """A local line lags behind a bend, most at the ends. So its error on a cubic goes too."""
+        smooth = self.smoother(sigma)
+        clock = (self.time - self.time[self.starts][self.piece]) / (self.spans + sigma)[self.piece]
+        bends = clock[:, None] ** [2, 3]
+        rest, bends = values - smooth(values), bends - smooth(bends)
+        stops = np.append(self.starts[1:], len(values))
+        for piece in np.flatnonzero(self.spans > CUBIC_SPAN * sigma):
+            rows = slice(self.starts[piece], stops[piece])
+            basis = np.linalg.qr(bends[rows])[0]
+            rest[rows] -= basis @ (basis.T @ rest[rows])
         return rest
 
     def deseason(self, rest: Array, period: float | None, method: str) -> Array:

@@ -13,7 +13,6 @@ from critmode.verdict.model.terms import (
     FREQUENCY,
     LEVEL,
     OSCILLATORY,
-    REAL,
     SENSOR,
     STRENGTH,
 )
@@ -99,7 +98,7 @@ def _noise(evidence: Evidence, candidate: int, group: Index) -> Array:
 def _kind(evidence: Evidence, candidate: int) -> tuple[int, float]:
     """A candidate's kind of mode, and its period in the last block."""
     fit, mode = evidence.accepted(candidate), evidence.mode(candidate)
-    kind = REAL if mode is None else fit.explanation.kinds[mode]
+    kind = evidence.kind(candidate)
     if kind == OSCILLATORY and mode is not None:
         return kind, 2 * np.pi * evidence.blocks.step / fit.ends[1, slot(mode, FREQUENCY)]
     return kind, 2 * evidence.blocks.step if kind == ALTERNATING else np.nan

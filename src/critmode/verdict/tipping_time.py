@@ -39,8 +39,10 @@ def tipping_time(evidence: Evidence, trend: Trend) -> TippingTime:
     fit, mode = evidence.accepted(evidence.chosen), evidence.mode(evidence.chosen)
     if evidence.verdict != "slowing" or mode is None:
         return TippingTime(reason="no slowing was found")
-    if (kind := fit.explanation.kinds[mode]) != REAL:
+    if (kind := evidence.kind(evidence.chosen)) != REAL:
         return TippingTime(reason=f"the mode is {KINDS[kind]}, so the law of a fold does not apply")
+    if fit.explanation.kinds[mode] != REAL:
+        return TippingTime(reason="the mode does not relax at a single rate")
     if (np.diff(sampling.time) <= 0).any():
         return TippingTime(
             reason="the slices or segments do not follow each other on one time axis"

@@ -4,9 +4,10 @@ import numpy as np
 import xarray as xr
 
 from critmode.verdict.evidence import Evidence
+from critmode.verdict.lines import is_line
 from critmode.verdict.model import ranking as named
 from critmode.verdict.model.explanation import CHANGE_PRICE, LEVEL_PRICE, Fit, slot
-from critmode.verdict.model.terms import FREQUENCY, LEVEL, OSCILLATORY, RATE, REAL, SENSOR
+from critmode.verdict.model.terms import FREQUENCY, LEVEL, OSCILLATORY, RATE, SENSOR
 
 _FINDINGS = {
     named.NOISE_LEVEL: ("louder_noise", "the noise grew louder"),
@@ -141,9 +142,7 @@ def not_ruled_out(evidence: Evidence, modes: xr.Dataset, ranked: dict[str, Fit])
     close = [name for name, other in ranked.items() if other.merit > fit.merit - RULED_OUT]
     if rivals := [_RIVALS[name] for name in close if name != named.SLOWING]:
         notes.append(f"Slowing fits best, but does not firmly rule out {_series(rivals, 'or')}.")
-    if fit.explanation.kinds[mode] != REAL and fit.ends[1, slot(mode, RATE)] < np.log(
-        spectra.blur[-1]
-    ):
+    if is_line(spectra, fit, mode, -1):
         notes.append(
             "The spectral line is narrower than these data resolve. The verdict rests on its "
             "power, against the rest of the spectrum; stronger forcing of that one mode, or a "

@@ -147,6 +147,22 @@ def ramp(samples: int, first: float, last: float) -> Kind:
     return kind
 
 
+def steady_line(louder: bool) -> Kind:
+    """One series: an oscillation that outlives a block, in sensor noise."""
+
+    def kind(rng: Generator, slows: bool) -> Draw:
+        n, period = round(about(rng, 1500, 1.5)), about(rng, 9, 2)
+        rate = about(rng, 1, 20) / n
+        # The line starts in its steady state, which a burn-in would not reach.
+        start = (rng.normal(size=2) @ [1, 1j]) / np.sqrt(2 * rate)
+        free = start * np.exp((2j * np.pi / period - rate) * np.arange(1, n + 1))
+        line = free + _driven(rng.normal(size=(n, 2)) @ [1, 1j], rate, 2 * np.pi / period)
+        series = np.sqrt(2 * rate) * line.real + about(rng, 0.4, 3) * rng.normal(size=n)
+        return Draw(series * np.linspace(1, about(rng, 2) if louder else 1, n))
+
+    return kind
+
+
 def new_period(rng: Generator, slows: bool) -> Draw:
     period, stretch, rate = about(rng, 7), about(rng, 2), about(rng, 0.15, 2)
     return _slices(
@@ -209,4 +225,6 @@ CONFOUNDED: dict[str, tuple[str, Kind]] = {
     "smoothed": ("The later slice is a running mean", smoothed),
     "louder-mode": ("One mode's noise gets louder", louder_mode(None)),
     "louder-oscillation": ("An oscillation's noise gets louder", louder_mode(9)),
+    "line": ("One series with a narrow line, unchanged", steady_line(False)),
+    "louder-line": ("One series with a narrow line, all louder", steady_line(True)),
 }

@@ -3,7 +3,7 @@
 import numpy as np
 
 from critmode.arrays import Array
-from critmode.verdict.sampling import MOST_HARMONICS, NODES_PER_SIGMA, Trend
+from critmode.verdict.sampling import CUBIC_SPAN, MOST_HARMONICS, NODES_PER_SIGMA, Trend
 
 
 def gappy_anomalies(values: Array, time: Array, trend: Trend) -> Array:
@@ -20,6 +20,8 @@ def gappy_anomalies(values: Array, time: Array, trend: Trend) -> Array:
     rest -= weight * (basis @ np.linalg.solve(normal, (rest.T @ basis)[..., None])[..., 0].T)
     if trend.method == "gaussian":
         rest -= _smooth(rest, weight, time, trend.sigma)
+        if np.ptp(time) > CUBIC_SPAN * trend.sigma:
+            rest -= _bends(rest, weight, time, trend.sigma)
     return np.where(seen, rest, np.nan)
 
 
@@ -32,6 +34,17 @@ def _basis(time: Array, trend: Trend) -> Array:
         phase = 2 * np.pi * np.outer(np.arange(1, int(count) + 1), time / trend.period % 1)
         columns += [*np.cos(phase), *np.sin(phase)]
     return np.column_stack(columns)
+
+
+def _bends(rest: Array, weight: Array, time: Array, sigma: float) -> Array:
+    """The part of ``rest`` that has the shape of the smooth's error on a cubic."""
+    powers = (weight * ((time[:, None] - time[0]) / np.ptp(time)) ** k for k in (2, 3))
+    square, cube = (weight * (own - _smooth(own, weight, time, sigma)) for own in powers)
+
+    def along(shape: Array, values: Array) -> Array:
+        return shape * (shape * values).sum(axis=0) / ((shape * shape).sum(axis=0) + 1e-20)
+
+    return along(square, rest) + along(cube - along(square, cube), rest)
 
 
 def _smooth(values: Array, weight: Array, time: Array, sigma: float) -> Array:

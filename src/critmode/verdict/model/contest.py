@@ -23,7 +23,7 @@ from critmode.verdict.model.explanation import (
     slot,
 )
 from critmode.verdict.model.guesses import Guess, new_modes, without_mode
-from critmode.verdict.model.spectra import Spectra
+from critmode.verdict.model.spectra import BLUR, Spectra
 from critmode.verdict.model.terms import (
     COLOUR,
     FILTERS,
@@ -32,6 +32,7 @@ from critmode.verdict.model.terms import (
     LEVEL,
     OSCILLATORY,
     RATE,
+    REAL,
     SENSOR,
     SMOOTHING,
     STRENGTH,
@@ -62,10 +63,7 @@ def corrected(score: Array | float, share: Array | float) -> Array:
 
 
 def _score(spectra: Spectra, slowing: Fit | None, rival: Fit, tried: Iterable[Fit]) -> float:
-    """The signed root of twice the gain in merit: negative where the rate rather rises.
-
-    The modes of a spectrum share the level by their amplitudes.
-    """
+    """The signed root of twice the gain in merit: negative where the rate rather rises."""
     if slowing is None or (mode := slowing.explanation.slowing) is None:
         return 0.0
     gain = slowing.merit - rival.merit
@@ -74,10 +72,12 @@ def _score(spectra: Spectra, slowing: Fit | None, rival: Fit, tried: Iterable[Fi
         rising = [f.merit + CHANGE_PRICE for f in tried if f.explanation == faster]
         steady = [f.merit for f in tried if not {RISES, FALLS} & {*f.explanation.states}]
         gain = -max(0.0, max(rising, default=-np.inf) - max(steady))
-    amplitudes = np.sqrt(slowing.variances(spectra))
-    return float(
-        corrected(np.sign(gain) * np.sqrt(2 * abs(gain)), amplitudes[mode] / amplitudes.sum())
-    )
+    if slowing.explanation.kinds[mode] != REAL:
+        # The likelihood takes the blocks for independent. But a line's power is correlated from
+        # one to the next, which can double the variance of its trend.
+        rate = np.exp(slowing.ends[0, slot(mode, RATE)])
+        gain /= 1 + np.exp(-2 * rate * BLUR / spectra.blur.mean())
+    return float(corrected(np.sign(gain) * np.sqrt(2 * abs(gain)), slowing.shares(spectra)[mode]))
 
 
 def contest(spectra: Spectra, courses: list[Course]) -> Contest:

@@ -86,6 +86,9 @@ class Explanation:
 
     @cached_property
     def price(self) -> float:
+        # A running mean erases an alternation, so it could hide one of any size and rate.
+        if ALTERNATING in self.kinds and self.states[SMOOTHING] in (STEADY, CHANGES):
+            return np.inf
         terms = sum(state in (STEADY, CHANGES) for state in self.states[:FIRST_MODE])
         # White noise alone is the least that a record can hold.
         terms *= bool(self.kinds)
@@ -130,6 +133,11 @@ class Fit:
         # Swings slower than a block go with the trend.
         rates = np.maximum(np.exp(modes[:, RATE]), real * spectra.blur[-1])
         return np.exp(modes[:, STRENGTH]) / -np.expm1(-2 * rates)
+
+    def shares(self, spectra: Spectra) -> Array:
+        """The modes of a spectrum share the test's level by their amplitudes."""
+        amplitudes = np.sqrt(self.variances(spectra))
+        return amplitudes / amplitudes.sum()
 
     def leading(self, spectra: Spectra) -> int | None:
         """The mode that slows, or else the one with most variance."""
