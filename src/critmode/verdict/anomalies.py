@@ -117,7 +117,11 @@ def reduce(columns: Columns, settings: Settings) -> Anomalies:
         found = replace(found, drifts=True, notes=(*found.notes, note))
     curved = is_curved(found.timeline, found.coordinates @ found.axes[FOLDS], found.trend.sigma)
     if curved and not found.timeline.is_record:
-        note = "A straight line left a slow swing in the data, so a Gaussian trend was removed."
+        note = (
+            "A straight line left a slow swing in the data, so a Gaussian trend was removed. If "
+            "the mean is known to be steady, the swing is the slow mode's own: choose the linear "
+            "detrending."
+        )
         found = replace(found, notes=(*found.notes, note))
     return replace(found, trend=replace(found.trend, method="gaussian" if curved else "linear"))
 

@@ -76,13 +76,8 @@ class Evidence:
         return self.accepted(candidate).leading(self.contests[candidate].spectra)
 
     def kind(self, candidate: int) -> int:
-        """Of that mode. An oscillation held at its bluntest stands in for real rates in a row."""
         fit, mode = self.accepted(candidate), self.mode(candidate)
-        if mode is None:
-            return REAL
-        kind, late = fit.explanation.kinds[mode], fit.ends[1, slot(mode, 0) :]
-        blunt = kind == OSCILLATORY and late[FREQUENCY] <= BLUNTEST[1] * np.exp(late[RATE])
-        return REAL if blunt else kind
+        return REAL if mode is None or is_blunt(fit, mode) else fit.explanation.kinds[mode]
 
     @cached_property
     def detectable(self) -> float:
@@ -104,6 +99,12 @@ class Evidence:
         part = self.timeline.part
         first, last = (np.mean(self.series[part == k] ** 2) for k in (0, part.max()))
         return float(last / first) if first > 0 else np.inf
+
+
+def is_blunt(fit: Fit, mode: int) -> bool:
+    """An oscillation held at its bluntest stands in for real rates in a row, and has no period."""
+    kind, late = fit.explanation.kinds[mode], fit.ends[1, slot(mode, 0) :]
+    return bool(kind == OSCILLATORY and late[FREQUENCY] <= BLUNTEST[1] * np.exp(late[RATE]))
 
 
 def weigh(

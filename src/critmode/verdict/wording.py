@@ -3,11 +3,19 @@
 import numpy as np
 import xarray as xr
 
-from critmode.verdict.evidence import Evidence
+from critmode.verdict.evidence import Evidence, is_blunt
 from critmode.verdict.lines import is_line
 from critmode.verdict.model import ranking as named
 from critmode.verdict.model.explanation import CHANGE_PRICE, LEVEL_PRICE, Fit, slot
-from critmode.verdict.model.terms import FREQUENCY, LEVEL, OSCILLATORY, RATE, SENSOR
+from critmode.verdict.model.terms import (
+    FIRST_MODE,
+    FREQUENCY,
+    LEVEL,
+    OSCILLATORY,
+    PER_MODE,
+    RATE,
+    SENSOR,
+)
 
 _FINDINGS = {
     named.NOISE_LEVEL: ("louder_noise", "the noise grew louder"),
@@ -43,6 +51,8 @@ def findings(evidence: Evidence, drifts: bool) -> tuple[str, ...]:
             change += fit.ends[1, LEVEL] * (j != LEVEL)
             if change < np.log(LOUDER) or (j == LEVEL and not _level_is_needed(evidence, fit)):
                 continue
+        if name == named.DRIFTING and is_blunt(fit, (j - FIRST_MODE) // PER_MODE):
+            continue
         if name != named.NOISE_COLOUR or change > 0:
             seen.add(name)
     slowing = ("slowing",) if evidence.verdict == "slowing" else ()
