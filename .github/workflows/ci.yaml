@@ -18,7 +18,6 @@ jobs:
     steps:
       - uses: actions/checkout@v5
       - run: .ci/run
-      - run: .ci/install
       - run: .ci/platforms
 
   # The quick config on each push; the paper's sizes monthly and on request.
