@@ -1,8 +1,8 @@
 # The target `skill`. The cases are defined in src/critmode/studies/skill/catalogue.py.
 skill:
   draws: 200
-  # The method was developed on seeds below 100.
-  seed: 1000
+  # The method was developed on seeds up to 1000.
+  seed: 2000
   # Samples that the paper's methods are fitted to; analyze takes 2,000 by default.
   max_points: 300
   cases: [

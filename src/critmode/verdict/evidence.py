@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri_exp
 
 from critmode.arrays import Array
 from critmode.verdict.blocks import Blocks, cut
-from critmode.verdict.lines import growth_score
+from critmode.verdict.lines import with_lines
 from critmode.verdict.model.contest import Contest, contest, corrected
 from critmode.verdict.model.detectable import detectable_fall
 from critmode.verdict.model.explanation import Fit, courses, slot
@@ -38,11 +38,8 @@ class Evidence:
     @cached_property
     def scores(self) -> Array:
         """Standard scores after Šidák's correction."""
-        own = [
-            max(found.standard_score, growth_score(found, self.blocks, series))
-            for found, series in zip(self.contests, self.held.T, strict=True)
-        ]
-        return corrected(np.array(own), self.shares)
+        own = np.array([found.standard_score for found in self.contests])
+        return corrected(own, self.shares)
 
     @property
     def score(self) -> float:
@@ -113,7 +110,9 @@ def weigh(
     """Test the held-out modes (row, mode): ranked by their memory, or picked among ``tried``."""
     blocks = cut(timeline.sampling, timeline.block, trend)
     ways = courses(len(blocks.stretches))
-    contests = tuple(contest(blocks.spectra(series), ways) for series in held.T)
+    contests = tuple(
+        with_lines(contest(blocks.spectra(series), ways), blocks, series) for series in held.T
+    )
     # The longer a mode lives, the likelier it is the one that slows.
     ranks = 1 / np.arange(1, len(contests) + 1)
     shares = np.full(len(contests), 1 / tried) if tried else ranks / ranks.sum()

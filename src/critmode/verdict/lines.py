@@ -5,6 +5,8 @@ size. A line too narrow to resolve instead wanders slowly, so its growth is judg
 random walk, against the rest of the spectrum.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import ndtri, stdtr
 
@@ -36,12 +38,23 @@ def is_line(spectra: Spectra, fit: Fit, mode: int, end: int) -> bool:
     return bool(narrow and fit.explanation.kinds[mode] != REAL)
 
 
-def growth_score(found: Contest, blocks: Blocks, series: Array) -> float:
+def with_lines(found: Contest, blocks: Blocks, series: Array) -> Contest:
+    """``found``, with a line as the mode that slows if its growth is the stronger evidence."""
+    best = {
+        (fit.explanation.kinds, fit.explanation.slowing): fit
+        for fit in sorted(found.tried, key=lambda fit: fit.merit)
+        if fit.merit > found.rival.merit
+    }
+    for fit in best.values():
+        if (score := _growth(found.spectra, fit, blocks, series)) > found.standard_score:
+            found = replace(found, slowing=fit, standard_score=score)
+    return found
+
+
+def _growth(spectra: Spectra, fit: Fit, blocks: Blocks, series: Array) -> float:
     """The standard score of the growth of the mode that slows; -inf unless that is a line."""
-    spectra, fit, count = found.spectra, found.slowing, len(blocks.stretches)
-    if fit is None or (mode := fit.explanation.slowing) is None or count < LEAST_BLOCKS:
-        return -np.inf
-    if fit.merit <= found.rival.merit or not is_line(spectra, fit, mode, 0):
+    mode, count = fit.explanation.slowing, len(blocks.stretches)
+    if mode is None or count < LEAST_BLOCKS or not is_line(spectra, fit, mode, 0):
         return -np.inf
     turning = fit.explanation.kinds[mode] == OSCILLATORY
     turns = fit.values[:, slot(mode, FREQUENCY)] if turning else np.full(count, np.pi)

@@ -22,7 +22,7 @@ from critmode.verdict.model.explanation import (
     fit,
     slot,
 )
-from critmode.verdict.model.guesses import Guess, new_modes, without_mode
+from critmode.verdict.model.guesses import Guess, merged, new_modes, without_mode
 from critmode.verdict.model.spectra import BLUR, Spectra
 from critmode.verdict.model.terms import (
     COLOUR,
@@ -51,10 +51,7 @@ class Contest:
     slowing: Fit | None
     rival: Fit
     tried: tuple[Fit, ...]
-
-    @property
-    def standard_score(self) -> float:
-        return _score(self.spectra, self.slowing, self.rival, self.tried)
+    standard_score: float
 
 
 def corrected(score: Array | float, share: Array | float) -> Array:
@@ -74,9 +71,9 @@ def _score(spectra: Spectra, slowing: Fit | None, rival: Fit, tried: Iterable[Fi
         gain = -max(0.0, max(rising, default=-np.inf) - max(steady))
     if slowing.explanation.kinds[mode] != REAL:
         # The likelihood takes the blocks for independent. But a line's power is correlated from
-        # one to the next, which can double the variance of its trend.
+        # one to the next, which raises the variance of its trend.
         rate = np.exp(slowing.ends[0, slot(mode, RATE)])
-        gain /= 1 + np.exp(-2 * rate * BLUR / spectra.blur.mean())
+        gain /= 1 + 2 * np.exp(-2 * rate * BLUR / spectra.blur.mean())
     return float(corrected(np.sign(gain) * np.sqrt(2 * abs(gain)), slowing.shares(spectra)[mode]))
 
 
@@ -106,13 +103,15 @@ def contest(spectra: Spectra, courses: list[Course]) -> Contest:
             break
         rival = other
         slowing = search.best(list(_slowed(rival)), slowing)
+    if slowing is not None and slowing.merit > rival.merit:
+        rival = search.best(list(_one_source(slowing)), rival) or rival
     tried = tuple(search.fits.values())
     # Of the fits that beat the rival, the best keeps most after paying for its mode.
     ahead = [
         f for f in tried if f.explanation.slowing is not None and f.merit > rival.merit - PROGRESS
     ]
     slowing = max(ahead, key=lambda f: _score(spectra, f, rival, tried), default=slowing)
-    return Contest(spectra, slowing, rival, tried)
+    return Contest(spectra, slowing, rival, tried, _score(spectra, slowing, rival, tried))
 
 
 class _Search:
@@ -145,6 +144,7 @@ class _Search:
             guesses = [*_terms(start, self.spectra, changes)]
             if changes:
                 guesses += [*_mode_changes(start), *self._other_courses(start)]
+                guesses += merged(start) if start.explanation.slowing is None else ()
             if len(start.explanation.kinds) < MOST_MODES:
                 guesses += new_modes(self.spectra, start, changes)
             if len(start.explanation.kinds) > 1:
@@ -254,3 +254,22 @@ def _unslowed(start: Fit) -> Iterator[Guess]:
             late = late.copy()
             late[1, slot(explanation.slowing, STRENGTH)] += late[1, LEVEL]
             yield louder.setting(LEVEL, FIXED).setting(SENSOR, STEADY), late
+
+
+def _one_source(start: Fit) -> Iterator[Guess]:
+    """In place of slowing and a new level, only the mode grows louder or only the sensor quieter.
+
+    A mode that rises above its background looks slower. Once ``start`` has paid for a change in the
+    noise, it is no further coincidence that one source made it, so this comes at the same price.
+    """
+    if (mode := start.explanation.slowing) is None or start.explanation.states[LEVEL] == FIXED:
+        return
+    strength, rate, ends = slot(mode, STRENGTH), slot(mode, RATE), start.ends.copy()
+    ends[0, rate], ends[1, strength] = ends[1, rate], ends[1, strength] + ends[1, LEVEL]
+    alone = start.explanation.setting(rate, STEADY).setting(LEVEL, FIXED)
+    if ends[1, LEVEL] > 0:
+        alone = alone.setting(strength, CHANGES).setting(SENSOR, STEADY)
+    else:
+        alone, ends[0, strength] = alone.setting(SENSOR, CHANGES), ends[1, strength]
+    rebate = max(alone.price - start.explanation.price, 0.0)
+    yield replace(alone, course=alone.course._replace(price=alone.course.price - rebate)), ends

@@ -25,6 +25,7 @@ from critmode.verdict.model.terms import (
     SKEW,
     SMOOTHING,
     STRENGTH,
+    whole_spectrum,
 )
 
 # What a parameter does from the first block to the last.
@@ -127,16 +128,18 @@ class Fit:
         return (1 - progress) * self.ends[0] + progress * self.ends[1]
 
     def variances(self, spectra: Spectra) -> Array:
-        """About the variance that each mode shows midway, in units of the level."""
-        modes = self.values.mean(axis=0)[FIRST_MODE:].reshape(-1, PER_MODE)
-        real = np.array(self.explanation.kinds) == REAL
-        # Swings slower than a block go with the trend.
-        rates = np.maximum(np.exp(modes[:, RATE]), real * spectra.blur[-1])
-        return np.exp(modes[:, STRENGTH]) / -np.expm1(-2 * rates)
+        """The variance that each mode shows in a typical block's bins, in units of the level."""
+        values, found = self.values, []
+        values[:, [LEVEL, SENSOR]] = 0.0
+        for mode, kind in enumerate(self.explanation.kinds):
+            own = np.hstack([values[:, :FIRST_MODE], values[:, slot(mode, 0) : slot(mode + 1, 0)]])
+            power = whole_spectrum(spectra, np.array([kind], np.intp), own) * spectra.width
+            found.append(np.log(np.add.reduceat(power, spectra.starts[:-1]) / np.pi).mean())
+        return np.exp(found)
 
     def shares(self, spectra: Spectra) -> Array:
         """The modes of a spectrum share the test's level by their amplitudes."""
-        amplitudes = np.sqrt(self.variances(spectra))
+        amplitudes = np.sqrt(self.variances(spectra) if self.explanation.kinds[1:] else [1.0])
         return amplitudes / amplitudes.sum()
 
     def leading(self, spectra: Spectra) -> int | None:

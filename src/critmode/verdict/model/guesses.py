@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -63,6 +64,20 @@ def without_mode(start: Fit, mode: int) -> Guess:
     states = tuple(state for j, state in enumerate(explanation.states) if j not in gone)
     fewer = replace(explanation, kinds=kinds, states=states)
     return fewer, np.delete(start.ends, gone, axis=1)
+
+
+def merged(start: Fit) -> Iterator[Guess]:
+    """An oscillation that fades while another grows may be one whose frequency moves."""
+    explanation, change = start.explanation, start.ends[1] - start.ends[0]
+    turning = [mode for mode, kind in enumerate(explanation.kinds) if kind == OSCILLATORY]
+    for early, late in permutations(turning, 2):
+        growth = [change[slot(k, STRENGTH)] - change[slot(k, RATE)] for k in (early, late)]
+        if growth[0] < 0 < growth[1]:
+            own, other = (slice(slot(k, 0), slot(k + 1, 0)) for k in (early, late))
+            ends, one = start.ends.copy(), explanation.setting(slot(early, FREQUENCY), CHANGES)
+            ends[1, own] = ends[1, other]
+            one = one.setting(slot(early, RATE), STEADY).setting(slot(early, STRENGTH), STEADY)
+            yield without_mode(replace(start, explanation=one, ends=ends), late)
 
 
 def _likeliest_frequencies(spectra: Spectra, fitted: Array) -> Array:
