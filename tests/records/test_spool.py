@@ -1,18 +1,15 @@
 """A field that is held on the disk gives what it gives in memory."""
 
-import gc
-import pickle
 import shutil
 import tempfile
 from types import SimpleNamespace
 
-import dask.array
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from critmode import InputError, analyze, read
+from critmode import InputError, analyze, map_slowing, read
 from critmode.records import labelled, sources, spool
 from critmode.records.fields import blocks
 from critmode.records.spool import Spool, Storage, concatenate
@@ -59,8 +56,6 @@ def test_any_view_reads_like_the_array(on_disk):
             assert_array_equal(view[key], array[key], strict=True)
         view, array = view.take(order, axis), array.take(order, axis)
     assert_array_equal(view.max(axis=0), array.max(axis=0))
-    assert_array_equal(pickle.loads(pickle.dumps(view)), array)
-    assert_allclose(dask.array.from_array(view, chunks=(-1, 7)).sum(axis=0), array.sum(axis=0))
 
 
 @pytest.mark.parametrize(
@@ -89,14 +84,15 @@ def test_a_chunked_field_gets_the_same_verdict_and_leaves_no_file(on_disk):
     rng = np.random.default_rng(1)
     field = xr.DataArray(rng.normal(size=(200, 4, 5)), dims=("time", "y", "x"))
     field[:, 0, 0] = np.nan
-    expected = analyze(field)
+    expected, cells = analyze(field), map_slowing(field)
     folder = on_disk()
     found = analyze(field.chunk(time=30, x=2))
     assert found.p_value == pytest.approx(expected.p_value)
     assert_allclose(found.pattern, expected.pattern, atol=1e-9)
     assert_allclose(found.model(field.chunk()), expected.model(field), atol=1e-9)
-    del found
-    gc.collect()
+    held = read(field.chunk(), keep_gaps=True)
+    assert isinstance(held.values, Spool)
+    assert_allclose(map_slowing(held)["score"], cells["score"], atol=1e-6)
     assert not list(folder.iterdir())
 
 

@@ -7,7 +7,6 @@ import weakref
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ BATCH, WINDOW = 4_000_000, 32_000_000
 
 
 class _Scratch:
-    """A file of (row, column) numbers. It goes with this object, but not with a pickled copy."""
+    """A file of (row, column) numbers. It has no name, so even a killed job leaves nothing."""
 
     def __init__(self, shape: tuple[int, int], dtype: type) -> None:
         self.shape, self.dtype = shape, np.dtype(dtype)
@@ -31,20 +30,18 @@ class _Scratch:
                 f"a field this large needs a scratch file of {size / 1e9:.1f} GB, but {folder} "
                 f"has {free / 1e9:.1f} GB free. Set TMPDIR to another folder, or choose less."
             )
-        handle, name = tempfile.mkstemp(prefix="critmode-")
-        self.path = Path(name)
-        weakref.finalize(self, self.path.unlink, missing_ok=True)
-        with os.fdopen(handle, "wb") as file:
-            file.truncate(size)
-            # A disk that filled up under a mapped file would kill the process without a word.
-            if size and hasattr(os, "posix_fallocate"):
-                os.posix_fallocate(handle, 0, size)
+        self.handle = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        weakref.finalize(self, self.handle.close)
+        self.handle.truncate(size)
+        # A disk that filled up under a mapped file would kill the process without a word.
+        if size and hasattr(os, "posix_fallocate"):
+            os.posix_fallocate(self.handle.fileno(), 0, size)
 
     def window(self, start: int, stop: int, mode: Any = "r") -> NDArray[np.floating]:
         """Some rows. Their pages count as memory only for as long as the array lives."""
         offset = int(start) * self.shape[1] * self.dtype.itemsize
         shape = int(stop - start), self.shape[1]
-        return np.asarray(np.memmap(self.path, self.dtype, mode, offset, shape))
+        return np.asarray(np.memmap(self.handle, self.dtype, mode, offset, shape))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +49,7 @@ class Spool:
     """The ``rows`` and ``columns`` of a scratch file, read like an array.
 
     Indexing gives an array, and ``take`` another view. Reductions over the rows need little memory;
-    other NumPy functions load it all. ``dask.array.from_array`` takes a spool.
+    other NumPy functions load it all.
     """
 
     file: _Scratch

@@ -32,7 +32,7 @@ def over_cells(work: Work, field: Field, doing: str) -> list[Array]:
     threads = dask.config.get("num_workers", None) or available_threads()
     # The tasks fill the cores themselves.
     with threadpool_limits(1), Callback(posttask=tick):
-        return list(dask.compute(*map(task, batches), num_workers=threads))
+        return list(dask.compute(*map(task, batches), scheduler="threads", num_workers=threads))
 
 
 def _client() -> Any:
