@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
+import critmode
 from critmode import InputError
 
 NO_ATTRIBUTE = {"salt": {"_FillValue": None}}
@@ -121,3 +122,11 @@ def test_one_member_or_scenario_can_be_the_baseline_of_another(read, save, ocean
     found = read(runs, where=("scenario=hosed",), baseline_where=("scenario=control",))
     assert_array_equal(found.values, wet(ocean)[:, 11:])
     assert_array_equal(found.record.baseline.values, wet(ocean)[:, :11])
+
+
+def test_a_field_that_loses_most_cells_to_scattered_gaps_is_pointed_to_maps():
+    rng = np.random.default_rng(0)
+    values = np.where(rng.random((200, 20, 20)) < 0.02, np.nan, rng.normal(size=(200, 20, 20)))
+    field = xr.DataArray(values, dims=("time", "y", "x"))
+    assert any("most of the field. A map" in text for text in critmode.read(field).warnings)
+    assert critmode.read(field, keep_gaps=True).values.shape == (200, 400)

@@ -48,9 +48,10 @@ def usable_columns(
         patchy = np.any(
             [_patchy(*own, keep, is_field) for own in zip(sides, gaps, strict=True)], axis=0
         )
-        remark = (
-            "" if is_field else " To keep one and lose its rows instead, list it in --variables."
-        )
+        remark = " To keep one and lose its rows instead, list it in --variables."
+        if is_field:
+            remark = " That is most of the field. A map tests each cell with its own gaps."
+            remark = remark if (patchy & keep).sum() > keep.sum() / 2 else ""
         drop(patchy, "often missing", remark)
     drop(
         np.any([np.all([_constant(b) for b in side], axis=0) for side in sides], axis=0), "constant"
