@@ -26,6 +26,7 @@ class Case(NamedTuple):
     last: float = 0.9
     smooth: float = 0
     redder: float = 0
+    gaps: float = 0.05
 
 
 CASES = {
@@ -48,7 +49,7 @@ def patches(side: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def months(side: int, seed: int, case: Case = CASES["ramp to 0.9"]) -> Iterator[np.ndarray]:
-    """AR(1) cells with 5% gaps. One patch ramps up from 0.35, and one gets twice as loud."""
+    """AR(1) cells with gaps. One patch ramps up from 0.35, and one gets twice as loud."""
     rng, (slows, louder) = np.random.default_rng(seed), patches(side)
     state, noise = np.zeros((2, side, side))
     redder = abs(np.linspace(-1, 1, side))[:, None] < case.redder
@@ -57,7 +58,7 @@ def months(side: int, seed: int, case: Case = CASES["ramp to 0.9"]) -> Iterator[
         noise = 0.7 * ramp * redder * noise + gaussian_filter(white, case.smooth, mode="wrap")
         state = (0.35 + (case.last - 0.35) * ramp * slows) * state + (1 + ramp * louder) * noise
         if step >= 0:
-            yield np.where(rng.random(state.shape) < 0.05, np.nan, state)
+            yield np.where(rng.random(state.shape) < case.gaps, np.nan, state)
 
 
 def cell_skill(shrink: int, peers: bool) -> Rows:
@@ -104,14 +105,14 @@ def cell_workers(shrink: int, peers: bool) -> Rows:
         }
 
 
-def write_store(path: Path, side: int) -> None:
+def write_store(path: Path, side: int, case: Case) -> None:
     """In chunks of a year and 500 × 500 cells, without ever holding the field."""
     group = zarr.open_group(path, mode="w")
     field = group.create_array(
         "ndvi", shape=(MONTHS, side, side), chunks=(12, 500, 500), dtype="f4", fill_value=np.nan,
         dimension_names=("time", "y", "x"),
     )  # fmt: skip
-    steps = months(side, 0)
+    steps = months(side, 0, case)
     for start in range(0, MONTHS, 12):
         year = np.array([next(steps) for _ in range(12)])
         field[start : start + 12] = year
@@ -132,12 +133,13 @@ def command(*words: object) -> dict[str, str]:
 
 
 def cell_scale(shrink: int, peers: bool) -> Rows:
-    for cells in (2_000_000, 200_000):
+    for cells in (200_000, 2_000_000):
         side = round((cells / shrink) ** 0.5)
         with tempfile.TemporaryDirectory() as folder:
             store, out = Path(folder) / "field.zarr", Path(folder) / "results"
-            write_store(store, side)
-            for name in ("analyze", "map"):
+            # With scattered gaps, analyze would drop most cells and have little to reduce.
+            for name, case in (("analyze", Case(gaps=0)), ("map", Case())):
+                write_store(store, side, case)
                 yield {"Command": name, "Cells": f"{side**2:,}"} | command(
                     name, store, "--out", out
                 )
