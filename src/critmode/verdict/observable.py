@@ -17,7 +17,7 @@ from critmode.verdict.columns import BATCH, FILL_VALUE
 from critmode.verdict.sampling import Sampling
 from critmode.verdict.timeline import LEAST_IN_SEGMENT
 
-_PLAIN = ("shape", "detrend", "sigma", "period", "step", "time_unit")
+_PLAIN = ("shape", "detrend", "sigma", "period", "step", "time_unit", "cubic")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +39,8 @@ class Observable:
     period: float | None
     step: float
     time_unit: str
+    # Whether the Gaussian trend's error on a cubic goes too. Version 0.1.0 left it.
+    cubic: bool = True
 
     @property
     def is_linear(self) -> bool:
@@ -69,7 +71,10 @@ class Observable:
         line = "none" if self.detrend == "none" else "linear"
         rest = sampling.deseason(sampling.detrend(features, line), self.period, line)
         if self.detrend == "gaussian":
-            rest = sampling.detrend(rest, "gaussian", self.sigma)
+            if self.cubic:
+                rest = sampling.detrend(rest, "gaussian", self.sigma)
+            else:
+                rest = rest - sampling.smoother(self.sigma)(rest)
         return table.per_row(self.modes(rest)[:, 0])
 
     __call__ = transform
@@ -103,7 +108,7 @@ class Observable:
     def from_dataset(cls, stored: xr.Dataset) -> Self:
         if stored.attrs.get("kind") != "observable":
             raise InputError("this is not a stored observable, such as the model.nc of an analysis")
-        plain = json.loads(stored.attrs["setup"])
+        plain = {"cubic": False} | json.loads(stored.attrs["setup"])
         grid = tuple(
             (dim, stored[f"axis_{k}"].values if f"axis_{k}" in stored else None)
             for k, dim in enumerate(plain.pop("dims"))
