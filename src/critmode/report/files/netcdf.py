@@ -10,12 +10,15 @@ from critmode import __version__
 from critmode.errors import InputError
 from critmode.report.files.atomic import PathLike, atomic_path
 
-FORMAT_VERSION = 1
+# A file carries the oldest format that describes it, so that earlier releases open what they can.
+FORMAT_VERSION, NEWEST_FORMAT = 1, 2
+_FORMAT_OF_KIND = {"observable": 2, "result": 2}
 
 
 def dataset_bytes(dataset: xr.Dataset) -> memoryview:
     """``dataset`` as a NetCDF file's content, stamped with the format and package versions."""
-    stamped = dataset.assign_attrs(format_version=FORMAT_VERSION, critmode_version=__version__)
+    version = _FORMAT_OF_KIND.get(str(dataset.attrs.get("kind")), FORMAT_VERSION)
+    stamped = dataset.assign_attrs(format_version=version, critmode_version=__version__)
     has_complex = any(np.iscomplexobj(variable) for variable in stamped.variables.values())
     # HDF5 reports a full disk as a bare "HDF error" and takes locks that shared file systems
     # refuse. Building the file in memory avoids both.
@@ -46,10 +49,10 @@ def read_dataset(path: PathLike) -> xr.Dataset:
     version = dataset.attrs.get("format_version")
     if not isinstance(version, int | np.integer):
         raise InputError(f"{path} was not written by critmode: it has no format_version.")
-    if version > FORMAT_VERSION:
+    if version > NEWEST_FORMAT:
         raise InputError(
             f"{path} has format version {version}, but critmode {__version__} reads only up to "
-            f"{FORMAT_VERSION}. Upgrade critmode to open it."
+            f"{NEWEST_FORMAT}. Upgrade critmode to open it."
         )
     # xarray hands a variable's type and packing on to what is derived from it, and would round
     # that to fit when it is written.
