@@ -124,9 +124,16 @@ def test_one_member_or_scenario_can_be_the_baseline_of_another(read, save, ocean
     assert_array_equal(found.record.baseline.values, wet(ocean)[:, :11])
 
 
-def test_a_field_that_loses_most_cells_to_scattered_gaps_is_pointed_to_maps():
-    rng = np.random.default_rng(0)
-    values = np.where(rng.random((200, 20, 20)) < 0.02, np.nan, rng.normal(size=(200, 20, 20)))
-    field = xr.DataArray(values, dims=("time", "y", "x"))
-    assert any("most of the field. A map" in text for text in critmode.read(field).warnings)
-    assert critmode.read(field, keep_gaps=True).values.shape == (200, 400)
+def test_scattered_gaps_take_their_cells_trend_and_seasons():
+    rng, step = np.random.default_rng(0), np.arange(240)[:, None, None]
+    whole = rng.normal(size=(10, 10)) * np.sin(step * np.pi / 6) + 0.01 * step + 280
+    whole += 1e-3 * rng.normal(size=whole.shape)
+    values = np.where(rng.random(whole.shape) < 0.1, np.nan, whole)
+    values[7, 1:], values[40:, 0, 0] = np.nan, np.nan
+    months = xr.date_range("1970", periods=240, freq="MS", calendar="360_day", use_cftime=True)
+    field = xr.DataArray(values, {"time": months}, ("time", "y", "x"))
+    found = critmode.read(field)
+    assert abs(found.values - np.delete(whole, 7, 0).reshape(239, -1)[:, 1:]).max() < 0.01
+    assert any("count as no anomaly" in text for text in found.warnings)
+    assert np.isnan(field).sum() == np.isnan(values).sum() > 2000
+    assert critmode.read(field, keep_gaps=True).values.shape == (240, 100)

@@ -3,6 +3,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy.signal import lfilter
 
 import critmode
@@ -191,3 +192,18 @@ def test_weights_count_as_repeated_cells(near, far):
     repeated = analyze(near[:, [0, 0, 0, 1, 2]], far[:, [0, 0, 0, 1, 2]], method="pca")
     assert match(weighted.observable, repeated.observable) > 1 - 1e-9
     assert match(weighted.observable, analyze(near, far, method="pca").observable) < 0.99
+
+
+@pytest.mark.parametrize("slows", [True, False])
+def test_a_field_whose_clouds_clear(slows):
+    rng, ramp = np.random.default_rng(0), np.linspace(0, 1, 800)
+    mode = rng.normal(size=800)
+    for k in range(1, 800):
+        mode[k] += (0.5 + 0.45 * ramp[k] * slows) * mode[k - 1]
+    values = mode[:, None, None] * rng.normal(size=(15, 20)) + rng.normal(size=(800, 15, 20))
+    values[rng.random(values.shape) < 0.3 * (1 - ramp[:, None, None]) + 0.02] = np.nan
+    field = xr.DataArray(values, dims=("time", "y", "x"))
+    result = critmode.analyze(field, diagnostics=False)
+    assert (result.n_samples, result.n_variables) == (800, 300)
+    assert (result.verdict == "slowing") == slows
+    np.testing.assert_allclose(result.model.transform(field), result.observable, atol=1e-8)

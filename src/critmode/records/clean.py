@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from critmode.errors import InputError
 from critmode.records.block import Block
+from critmode.records.infill import with_means_in_gaps
 from critmode.records.names import count, listing
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
@@ -49,10 +50,7 @@ def usable_columns(
             [_patchy(*own, keep, is_field) for own in zip(sides, gaps, strict=True)], axis=0
         )
         remark = " To keep one and lose its rows instead, list it in --variables."
-        if is_field:
-            remark = " That is most of the field. A map tests each cell with its own gaps."
-            remark = remark if (patchy & keep).sum() > keep.sum() / 2 else ""
-        drop(patchy, "often missing", remark)
+        drop(patchy, "often missing", "" if is_field else remark)
     drop(
         np.any([np.all([_constant(b) for b in side], axis=0) for side in sides], axis=0), "constant"
     )
@@ -73,22 +71,35 @@ def drop_incomplete_rows(
 ) -> None:
     """Drop the rows that lack a ``used`` value. They become gaps; nothing is interpolated.
 
+    A field that would lose most rows keeps those that have most cells, with means in their gaps.
     The list is changed in place, so that at most one block is held twice.
     """
+    wanted = np.ones(len(blocks[0].names), dtype=bool) & used
     for role in dict.fromkeys(roles):
+        indices = [i for i, own in enumerate(roles) if own == role]
+        allowed = _gaps_allowed([blocks[i] for i in indices], wanted)
         times: list[str] = []
-        lost, total, lacking = 0, 0, np.zeros(len(blocks[0].names), dtype=int)
-        for index in (i for i, own in enumerate(roles) if own == role):
+        lost, total, filled, lacking = 0, 0, 0, np.zeros(len(blocks[0].names), dtype=int)
+        for index in indices:
             found: list[Any] = [np.zeros(0, dtype=bool)]
             for absent in _absent([blocks[index]]):
                 absent &= used
-                found.append(absent.any(axis=1))
+                found.append(absent.sum(axis=1) > allowed)
+                filled += int(absent[~found[-1]].sum())
                 lacking += absent[found[-1]].sum(axis=0)
             incomplete = np.concatenate(found)
             times += [blocks[index].clock.spell(row) for row in np.flatnonzero(incomplete)[:4]]
             lost += int(incomplete.sum())
             total += len(incomplete)
             blocks[index] = blocks[index].rows(~incomplete)
+            if allowed:
+                blocks[index] = with_means_in_gaps(blocks[index])
+        if filled:
+            notes.warn(
+                f"Gaps are scattered over the {role}, so {count(filled, 'value')} "
+                f"({filled / (total - lost) / wanted.sum():.1%}) count as no anomaly: each takes "
+                "its cell's trend and seasonal mean. Nothing was interpolated."
+            )
         if times:
             worst = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking)]
             causes = listing((f"{blocks[0].names[j]}: {lacking[j]:,}" for j in worst), 4)
@@ -97,6 +108,18 @@ def drop_incomplete_rows(
                 f"Dropped {lost:,} of the {total:,} rows of the {role} for missing values "
                 f"({causes}), at {blocks[0].clock.name} {when}. They count as gaps."
             )
+
+
+def _gaps_allowed(blocks: list[Block], wanted: Mask) -> int:
+    """How many of the ``wanted`` columns a row may lack: none, or half of a field's."""
+    if not blocks[0].grids:
+        return 0
+    gaps, seen = [np.zeros(0, dtype=int)], ~wanted
+    for absent in _absent(blocks):
+        gaps.append((absent & wanted).sum(axis=1))
+        seen |= ~absent.all(axis=0)
+    lacking, half = np.concatenate(gaps), int(wanted.sum()) // 2
+    return half if seen.all() and (lacking == 0).sum() < (lacking <= half).sum() / 2 else 0
 
 
 def _absent(blocks: list[Block]) -> Iterator[Mask]:
@@ -108,6 +131,7 @@ def _patchy(blocks: list[Block], gaps: Any, keep: Mask, is_field: bool) -> Mask:
     """The columns that would cost too many rows.
 
     A table keeps all the columns that leave it half its rows; a field keeps the most values.
+    If that is under half of them, its gaps are scattered, and only cells that mostly lack go.
     """
     candidates = np.flatnonzero(keep)
     order = candidates[np.argsort(gaps[candidates], kind="stable")]
@@ -120,7 +144,10 @@ def _patchy(blocks: list[Block], gaps: Any, keep: Mask, is_field: bool) -> Mask:
     reach = np.concatenate([np.where(a, rank, len(order)).min(axis=1) for a in _absent(blocks)])
     rows = np.cumsum(np.bincount(reach, minlength=len(order) + 1)[::-1])[::-1][1:]
     if is_field:
-        kept = int(np.argmax(rows * np.arange(1, len(order) + 1))) + 1
+        complete, present = rows * np.arange(1, len(order) + 1), len(reach) - gaps[order]
+        kept, fuller = int(np.argmax(complete)) + 1, present >= present[0] / 2
+        if complete.max() < present[fuller].sum() / 2:
+            kept = int(fuller.sum())
     else:
         kept = int((rows >= rows[0] / 2).sum())
     patchy[order[kept:]] = True

@@ -11,9 +11,10 @@ from scipy.ndimage import correlate1d
 from scipy.sparse import csc_array
 
 from critmode.arrays import Array, Index
+from critmode.records.infill import MOST_HARMONICS
 from critmode.warning.rolling import is_even
 
-NODES_PER_SIGMA, REACH, MOST_HARMONICS = 6, 4, 12
+NODES_PER_SIGMA, REACH = 6, 4
 # In standard deviations of the Gaussian. In a shorter piece, a cubic would take more than it does.
 CUBIC_SPAN = 10
 

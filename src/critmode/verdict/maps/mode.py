@@ -17,7 +17,7 @@ _LEARNT_FROM = 3_000_000
 def learnt_pattern(field: Field) -> Array:
     """Each cell's change for one unit of the learnt observable.
 
-    In learning, a gap counts as no anomaly. That shows the pattern, but would not do for a verdict.
+    In learning, a gap counts as no anomaly.
     """
     rows, cuts = field.rows, field.rows.slices[1:-1]
     stride = 1 + len(field.record.names) * len(rows.time) // _LEARNT_FROM

@@ -3,37 +3,20 @@
 import numpy as np
 
 from critmode.arrays import Array
-from critmode.verdict.sampling import CUBIC_SPAN, MOST_HARMONICS, NODES_PER_SIGMA, Trend
+from critmode.records.infill import gappy_fit, mean_basis
+from critmode.verdict.sampling import CUBIC_SPAN, NODES_PER_SIGMA, Trend
 
 
 def gappy_anomalies(values: Array, time: Array, trend: Trend) -> Array:
     """``values`` (row, cell) less what ``trend`` removes, fitted to the rows that are not NaN."""
     seen = ~np.isnan(values)
-    weight = seen.astype(float)
-    rest = np.where(seen, values, 0.0)
-    rest -= weight * (rest.sum(axis=0) / np.maximum(weight.sum(axis=0), 1))
-    basis = _basis(time, trend)
-    size = basis.shape[1]
-    products = (basis[:, :, None] * basis[:, None]).reshape(len(time), -1)
-    # The ridge settles the waves that a cell cannot show, as when its winters are missing.
-    normal = (weight.T @ products).reshape(-1, size, size) + 1e-8 * np.eye(size)
-    rest -= weight * (basis @ np.linalg.solve(normal, (rest.T @ basis)[..., None])[..., 0].T)
+    weight, basis = seen.astype(float), mean_basis(time, trend.method != "none", trend.period)
+    rest = np.where(seen, values - basis @ gappy_fit(values, basis), 0.0)
     if trend.method == "gaussian":
         rest -= _smooth(rest, weight, time, trend.sigma)
         if np.ptp(time) > CUBIC_SPAN * trend.sigma:
             rest -= _bends(rest, weight, time, trend.sigma)
     return np.where(seen, rest, np.nan)
-
-
-def _basis(time: Array, trend: Trend) -> Array:
-    columns = [np.ones(len(time))]
-    if trend.method != "none":
-        columns.append((time - time.mean()) / np.ptp(time))
-    if trend.period is not None:
-        count = np.clip(trend.period / np.median(np.diff(time)) / 2 + 0.05, 1, MOST_HARMONICS)
-        phase = 2 * np.pi * np.outer(np.arange(1, int(count) + 1), time / trend.period % 1)
-        columns += [*np.cos(phase), *np.sin(phase)]
-    return np.column_stack(columns)
 
 
 def _bends(rest: Array, weight: Array, time: Array, sigma: float) -> Array:
