@@ -23,6 +23,13 @@ def map_critmode(points: np.ndarray, epsilon: float, solver: str = "auto") -> Jo
     return job
 
 
+def verdict_critmode(far: np.ndarray, near: np.ndarray, diagnostics: bool) -> Job:
+    from critmode import analyze
+
+    analyze(near[:500], far[:500], diagnostics=diagnostics)
+    return lambda: {"score": analyze(near, far, diagnostics=diagnostics).score}
+
+
 def map_whole_kernel(points: np.ndarray, epsilon: float) -> Job:
     from critmode.spectral.diffusion.solvers import choice
 

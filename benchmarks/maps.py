@@ -137,9 +137,8 @@ def cell_scale(shrink: int, peers: bool) -> Rows:
         side = round((cells / shrink) ** 0.5)
         with tempfile.TemporaryDirectory() as folder:
             store, out = Path(folder) / "field.zarr", Path(folder) / "results"
-            # With scattered gaps, analyze would drop most cells and have little to reduce.
-            for name, case in (("analyze", Case(gaps=0)), ("map", Case())):
-                write_store(store, side, case)
+            write_store(store, side, Case())
+            for name in ("analyze", "map"):
                 yield {"Command": name, "Cells": f"{side**2:,}"} | command(
                     name, store, "--out", out
                 )

@@ -161,10 +161,27 @@ def rolling(shrink: int, peers: bool) -> Rows:
         yield {"Program": name, **cost(result, other), "Relative difference": f"{difference:.0e}"}
 
 
+def verdict(shrink: int, peers: bool) -> Rows:
+    rng = np.random.default_rng(0)
+    mixture = rng.normal(size=(12, 12))
+
+    def record(n: int, slowest: float) -> np.ndarray:
+        factors = np.exp(-np.append(slowest, np.linspace(0.5, 2, 11)))
+        return np.transpose([lfilter([1], [1, -a], rng.normal(size=n)) for a in factors]) @ mixture
+
+    for n in (2000 // shrink, 20_000 // shrink, 200_000 // shrink):
+        job = partial(measure, "verdict_critmode", far=record(n, 0.3), near=record(n, 0.08))
+        yield {
+            "Data": f"2 × {n:,} × 12",
+            "Default": f"{job(diagnostics=True)['seconds']:.2g} s",
+            "`diagnostics=False`": f"{job(diagnostics=False)['seconds']:.2g} s",
+        }
+
+
 SUITES = {
     suite.__name__.replace("_", "-"): suite
     for suite in (
-        *(diffusion_map, scale, scale_wide, simulation, fokker_planck, rolling),
+        *(diffusion_map, scale, scale_wide, simulation, fokker_planck, rolling, verdict),
         *(maps.cell_skill, maps.cell_speed, maps.cell_workers, maps.cell_scale),
     )
 }
