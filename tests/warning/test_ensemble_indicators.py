@@ -22,9 +22,23 @@ def test_accumulated_indicators_equal_those_of_stored_paths():
 
     last = detrend(x[:, -50:])
     assert found["window"][-1] == pytest.approx(17.55)
+    assert found["window_end"][-1] == pytest.approx(20)
     assert found["window_variance"][-1] == pytest.approx(last.var(axis=1, ddof=2).mean())
     lagged = np.mean([np.corrcoef(row[1:], row[:-1])[0, 1] for row in last])
     assert found["window_autocorrelation"][-1] == pytest.approx(lagged, abs=1e-3)
+
+
+def test_a_shift_moves_the_states_of_one_observable_only():
+    ensemble = Ensemble(DoubleWell1D(sigma=0.1), duration=5, dt=0.05, members=40)
+    cubes = {"moved": lambda x: x[0] ** 3, "unmoved": lambda x: x[0] ** 3}
+    found = ensemble_indicators(ensemble, cubes, 2, shifts={"moved": ensemble.time[None]})
+    x = ensemble.paths()["state"].values[..., 0]
+    expected = np.var([(x + ensemble.time) ** 3, x**3], axis=1, ddof=1)
+    assert found["variance"].values == pytest.approx(expected)
+    with pytest.raises(InputError, match="no observable of that name"):
+        ensemble_indicators(ensemble, cubes, 2, shifts={"other": ensemble.time[None]})
+    with pytest.raises(InputError, match=r"of shape \(1, 101\)"):
+        ensemble_indicators(ensemble, cubes, 2, shifts={"moved": np.zeros((1, 5))})
 
 
 def test_the_normal_form_gives_back_its_control_and_its_tipping_time():

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, combinations_with_replacement
 from math import comb
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,6 +15,9 @@ from critmode.errors import InputError
 from critmode.observables.checks import paired
 
 MAX_SUBSETS = 20_000
+
+# c + Σ_j z_j p_j(z), as the constant c and the pairs (j, p_j).
+Nested = tuple[float, list[tuple[int, "Nested"]]]
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,16 @@ class Polynomial:
 
     def __call__(self, points: ArrayLike) -> NDArray[np.float64]:
         """Evaluate at ``points`` (..., variable), which have all the fitted data's columns."""
-        z = (np.asarray(points, dtype=float)[..., self.columns] - self.center) / self.scale
-        return _monomials(z, self.powers) @ self.coefficients
+        array = np.asarray(points, dtype=float)
+        z = [
+            (array[..., column] - center) / scale
+            for column, center, scale in zip(self.columns, self.center, self.scale, strict=True)
+        ]
+        return _horner(z, self._nested) + np.zeros(array.shape[:-1])
+
+    @cached_property
+    def _nested(self) -> Nested:
+        return _nest(self.powers, self.coefficients)
 
     def to_dataset(self) -> xr.Dataset:
         return xr.Dataset(
@@ -105,6 +118,22 @@ def search_subsets(
         )
     fits = [fit_polynomial(points, mode, degree, subset) for subset in combinations(pool, size)]
     return sorted(fits, key=lambda fit: -fit.r_squared)
+
+
+def _nest(powers: NDArray[np.intp], coefficients: NDArray[np.float64]) -> Nested:
+    rest, parts = np.ones(len(powers), bool), []
+    for factor, unit in enumerate(np.eye(powers.shape[1], dtype=np.intp)):
+        if (divisible := rest & (powers[:, factor] > 0)).any():
+            parts.append((factor, _nest(powers[divisible] - unit, coefficients[divisible])))
+            rest &= ~divisible
+    return float(coefficients[rest].sum()), parts
+
+
+def _horner(z: Sequence[NDArray[np.float64]], polynomial: Nested) -> Any:
+    total, parts = polynomial
+    for factor, inner in parts:
+        total += z[factor] * _horner(z, inner)
+    return total
 
 
 def _monomials(z: NDArray[np.float64], powers: NDArray[np.intp]) -> NDArray[np.float64]:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from critmode.compiled import compiled
 from critmode.errors import InputError
 from critmode.simulation import Ensemble
 
@@ -20,13 +21,18 @@ def ensemble_indicators(
     observables: Mapping[str, Callable[[Array], Array]],
     window: float,
     until: float | None = None,
+    shifts: Mapping[str, Array] | None = None,
 ) -> xr.Dataset:
     """Indicators of each observable, over the members that have not escaped by ``until``.
 
     An observable maps states (variable, ...) to values. ``variance`` and ``autocorrelation`` are
     taken across members at each time. ``window_variance`` and ``window_autocorrelation`` are what
     one record gives: taken along time in linearly detrended, half-overlapping windows of length
-    ``window``, and averaged over members. No path is stored.
+    ``window``, and averaged over members. The coordinate ``window`` is their centre, and
+    ``window_end`` their end. No path is stored.
+
+    ``shifts`` (variable, time) are added to the states before the observable of that name sees
+    them, which keeps a fitted observable where it was learnt while the ensemble drifts.
     """
     time = ensemble.time[ensemble.time <= (np.inf if until is None else until)]
     n_times, interval = len(time), float(ensemble.time[1])
@@ -34,15 +40,20 @@ def ensemble_indicators(
     if not 4 <= width <= n_times:
         raise InputError(f"a window of {window} must hold from 4 to all {n_times} samples")
     starts = np.arange(n_times - width, -1, -(width // 2))[::-1]
+    moves = _checked_shifts(shifts or {}, observables, ensemble.model.dim, n_times)
     # Sums of squares about a point near the data keep their digits.
-    levels = [observable(ensemble.origin) for observable in observables.values()]
+    levels = {
+        name: observable(ensemble.origin + (moves[name][:, 0, 0] if name in moves else 0))
+        for name, observable in observables.items()
+    }
 
     def sums(paths: Array) -> Array:
         rows, values = [], np.empty(paths.shape[1:])
-        for observable, level in zip(observables.values(), levels, strict=True):
+        for name, observable in observables.items():
             for first in range(0, n_times, CHUNK):
                 part = slice(first, first + CHUNK)
-                np.subtract(observable(paths[:, part]), level, out=values[part])
+                states = paths[:, part] + moves[name][:, part] if name in moves else paths[:, part]
+                np.subtract(observable(states), levels[name], out=values[part])
             rows.append(np.r_[_moment_sums(values), _window_sums(values, starts, width)])
         return np.array(rows)
 
@@ -68,26 +79,66 @@ def ensemble_indicators(
             "observable": list(observables),
             "time": ("time", time, units),
             "window": ("window", (time[starts] + time[starts + width - 1]) / 2, units),
+            "window_end": ("window", time[starts + width - 1], units),
         },
         attrs={**ensemble.attrs(), "interval": interval, "n_escaped": ensemble.members - count},
     )
 
 
+def _checked_shifts(
+    shifts: Mapping[str, Array], observables: Mapping[str, object], dim: int, n_times: int
+) -> dict[str, Array]:
+    """Each shift as (variable, time, 1)."""
+    moves = {}
+    for name, shift in shifts.items():
+        if name not in observables:
+            raise InputError(f"there is a shift for {name!r}, but no observable of that name")
+        move = np.atleast_2d(np.asarray(shift, dtype=float))[:, :n_times]
+        if move.shape != (dim, n_times) or not np.isfinite(move).all():
+            raise InputError(f"the shift of {name!r} must be finite, of shape {(dim, n_times)}")
+        moves[name] = move[..., None]
+    return moves
+
+
+@compiled(fastmath={"reassoc"})
 def _moment_sums(values: Array) -> Array:
     """Σx_t, Σx_t² and Σx_t x_{t−1} over the members of (time, member)."""
-    product = np.einsum("tm,tm->t", values[1:], values[:-1])
-    return np.r_[values.sum(axis=1), np.einsum("tm,tm->t", values, values), 0.0, product]
+    sums = np.empty((3, len(values)))
+    for t in range(len(values)):
+        row, before = values[t], values[max(t - 1, 0)]
+        total = square = product = 0.0
+        for member in range(len(row)):
+            total += row[member]
+            square += row[member] * row[member]
+            product += row[member] * before[member]
+        sums[0, t], sums[1, t], sums[2, t] = total, square, product
+    return sums.ravel()
 
 
+@compiled(error_model="numpy")
 def _window_sums(values: Array, starts: NDArray[np.intp], width: int) -> Array:
     """Each window's variance, then each window's autocorrelation, summed over the members."""
-    line = np.linalg.qr(np.vander(np.linspace(-1, 1, width), 2))[0]
+    members = values.shape[1]
+    line = np.arange(width) - (width - 1) / 2
     sums = np.empty((2, len(starts)))
     for index, start in enumerate(starts):
-        part = values[start : start + width]
-        residual = part - line @ (line.T @ part)
-        square = np.einsum("tm,tm->m", residual, residual)
-        product = np.einsum("tm,tm->m", residual[1:], residual[:-1])
-        spread = np.sqrt((square - residual[0] ** 2) * (square - residual[-1] ** 2))
-        sums[:, index] = square.sum() / (width - 2), (product / spread).sum()
+        mean, slope = np.zeros(members), np.zeros(members)
+        for t in range(width):
+            row, place = values[start + t], line[t]
+            for member in range(members):
+                mean[member] += row[member]
+                slope[member] += row[member] * place
+        mean /= width
+        slope /= (line * line).sum()
+        square, product, last = np.zeros(members), np.zeros(members), np.zeros(members)
+        for t in range(width):
+            row, place = values[start + t], line[t]
+            for member in range(members):
+                residual = row[member] - mean[member] - slope[member] * place
+                square[member] += residual * residual
+                product[member] += residual * last[member]
+                last[member] = residual
+        first = values[start] - mean - slope * line[0]
+        spread = np.sqrt((square - first**2) * (square - last**2))
+        sums[0, index], sums[1, index] = square.sum() / (width - 2), (product / spread).sum()
     return sums.ravel()
