@@ -1,5 +1,6 @@
 # The settings of Figures 1-9, at the paper's sizes. config/README.md explains each key.
 seed: 0
+n_seeds: 10
 expected_claims: full
 
 branches:
@@ -34,7 +35,7 @@ spectra:
   crossing:
     model: DoubleWell2D
     sigma: 0.3
-    controls: {start: 0.1, stop: 1.8, num: 18}
+    controls: {start: 0.1, stop: 1.8, num: 69}
     n_modes: 8
     n_points: [110, 180]
   modes_far:
@@ -48,6 +49,12 @@ spectra:
     sigma: 0.3
     controls: [1.0]
     n_modes: 5
+    keep_functions: true
+  modes_shallow:
+    model: DoubleWell2D
+    sigma: 0.3
+    controls: [0.5]
+    n_modes: 10
     keep_functions: true
 
 samples:
@@ -80,24 +87,24 @@ samples:
     sigma: 0.09
     controls: [0.25, 0.5, 0.75, 1.0, 1.25, 1.4, 1.5, 1.6, 1.65]
     points: 15000
-    members: 512
+    members: 2048
     threshold: 0.2
     dt: 0.005
     burn_in: 10
-    duration: 24.6
-    sample_interval: 0.165
+    duration: 24
+    sample_interval: 1
     run_on: 5
   five_box:
     model: FiveBox
     sigma: 1.0e-6
     controls: [0.25, 0.315]
     points: 15000
-    members: 256
+    members: 1536
     threshold: 0.0
     dt: 0.1
     burn_in: 1500
-    duration: 4470
-    sample_interval: 30
+    duration: 6000
+    sample_interval: 400
     run_on: 1000
 
 maps:
@@ -115,7 +122,7 @@ fit_variables:
 
 agreement:
   both_wells: {spectrum: modes_far, modes: [1, 2, 3, 4]}
-  shallow_well: {spectrum: modes_near, modes: [2, 3]}
+  shallow_well: {spectrum: modes_shallow, modes: [4, 9]}
 
 reference:
   quiet_well: 0.25

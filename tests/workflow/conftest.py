@@ -37,7 +37,7 @@ class Workflow:
 
     def pending(self, *arguments):
         """The rules that a run would execute."""
-        output = self("--dry-run", "--quiet", "rules", *arguments)
+        output = self(*arguments, "--dry-run", "--quiet", "rules")
         table = output.partition("Job stats:")[2].partition("total")[0].splitlines()[3:]
         return {line.split()[0] for line in table}
 
@@ -61,4 +61,12 @@ def fresh(checkout, tmp_path):
 def finished(checkout):
     workflow = Workflow(checkout, checkout.with_name("a run"))
     workflow("reproduce-all")
+    return workflow
+
+
+@pytest.fixture(scope="session")
+def begun(checkout):
+    """A run of one short job, for the tests that need no whole reproduction."""
+    workflow = Workflow(checkout, checkout.with_name("a begun run"))
+    workflow("results/spectra/modes_1d.nc")
     return workflow

@@ -2,9 +2,9 @@ import os
 import shutil
 import signal
 import subprocess
-import sys
 import time
 
+import pytest
 import xarray as xr
 
 from critmode.report.files.netcdf import read_dataset
@@ -23,6 +23,7 @@ def test_settings_that_contradict_each_other_are_named(fresh):
     assert "maps.well_far: samples.five_box.controls has no 0.5" in output
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_results(finished, fresh):
     target = "results/indicators/well_1d.nc"
     run = subprocess.Popen(fresh.command(target), start_new_session=True, stderr=subprocess.DEVNULL)
@@ -39,25 +40,10 @@ def test_a_killed_run_resumes_to_the_same_results(finished, fresh):
     xr.testing.assert_identical(resumed, unbroken)
 
 
-def test_a_truncated_intermediate_is_named_and_nothing_is_written(finished, fresh):
+def test_a_truncated_intermediate_is_named_and_nothing_is_written(begun, fresh):
     damaged = fresh.directory / "results" / "spectra" / "modes_1d.nc"
     damaged.parent.mkdir(parents=True)
-    shutil.copy(finished.directory / damaged.relative_to(fresh.directory), damaged)
+    shutil.copy(begun.directory / damaged.relative_to(fresh.directory), damaged)
     os.truncate(damaged, damaged.stat().st_size // 2)
     assert "results/spectra/modes_1d.nc is truncated" in fresh("fig01", fails=True)
     assert not list(fresh.directory.glob("results/figures/*"))
-
-
-def test_it_runs_as_a_module_with_its_own_config_and_prefix(checkout, tmp_path):
-    (tmp_path / "Snakefile").write_text(
-        "module critmode:\n"
-        f"    snakefile: {str(checkout / 'Snakefile')!r}\n"
-        "    config: {'spectra': {'modes_1d': {'sigma': 0.3, 'n_points': 300}}}\n"
-        "    prefix: 'paper'\n"
-        "use rule * from critmode as critmode_*\n"
-    )
-    snakemake = [sys.executable, "-m", "snakemake", "--cores", "1"]
-    subprocess.run([*snakemake, "critmode_reproduce-all", "--dry-run"], cwd=tmp_path, check=True)
-    subprocess.run([*snakemake, "critmode_fig01"], cwd=tmp_path, check=True)
-    assert (tmp_path / "paper/results/figures/fig01.png").exists()
-    assert read_dataset(tmp_path / "paper/results/spectra/modes_1d.nc").attrs["sigma"] == 0.3

@@ -9,6 +9,8 @@ from matplotlib.image import imread
 
 from critmode.report.files.netcdf import read_dataset
 
+pytestmark = pytest.mark.slow
+
 END = {"claims", "provenance", "reproduce-all"}
 
 
@@ -38,6 +40,23 @@ def test_every_figure_has_claims(finished):
     assert all(f"| {row['id']} |" in table for row in rows)
 
 
+def test_every_claim_on_figures_1_to_9_has_a_control(finished):
+    rows = json.loads((finished.directory / "results" / "claims.json").read_text())
+    assert not [row["id"] for row in rows if not (row["control"] or row["id"].startswith("ocean"))]
+
+
+def test_the_first_seed_of_the_claims_is_that_of_the_figures(finished):
+    def read(name):
+        return read_dataset(finished.directory / "results" / f"{name}.nc")
+
+    drawn = read("tipping/well_2d")["predicted"]
+    judged = read("repeats/ramps/well_2d")["predicted"][0].sel(observable=drawn["observable"])
+    assert judged.values == pytest.approx(drawn.values, rel=1e-6)
+    maps = read("repeats/samples/five_box").sel(map="box_near", scaling="standardised")
+    drawn = read("observables/box_near")["spearman"]
+    assert maps["spearman"][0].values == pytest.approx(drawn.values, abs=1e-6)
+
+
 def test_a_change_of_status_fails_the_check(finished):
     finished("check-claims")
     expected = finished.checkout / "resources" / "claims" / "quick.tsv"
@@ -61,16 +80,18 @@ def test_a_second_run_does_nothing(finished):
 def test_a_parameter_reruns_only_what_depends_on_it(finished):
     with edited(finished.checkout / "config" / "config.yaml", "window: 40", "window: 30"):
         pending = finished.pending()
-    assert pending == {"accumulate_indicators", "predict_tipping", "fig08", "fig09"} | END
+    stages = {"accumulate_indicators", "predict_tipping", "repeat_ramp"}
+    assert pending == stages | {"fig08", "fig09"} | END
 
 
 @pytest.mark.parametrize(
     ("source", "expected"),
     [
-        ("plots/eigenvalues.py", {"fig02", "provenance", "reproduce-all"}),
+        ("studies/paper/plots/eigenvalues.py", {"fig02", "provenance", "reproduce-all"}),
         (
-            "spectral/chang_cooper.py",
-            {"solve_spectrum", "compare_modes", "fig01", "fig02", "fig03", "fig04"} | END,
+            "spectral/generator/chang_cooper.py",
+            {"solve_spectrum", "compare_modes", "repeat_maps", "fig01", "fig02", "fig03", "fig04"}
+            | END,
         ),
     ],
 )

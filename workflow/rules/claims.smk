@@ -3,11 +3,8 @@ CLAIM_SOURCES = [
     *expand("branches/{case}", case=["well_1d", "well_2d", "five_box"]),
     *expand("spectra/{case}", case=["modes_1d", "modes_far", "modes_near"]),
     *expand("spectra/{case}", case=["strong_noise", "weak_noise", "crossing"]),
-    *expand("agreement/{case}", case=["both_wells", "shallow_well"]),
-    *expand("observables/{case}", case=["shallow_well", "well_far", "well_near"]),
-    *expand("observables/{case}", case=["box_far", "box_near"]),
-    *expand("variance/{case}", case=["well_near", "box_near"]),
-    *expand("tipping/{case}", case=["well_1d", "well_2d"]),
+    *sorted({f"repeats/samples/{config['maps'][name]['sample']}" for name in JUDGED_MAPS}),
+    *expand("repeats/ramps/{case}", case=["well_1d", "well_2d"]),
 ]
 PAPER_RESULTS = [
     *expand("results/figures/{figure}.{kind}", figure=FIGURES, kind=["png", "pdf"]),

@@ -56,9 +56,9 @@ def figure_files(name, category="Figures"):
     return [png, f"results/figures/{name}.pdf"]
 
 
-def seeded(group, name):
-    """A case's settings with a seed of its own, derived from the config's."""
-    seed = zlib.crc32(f"{config['seed']} {group} {name}".encode())
+def seeded(group, name, draw=0):
+    """A case's settings with a seed of its own, derived from the config's. Figures show draw 0."""
+    seed = zlib.crc32(f"{config['seed']} {group} {name} {draw or ''}".rstrip().encode())
     return config[group][name] | {"seed": seed}
 
 

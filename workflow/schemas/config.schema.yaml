@@ -12,6 +12,7 @@ $defs:
 
 properties:
   seed: {type: integer, minimum: 0}
+  n_seeds: {$ref: "#/$defs/count"}
   expected_claims: {enum: [full, quick]}
 
   branches:

@@ -7,11 +7,20 @@ from typing import Any
 
 import xarray as xr
 
-from critmode.studies.claim import Claim
-from critmode.studies.paper.claims import coordinates, predictions, spectra
+from critmode.studies.claim import Claim, short
+from critmode.studies.paper.claims import coordinates, fits, modes, predictions, sweeps
 
 Row = Mapping[str, Any]
-COLUMNS = ("id", "figure", "claim", "paper", "ours", "tolerance", "status", "note")
+COLUMNS = (
+    *("id", "figure", "claim", "paper", "ours", "range", "passing"),
+    *("tolerance", "control", "status", "note"),
+)
+LEGEND = """\
+A random result of Figures 4-9 is measured on each seed, and a result of Figure 1 at each β.
+`ours` is the median (for a name, the most common), and it decides the status. `range` and
+`passing` show the single values. `control` is the same measure where the claim is false; a row
+whose control passes too is `inconclusive`. "Unstandardised" is the median, and the number that
+pass, when the diffusion map leaves the variables unscaled; it has no say in the status."""
 
 
 def paper_claims(results: Mapping[str, xr.Dataset]) -> list[Row]:
@@ -20,22 +29,27 @@ def paper_claims(results: Mapping[str, xr.Dataset]) -> list[Row]:
     def of(stage: str, *cases: str) -> list[xr.Dataset]:
         return [results[f"{stage}/{case}"] for case in cases]
 
-    fold = results["branches/well_1d"]["fold_control"].values[0]
-    strong, weak, crossing = of("spectra", "strong_noise", "weak_noise", "crossing")
-    maps = of("observables", "shallow_well", "well_far", "well_near", "box_far", "box_near")
-    _, well_far, well_near, box_far, box_near = maps
+    maps = {
+        name: result.sel(map=name)
+        for result in results.values()
+        if "map" in result.dims
+        for name in result["map"].values
+    }
+    branches = of("branches", "well_1d", "well_2d", "five_box")
+    ramps = of("repeats/ramps", "well_1d", "well_2d")
+    noises = of("spectra", "strong_noise", "weak_noise", "crossing")
     claims: list[Claim] = [
-        *spectra.fold_claims(*of("branches", "well_1d", "well_2d", "five_box")),
-        *spectra.mode_claims(*of("spectra", "modes_1d", "modes_far", "modes_near")),
-        *spectra.sweep_claims(strong, weak, crossing, fold),
-        *coordinates.agreement_claims(*of("agreement", "both_wells", "shallow_well")),
-        *coordinates.harmonic_claims(*maps),
-        *coordinates.well_claims(
-            well_near, results["variance/well_near"], well_far["control"].item()
-        ),
-        *coordinates.box_claims(box_far, box_near, results["variance/box_near"]),
-        *predictions.one_variable_claims(results["tipping/well_1d"]),
-        *predictions.observable_claims(results["tipping/well_2d"]),
+        *sweeps.fold_claims(*branches),
+        *modes.line_claims(results["spectra/modes_1d"]),
+        *modes.plane_claims(*of("spectra", "modes_far", "modes_near")),
+        *sweeps.sweep_claims(branches[0]["fold_control"].values[0], *noises),
+        *coordinates.agreement_claims(maps["both_wells"], maps["shallow_well"]),
+        *coordinates.harmonic_claims(maps),
+        *coordinates.salinity_claims(maps["box_far"], maps["box_near"]),
+        *fits.well_claims(maps["well_far"], maps["well_near"]),
+        *fits.box_claims(maps["box_far"], maps["box_near"]),
+        *predictions.one_variable_claims(*ramps),
+        *predictions.observable_claims(ramps[1]),
     ]
     return [asdict(claim) for claim in sorted(claims, key=lambda claim: int(claim.figure))]
 
@@ -43,9 +57,10 @@ def paper_claims(results: Mapping[str, xr.Dataset]) -> list[Row]:
 def as_markdown(rows: Sequence[Row]) -> str:
     counts = Counter(row["status"] for row in rows)
     tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
-    lines = [COLUMNS, ["---"] * len(COLUMNS), *([_cell(row[c]) for c in COLUMNS] for row in rows)]
+    lines = [COLUMNS, ["---"] * len(COLUMNS), *map(_cells, rows)]
     table = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-    return f"# The paper's claims beside our results\n\n{len(rows)} claims: {tally}.\n\n{table}"
+    title = "# The paper's claims beside our results"
+    return f"{title}\n\n{len(rows)} claims: {tally}.\n\n{LEGEND}\n\n{table}"
 
 
 def as_statuses(rows: Iterable[Row]) -> str:
@@ -53,7 +68,13 @@ def as_statuses(rows: Iterable[Row]) -> str:
     return "".join(f"{row['id']}\t{row['status']}\n" for row in rows)
 
 
-def _cell(value: object) -> str:
-    if value is None:
-        return "not finite"
-    return (f"{value:.6g}" if isinstance(value, float) else str(value)).replace("|", r"\|")
+def _cells(row: Row) -> list[str]:
+    cells, values = {"range": "", "passing": "", "control": "", **row}, row.get("values", ())
+    if len(values) > 1:
+        numbers = [value for value in values if isinstance(value, float)]
+        ends = [min(numbers), max(numbers)] if numbers else []
+        others = sorted({short(value) for value in values if not isinstance(value, float)})
+        cells["range"] = "; ".join(filter(None, [" to ".join(map(short, ends)), *others]))
+        cells["passing"] = f"{row['passed']} of {len(values)}"
+        cells["ours"] = short(row["ours"])
+    return [short(cells[column], 6).replace("|", r"\|") for column in COLUMNS]

@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.contour import QuadContourSet
-from matplotlib.ticker import MaxNLocator
 
 from critmode.report.plots.style import BALANCE, GREEN
 
@@ -19,6 +18,8 @@ EDGE_MARK: dict[str, Any] = {"marker": "^", "color": GREEN, "mec": "w", "ms": 7,
 # For fields scaled to a peak of 1. Even steps would hide the weak lobes of an eigenfunction.
 LOBE_STEPS = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9])
 LOBE_TICKS = [-0.5, -0.1, 0, 0.1, 0.5]
+# ξ1 has variance 1 on the data, and its fits grow far beyond that towards the edge state.
+FIT_STEPS = np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 12, 16])
 
 
 def symbol(name: str) -> str:
@@ -55,16 +56,26 @@ def mark_states(panel: Axes, case: xr.Dataset, names: Sequence[str], scale: floa
         panel.annotate("", tip, tail, arrowprops={"arrowstyle": "-|>", "color": GREEN, "lw": 1.5})
 
 
-def fitted_field(panel: Axes, case: xr.Dataset, fit: str, scale: float = 1) -> None:
-    """A polynomial fit of ξ1 over its two variables, with a colour bar and the landmarks."""
+def fitted_field(
+    panel: Axes, case: xr.Dataset, fit: str, scale: float = 1, dots: bool = False
+) -> None:
+    """A polynomial fit of ξ1 over its two variables, with a colour bar and the landmarks.
+
+    ``dots`` adds some of the data, filled with the colour of their own ξ1.
+    """
     names = [case[axis].attrs["long_name"] for axis in "uv"]
-    field, edge = case[f"{fit}_field"], case["edge"].sel(variable=names).values
-    at_edge = field.sel(u=edge[0], v=edge[1], method="nearest")
-    limit = max(float(abs(case["xi"].sel(component=1)).max()), min(abs(float(at_edge)), 40))
-    steps = np.asarray(MaxNLocator(10).tick_values(0, limit)[1:])
+    field = case[f"{fit}_field"]
+    steps = FIT_STEPS[: max(np.searchsorted(FIT_STEPS, abs(field).max()), 1)]
     filled = signed_field(panel, scale * case["u"], scale * case["v"], field, steps)
-    ticks = [*-steps[1::2], 0, *steps[1::2]]
-    panel.figure.colorbar(filled, ax=panel, ticks=ticks, label=rf"{fit} fit of $\xi_1$")
+    ticks = [*-steps[2::2], 0, *steps[2::2]]
+    label = rf"{fit} fit of $\xi_1$"
+    panel.figure.colorbar(filled, ax=panel, ticks=ticks, format="${x:g}$", label=label)
+    if dots:
+        shown = case.isel(sample=slice(None, None, max(case.sizes["sample"] // 600, 1)))
+        xi = shown["xi"].sel(component=1).values
+        colours = filled.to_rgba(np.digitize(xi, list(filled.levels)) - 1)
+        u, v = scale * shown["state"].sel(variable=names).values.T
+        panel.scatter(u, v, s=5, c=colours, edgecolors="0.2", linewidths=0.15)
     mark_states(panel, case, names, scale)
     panel.set(xlabel=symbol(names[0]), ylabel=symbol(names[1]))
 

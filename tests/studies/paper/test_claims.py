@@ -25,4 +25,27 @@ def test_the_status_follows_from_the_numbers(holds, fails):
 
 def test_bars_in_a_claim_do_not_split_its_row():
     row = as_markdown([asdict(SAID.near(NAN, 0.5, 0.1))]).splitlines()[-1]
-    assert row == r"| id | 1 | \|λ1\| is small | 0.5 | not finite | ± 0.1 | differs |  |"
+    assert row == r"| id | 1 | \|λ1\| is small | 0.5 | not finite |  |  | ± 0.1 |  | differs |  |"
+
+
+def test_the_median_decides_and_the_table_shows_the_spread():
+    lucky, unlucky = (SAID.at_least(values, "large", 2) for values in ([9, 1, 1.5], [0, 3, 2.5]))
+    assert (lucky.status, unlucky.status) == ("differs", "reproduced")
+    assert "| 1.5 | 1 to 9 | 1 of 3 |" in as_markdown([asdict(lucky)])
+    assert SAID.at_least([3, 3, NAN], "large", 2).status == "differs"
+
+
+def test_names_are_judged_by_the_most_common():
+    row = SAID.equals(["b", "a", "a"], "a")
+    assert "| a | a; b | 2 of 3 | equal |  | reproduced |" in as_markdown([asdict(row)])
+
+
+def test_a_control_that_passes_makes_the_row_inconclusive():
+    assert SAID.unlike("other", [1, 1, 3]).at_least(3, "large", 2).status == "reproduced"
+    row = SAID.unlike("other", [1, 3, 3]).at_least(3, "large", 2)
+    assert (row.status, row.control) == ("inconclusive", "other: 3")
+
+
+def test_a_variant_is_noted_and_has_no_say():
+    row = SAID.varied("Otherwise", [1, 3, 4]).at_least(1, "large", 2)
+    assert (row.status, row.note) == ("differs", "Otherwise: 3 (2 of 3).")

@@ -5,13 +5,16 @@ The references come from one seed each, so the tolerances allow for sampling err
 
 import numpy as np
 import pytest
+import xarray as xr
 
 from critmode import InputError
+from critmode.studies.paper.claims.modes import line_claims
 from critmode.studies.paper.coordinates import diffusion_coordinates
 from critmode.studies.paper.observables import fit_observables, named_observables
 from critmode.studies.paper.predictions import predict_tipping
 from critmode.studies.paper.ramps import ramp_ensemble, simulate_ramp
 from critmode.studies.paper.samples import sample_states
+from critmode.studies.paper.shapes import measure_shapes
 from critmode.studies.paper.skeleton import branch
 from critmode.studies.paper.spectra import spectrum_sweep
 from critmode.studies.paper.variance import compare_variance
@@ -52,14 +55,54 @@ def test_tipping_times_of_figure_8():
     assert found["predicted"].sel(estimator="ensemble")[0].values == pytest.approx(
         [387, 438], abs=6
     )
+    # Dating a window at its end moves each of its points, and so the line, by half its length.
+    delay = found["predicted"].sel(estimator="window") - found["predicted"].sel(estimator="centred")
+    assert delay[0].values == pytest.approx(20, abs=5)
 
 
 def test_the_two_slow_modes_trade_places():
-    sweep = spectrum_sweep("DoubleWell2D", 0.3, [0.4, 1.0, 1.8], n_modes=6, n_points=(90, 140))
+    sweep = spectrum_sweep("DoubleWell2D", 0.3, [0.5, 1.0, 1.8], n_modes=5, n_points=(70, 110))
     assert sweep["lateral_mode"].values.tolist() == [2, 4, -1]
-    assert sweep["critical_mode"].values.tolist()[1:] == [2, -1]
+    assert sweep["critical_mode"].values.tolist() == [4, 2, -1]
+
+
+def test_the_claims_on_figure_1_hold_and_fail_for_swapped_modes():
+    spectrum = spectrum_sweep("DoubleWell1D", 0.25, [0.18, 0.3, 0.6], 4, 600, keep_functions=True)
+    assert spectrum["escape_time"].isnull().values.tolist() == [False, False, True]
+    rows = list(line_claims(spectrum))
+    assert {(row.status, len(row.values)) for row in rows} == {("reproduced", 2)}
+    swapped = spectrum.isel(mode=[0, 3, 1, 2])
+    assert "reproduced" not in {
+        row.status for row in line_claims(swapped) if row.id != "phi2-deep-well"
+    }
+
+
+def test_a_gaussian_cloud_has_the_shapes_of_its_long_axis():
+    points = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]], 4000)
+    sample = xr.Dataset(
+        {
+            "state": (("control", "sample", "variable"), points[None]),
+            "base": (("control", "variable"), [[0.0, 0.0]]),
+            "edge": (("control", "variable"), [[-2.0, -1.0]]),
+        },
+        {"control": [0.0], "variable": ["x", "y"]},
+    )
+    coordinates = diffusion_coordinates(sample, 0.0, epsilon=0.3)
+    shapes = measure_shapes(fit_observables(sample, coordinates), coordinates)
+    assert shapes["angle"].values == pytest.approx(45 - np.degrees(np.arctan(0.5)), abs=3)
+    assert shapes["rise"].values == pytest.approx(1)
+    assert shapes["sideways"].sel(fit="linear") == pytest.approx(1, abs=0.15)
+    assert shapes["monotony"][0] > 0.99 > 0.3 > shapes["monotony"][1]
+
+
+def test_more_ensembles_follow_until_there_are_enough_points():
+    small = {**WELL, "members": 4, "duration": 9}
+    one, three = (sample_states("DoubleWell2D", 0.09, [0.5], n, seed=0, **small) for n in (40, 100))
+    assert (three["state"][:, :40] == one["state"]).all()
+    assert len(np.unique(three["state"][0], axis=0)) == 100
 
 
 def test_too_few_untipped_points_are_refused():
-    with pytest.raises(InputError, match=r"of 128 members tipped\. Raise `members`"):
-        sample_states("DoubleWell2D", 0.09, [1.65], 10_000, seed=0, threshold=0.2, **WELL)
+    small = {**WELL, "members": 8}
+    with pytest.raises(InputError, match=r"of 80 members tipped\. Raise `members`"):
+        sample_states("DoubleWell2D", 0.09, [1.5], 9000, seed=0, threshold=0.2, **small)

@@ -11,15 +11,18 @@ def compare_modes(
 ) -> xr.Dataset:
     """``correlation`` of ξ1, ξ2, ... with the backward ``modes``, at the sampled points.
 
+    ``rival`` is the best correlation with another of the ``modes``.
     ``xi_field`` is returned with the sign of its eigenfunction, so that both plot alike.
     """
     result = observables.sel(component=slice(1, len(modes)))
     at = {name: result["state"].sel(variable=name, drop=True) for name in result["variable"].values}
     phi = spectrum["backward"].isel(control=0, drop=True).sel(mode=list(modes)).interp(at)
-    phi = phi.rename(mode="component").assign_coords(component=result["component"])
-    correlation = xr.corr(result["xi"], phi, "sample")
-    return result[["state", "base", "edge"]].assign(
+    table = xr.corr(result["xi"], phi, "sample")
+    partner = result["component"].copy(data=list(modes))
+    correlation = table.sel(mode=partner).drop_vars("mode")
+    return result[["state", "base", "edge", "sampled"]].assign(
         correlation=abs(correlation),
+        rival=abs(table).where(table["mode"] != partner, 0).max("mode"),
         backward_mode=("component", list(modes)),
         xi_field=result["xi_field"] * np.sign(correlation),
     )

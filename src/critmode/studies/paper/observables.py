@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from critmode.errors import InputError
 from critmode.observables.polynomial import Polynomial, fit_polynomial, search_subsets
@@ -25,9 +26,10 @@ def fit_observables(
     """Coordinates ``xi``, signed to rise towards the edge state, with their description.
 
     ``spearman`` correlates them with each variable. ``harmonic_r2`` is the share of ξ_n that a
-    polynomial of degree n in ξ1 explains, and ``residual`` the share that the earlier ξ cannot.
+    polynomial of degree n in ξ1 explains, and ``function_r2`` the share that any function does.
     A cubic and a linear fit of ξ1 use the variables ``names``, or else the ``best_pair``;
     ``*_field`` evaluates them, and for planar models ξ itself, on a grid (u, v) over that pair.
+    ``sampled`` marks the grid points within the kernel's width of the data.
     """
     result = sample.sel(control=coordinates.attrs["control"])
     dmap = DiffusionMap.from_dataset(coordinates)
@@ -49,6 +51,7 @@ def fit_observables(
     grid = np.tile(base, (GRID_POINTS, GRID_POINTS, 1))
     grid[..., pair] = np.stack(np.meshgrid(u, v, indexing="ij"), axis=-1)
     harmonic = [fit_polynomial(xi[:, :1], mode, n + 1).r_squared for n, mode in enumerate(xi.T)]
+    with_first = [xi[:, [0, n]] for n in range(xi.shape[1])]
     spearman = [spearman_ranking(points, mode)[1] for mode in xi.T]
     variables: dict[str, Any] = {
         "xi": (("sample", "component"), xi),
@@ -56,7 +59,7 @@ def fit_observables(
         "sign": ("component", sign),
         "spearman": (("component", "variable"), spearman),
         "harmonic_r2": ("component", harmonic),
-        "residual": ("component", harmonic_residuals(xi)),
+        "function_r2": ("component", [1 - harmonic_residuals(pair)[1] for pair in with_first]),
     }
     for name, degree in FITS.items():
         fit = fit_polynomial(points, xi[:, 0], degree, pair)
@@ -66,6 +69,9 @@ def fit_observables(
     if len(base) == 2:
         field = dmap.transform(grid.reshape(-1, 2)) * sign
         variables["xi_field"] = ("u", "v", "component"), field.reshape(len(u), len(v), -1)
+        spread = points.std(axis=0)
+        distance = KDTree(points / spread).query(grid / spread)[0]
+        variables["sampled"] = ("u", "v"), distance**2 < 4 * dmap.epsilon_
     units = result["state"].attrs
     return result.assign(variables).assign_coords(
         component=np.arange(1, len(sign) + 1),

@@ -17,17 +17,20 @@ def predict_tipping(
     """Lines through the reconstructed control ``mu``, over shares of the time up to the cutoff.
 
     ``slope``, ``intercept`` and ``predicted`` are (estimator, observable, segment), where the
-    estimator is ``ensemble`` or ``window``. ``fold_time`` is when the ramp reaches the fold, and
-    ``branch_time`` when it reaches each point of the branch.
+    estimator is ``ensemble``, ``window`` or ``centred``. A ``window`` is dated at its end, when
+    its value becomes known, and a ``centred`` one at its middle. ``fold_time`` is when the ramp
+    reaches the fold, and ``branch_time`` when it reaches each point of the branch.
     """
     interval, cutoff = indicators.attrs["interval"], ramp["cutoff"].item()
     curves = {
         estimator: indicators[name].copy(data=reconstructed_control(indicators[name], interval))
         for estimator, name in (
             ("ensemble", "autocorrelation"),
-            ("window", "window_autocorrelation"),
+            ("centred", "window_autocorrelation"),
         )
     }
+    centred = curves["centred"]
+    curves["window"] = centred.assign_coords(window=centred["window_end"]).drop_vars("window_end")
 
     def fit(curve: xr.DataArray, first: float, last: float) -> tuple[float, float, float]:
         part = curve.sel({curve.dims[0]: slice(first * cutoff, last * cutoff)})

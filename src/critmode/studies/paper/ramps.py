@@ -1,5 +1,6 @@
 """Ensembles that are driven through the fold."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,8 +9,14 @@ import xarray as xr
 
 from critmode.errors import InputError
 from critmode.simulation import Ensemble
+from critmode.studies.paper.observables import FITS, named_observables
 from critmode.studies.paper.samples import staying_above
 from critmode.studies.paper.settings import build_model
+from critmode.warning.ensemble import ensemble_indicators
+
+UNMOVED = "unmoved "
+# The mean only keeps a fit near its data, so a part of the ensemble gives it well enough.
+_MEMBERS_OF_MEAN = 1024
 
 
 def ramp_ensemble(
@@ -32,3 +39,27 @@ def simulate_ramp(ensemble: Ensemble, tipped_share: float) -> xr.Dataset:
     path = replace(ensemble, members=1, inside=None).paths()["state"].isel(member=0, drop=True)
     variables = {"path": path, "tipping_time": ("member", times), "cutoff": cutoff}
     return xr.Dataset(variables, attrs=ensemble.attrs())
+
+
+def ramp_indicators(
+    ensemble: Ensemble,
+    ramp: xr.Dataset,
+    names: Sequence[str],
+    window: float,
+    observables: xr.Dataset | None = None,
+) -> xr.Dataset:
+    """The indicators of the named observables, up to the ramp's cutoff.
+
+    A fit sees each state minus the ensemble's mean, plus the mean that it was learnt at. With
+    "unmoved " before its name, it sees the states as they are.
+    """
+    cutoff = ramp["cutoff"].item()
+    named = named_observables(list(ensemble.model.variables), observables)
+    chosen = {name: named[name.removeprefix(UNMOVED)] for name in names}
+    shifts = {}
+    if observables is not None:
+        part = replace(ensemble, members=min(ensemble.members, _MEMBERS_OF_MEAN))
+        total, count = part.accumulate(lambda paths: paths.sum(axis=2), cutoff)
+        shift = observables["state"].mean("sample").values[:, None] - total / count
+        shifts = {name: shift for name in names if name in FITS}
+    return ensemble_indicators(ensemble, chosen, window, cutoff, shifts)

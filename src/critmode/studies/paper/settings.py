@@ -11,7 +11,8 @@ from critmode.errors import InputError
 from critmode.models import Model
 from critmode.models.equilibria import base_state, edge_state
 
-Controls = Sequence[float] | Mapping[str, Any]
+Settings = Mapping[str, Any]
+Controls = Sequence[float] | Settings
 
 
 def build_model(name: str, control: float, sigma: float = 0.0) -> Model:
@@ -41,3 +42,10 @@ def landmarks(model: Model) -> xr.Dataset:
 def stack_controls(parts: Sequence[xr.Dataset]) -> xr.Dataset:
     """Join results along ``control``, keeping the attributes that they share."""
     return xr.concat(parts, "control", data_vars="all", combine_attrs="drop_conflicts")
+
+
+def stack(parts: Sequence[xr.Dataset], **labels: Sequence[Any]) -> xr.Dataset:
+    """Join ``parts`` along the one new dimension that ``labels`` names."""
+    (dim,) = labels
+    joined = xr.concat(parts, dim, data_vars="all", join="outer", combine_attrs="drop_conflicts")
+    return joined.assign_coords(labels)

@@ -1,13 +1,22 @@
 """Fokker-Planck spectra of the double wells along their control parameter."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from critmode.arrays import Array
+from critmode.errors import InputError
+from critmode.models import Model
+from critmode.models.equilibria import fixed_points
 from critmode.spectral.generator.fokker_planck import fokker_planck
+from critmode.spectral.generator.passage import committor, first_passage_time
 from critmode.studies.paper.settings import Controls, build_models, landmarks, stack_controls
+
+# A path has arrived at a state within this share of the state's distance from the saddle.
+_NEIGHBOURHOOD = 0.25
 
 
 def spectrum_sweep(
@@ -20,9 +29,13 @@ def spectrum_sweep(
 ) -> xr.Dataset:
     """Eigenvalues at each control value, and with ``keep_functions`` the modes and the potential.
 
-    ``critical_mode`` is the slowest mode after the first that lives between the edge state and
-    the base state's well; ``lateral_mode`` is the slowest that lives beyond the edge state in
-    every variable. Each is −1 where there is none. A mode lives at the centre of |ψφ|.
+    ``critical_mode`` carries the most variance of the position f along the line from the base to
+    the edge state, within the base state's well: ∫ψ_n f φ_1 ∫φ_n f ψ_1 is largest.
+    ``lateral_mode`` is the slowest whose |ψφ| has its centre beyond the edge state in every
+    variable. Each is −1 where there is none.
+
+    With the functions come the ``other`` stable state, the ``committor`` from it to the base
+    state, and the mean ``escape_time`` of the way back.
     """
     parts = []
     for system in build_models(model, controls, sigma):
@@ -33,6 +46,7 @@ def spectrum_sweep(
         if keep_functions:
             grid = np.meshgrid(*(part[name] for name in system.variables), indexing="ij")
             part["potential"] = system.variables, system.potential(grid)  # type: ignore[attr-defined]
+            part = part.assign(_passage(system, part))
         else:
             part = part.drop_dims(system.variables)
         parts.append(part)
@@ -40,16 +54,41 @@ def spectrum_sweep(
 
 
 def _name_modes(spectrum: xr.Dataset) -> dict[str, Any]:
-    names = spectrum["variable"].values.tolist()
-    weight = abs(spectrum["forward"] * spectrum["backward"])
-    centre = np.transpose([spectrum[name].weighted(weight).mean(names) for name in names])
     base, edge = spectrum["base"].values, spectrum["edge"].values
-    towards_base = (centre - edge) * (base - edge)
-    tests = {
-        "critical_mode": towards_base.sum(axis=1) > 0,
-        "lateral_mode": (towards_base < 0).all(axis=1),
-    }
+    if np.isnan(edge).any():
+        return {"critical_mode": -1, "lateral_mode": -1}
+    names = spectrum["variable"].values.tolist()
+    points = np.stack(np.meshgrid(*(spectrum[name] for name in names), indexing="ij"), axis=-1)
+    offsets = points.reshape(-1, len(names)) - edge
+    psi, phi = (spectrum[key].values.reshape(-1, len(offsets)) for key in ("forward", "backward"))
+    # To a path that stays in the well, mode 1 is the stationary one.
+    edgewards = offsets @ (edge - base)
+    variance = (psi[2:] @ (edgewards * phi[1])) * (phi[2:] @ (edgewards * psi[1]))
+    beyond = (abs(psi * phi)[2:] @ offsets * (edge - base) > 0).all(axis=1)
     return {
-        name: next((mode for mode in range(2, len(holds)) if holds[mode]), -1)
-        for name, holds in tests.items()
+        "critical_mode": 2 + variance.argmax(),
+        "lateral_mode": 2 + beyond.argmax() if beyond.any() else -1,
+    }
+
+
+def _passage(system: Model, spectrum: xr.Dataset) -> dict[str, Any]:
+    base, edge = spectrum["base"].values, spectrum["edge"].values
+    shape = spectrum["potential"].shape
+    other, chance, time = np.full_like(base, np.nan), np.full(shape, np.nan), np.nan
+
+    def around(state: Array) -> Callable[[Array], Any]:
+        radius = _NEIGHBOURHOOD * np.linalg.norm(state - edge)
+        return lambda x: np.linalg.norm(x - state[:, None], axis=0) < radius
+
+    # Past the fold there is one well, and under very weak noise the escape rate underflows.
+    if np.isfinite(edge).all():
+        with suppress(InputError):
+            other = fixed_points(system)[0]
+            chance = committor(system, around(other), around(base), shape).values
+            times = first_passage_time(system, around(other), shape)
+            time = times.interp(dict(zip(system.variables, base, strict=True))).item()
+    return {
+        "other": ("variable", other),
+        "committor": (system.variables, chance),
+        "escape_time": time,
     }

@@ -38,4 +38,16 @@ def projections(panels: list[Axes], case: xr.Dataset, **colour: Any) -> Any:
     for panel, n in zip(panels, (2, 3), strict=True):
         points = cloud(panel, *case["xi"].sel(component=[1, n]).values.T, **colour)
         panel.set(xlabel=r"$\xi_1$", ylabel=rf"$\xi_{n}$")
+        _leave_out_strays(panel, case["xi"].sel(component=n))
     return points
+
+
+def _leave_out_strays(panel: Axes, values: xr.DataArray) -> None:
+    """A few far points would flatten the rest. The panel says how many are off its scale."""
+    low, high = values.quantile([0.0005, 0.9995]).values
+    low, high = 1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low
+    if strays := int(((values < low) | (values > high)).sum()):
+        kept = values.where((low <= values) & (values <= high))
+        margin = 0.05 * float(kept.max() - kept.min())
+        panel.set_ylim(float(kept.min()) - margin, float(kept.max()) + 3 * margin)
+        panel.annotate(f"{strays} off the scale", (0.04, 0.92), xycoords="axes fraction", size=6)

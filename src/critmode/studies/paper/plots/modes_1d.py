@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from critmode.report.plots.style import GREEN, PAGE_WIDTH, letter_panels
+from critmode.report.plots.style import GREEN, PAGE_WIDTH, RED, letter_panels
 
 REACH = 1.2
 INFLECTION = 6**-0.5
@@ -27,6 +27,11 @@ def eigenfunctions_1d(spectrum: xr.Dataset) -> Figure:
             phi = sign * phi / (sign * phi).max()
             panels[0, mode].plot(x, sign * case["forward"][mode], color=shade)
             panels[1, mode].plot(x, phi, color=shade)
+            if mode == 1 and np.isfinite(case["other"]).all():
+                wells = [case["other"].item(), case["base"].item()]
+                low, high = phi.interp(x=wells).values
+                chance = low + (high - low) * case["committor"].sel(x=slice(*wells))
+                panels[1, 1].plot(chance["x"], chance, ":", color=RED, lw=0.8, zorder=3)
             if mode == 2:
                 (saddle,) = panels[1, 2].plot(
                     edge, phi.interp(x=edge), "o", color=GREEN, ms=3, zorder=3
@@ -41,6 +46,7 @@ def eigenfunctions_1d(spectrum: xr.Dataset) -> Figure:
     panels[1, 3].set_ylim(bottom=max(panels[1, 3].get_ylim()[0], -3), top=1.15)
     saddle.set(label="saddle", linestyle="")
     line.set_label("inflection point")
-    figure.legend(loc="outside lower center", ncols=7)
+    panels[1, 1].plot([], [], ":", color=RED, label="committor")
+    figure.legend(loc="outside lower center", ncols=8, columnspacing=1.2)
     letter_panels(panels.flat)
     return figure

@@ -27,16 +27,16 @@ def eigenfunctions_2d(
     panels = figure.subplots(4, 5, sharex=True, sharey=True)
     for rows, spectrum, route in ((panels[:2], far, far_route), (panels[2:], near, near_route)):
         case = spectrum.isel(control=0).sel(VIEW)
-        for mode in range(5):
+        _density(rows[0, 0], case)
+        for mode in range(1, 5):
             psi, phi = case["forward"][mode], case["backward"][mode]
             filled = signed_field(
                 rows[0, mode], case["x"], case["y"], psi / abs(psi).max(), LOBE_STEPS
             )
             rows[0, mode].set_title(rf"$\psi_{mode}$")
-            if mode:
-                signed_field(rows[1, mode], case["x"], case["y"], phi / abs(phi).max(), LOBE_STEPS)
-                rate = f"{case['eigenvalue'][mode].item():.3g}"
-                rows[1, mode].set_title(rf"$\phi_{mode}$, $\lambda = {rate}$", loc="right")
+            signed_field(rows[1, mode], case["x"], case["y"], phi / abs(phi).max(), LOBE_STEPS)
+            rate = f"{case['eigenvalue'][mode].item():.3g}"
+            rows[1, mode].set_title(rf"$\phi_{mode}$, $\lambda = {rate}$", loc="right")
         _landscape(rows[1, 0], case, route)
         for panel in rows[:, 0]:
             panel.set_ylabel(f"{setting(case)}\n$y$")
@@ -54,6 +54,21 @@ def eigenfunctions_2d(
     )
     letter_panels(panels.flat)
     return figure
+
+
+def _density(panel: Axes, case: xr.Dataset) -> None:
+    """On a scale of decades that reaches below the saddle, or the shallow well would not show."""
+    density = case["forward"][0]
+    decades = density.copy(data=np.log10((density / density.max()).clip(1e-300)))
+    edge = dict(zip(case["variable"].values, case["edge"].values, strict=True))
+    lowest = 2 * np.floor(np.nan_to_num(decades.interp(edge).item(), nan=-5) / 2 - 0.5)
+    filled = panel.contourf(
+        case["x"], case["y"], decades.T, np.linspace(lowest, 0, 25), cmap="Reds"
+    )
+    bar = panel.inset_axes((0.12, 0.12, 0.76, 0.04))
+    panel.figure.colorbar(filled, bar, orientation="horizontal", ticks=[lowest, lowest / 2, 0])
+    bar.tick_params(labelsize=6, length=1.5, pad=1)
+    panel.set_title(r"$\log_{10} \psi_0$")
 
 
 def _landscape(panel: Axes, case: xr.Dataset, route: xr.Dataset) -> None:

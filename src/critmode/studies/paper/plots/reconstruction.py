@@ -19,7 +19,9 @@ def reconstructed_modes(both_wells: xr.Dataset, shallow_well: xr.Dataset) -> Fig
         axes = row.subplots(1, case.sizes["component"], sharey=True, squeeze=False)[0]
         for panel, n in zip(axes, case["component"].values, strict=True):
             mode = case.sel(component=n)
-            field = mode["xi_field"] / abs(mode["xi_field"]).max()
+            field = mode["xi_field"].where(case["sampled"])
+            field = field / abs(field).max()
+            panel.set_facecolor("0.8")
             filled = signed_field(panel, case["u"], case["v"], field, LOBE_STEPS)
             mark_states(panel, case, "xy")
             cloud(panel, *case["state"].values[::5].T, color="k", s=0.8, alpha=0.4)

@@ -45,12 +45,25 @@ def _path(panel: Axes, ramp: xr.Dataset, branch: xr.Dataset, tipping: xr.Dataset
     for stable, line, label in ((True, "-", "stable"), (False, "--", "unstable")):
         x = branch["state"][:, 0].where(branch["stable"] == stable)
         panel.plot(tipping["branch_time"], x, "k", ls=line, lw=0.8, label=label)
+    _name_third_well(panel, branch, tipping)
     panel.set(xlabel="time", ylabel="$x$", xlim=(time[0], time[-1]))
     slope = (control[-1] - control[0]) / time[-1]
     scales = (lambda t: control[0] + slope * t), (lambda c: (c - control[0]) / slope)
     panel.secondary_xaxis("top", functions=scales).set_xlabel(symbol(ramp.attrs["control_name"]))
     panel.set_ylim(bottom=2 * panel.get_ylim()[0] - 0.6 * ramp["path"][:, 0].min().item())
     panel.legend(loc="lower center", ncols=3, columnspacing=0.8, handletextpad=0.4, fontsize=6)
+
+
+def _name_third_well(panel: Axes, branch: xr.Dataset, tipping: xr.Dataset) -> None:
+    """The 2-D model has a third stable state between its wells, for e near 0."""
+    stable = branch["stable"].values
+    piece = np.cumsum(stable & ~np.r_[False, stable[:-1]])
+    third = stable & (piece == 2) & (tipping["branch_time"].values >= 0)
+    if piece[-1] == 3 and third.any():
+        tip = tipping["branch_time"].values[third].max(), branch["state"].values[third, 0].mean()
+        arrow = {"arrowstyle": "-", "lw": 0.5}
+        text = "a third, tiny well"
+        panel.annotate(text, tip, (14, -12), textcoords="offset points", arrowprops=arrow, size=6)
 
 
 def _extrapolation(panel: Axes, case: xr.Dataset, end: float) -> None:

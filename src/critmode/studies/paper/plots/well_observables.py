@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from critmode.report.plots.style import BLUE, GREEN, PAGE_WIDTH, RED, letter_panels
-from critmode.studies.marks import cloud, fitted_field
+from critmode.studies.marks import fitted_field
 
 
 def well_observables(
@@ -47,8 +47,7 @@ def well_observables(
     d.legend(loc="upper right")
 
     for panel, case, fit in zip(maps, (far, near, near), ("cubic", "cubic", "linear"), strict=True):
-        fitted_field(panel, case, fit)
-        cloud(panel, *case["state"].values[::5].T, color="k", s=0.6, alpha=0.4)
+        fitted_field(panel, case, fit, dots=True)
         panel.set_title(f"$e$ = {case['control'].item():g}")
     rows[2].legend(*maps[1].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     letter_panels([a, b, c, d, *maps])
