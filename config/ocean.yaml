@@ -5,6 +5,8 @@ ocean:
   source: committed
 
   simulation:
+    # two_basins takes `model`, and global takes `globe`; see config/global.yaml.
+    setup: two_basins
     sample_years: 5
     model:
       cell_width: 12.0 # degrees
@@ -23,37 +25,78 @@ ocean:
       evaporation: 0.5 # m/year
       atlantic_export: 0.15 # Sv
       meltwater_latitudes: [24.0, 48.0]
+    globe:
+      layers: 15 # or the paper's 40
+      steps_per_year: null # 180 with 15 layers, 1080 with 40
+      dt_momentum: 1800.0
+      salt_restoring_days: 360.0
+      meltwater_box: [296.0, 362.0, 49.0, 75.0] # west, east, south, north
     spin_up:
       meltwater: 0.04 # Sv, like every F
       years: 6000
       chunk_years: 3000
     sweep:
-      up: [0.06, 0.08, 0.1, 0.11, 0.12, 0.13, 0.14, 0.145, 0.15, 0.155, 0.16, 0.17, 0.18, 0.19, 0.2, 0.22, 0.24, 0.26]
-      down: [0.22, 0.14, 0.11, 0.1, 0.08, 0.06]
-      # Starts where the noise has put the ocean at the first F, and goes on without noise.
-      side: [0.155, 0.16, 0.17, 0.18, 0.19, 0.2]
+      up: [0.06, 0.08, 0.1, 0.11, 0.12, 0.14, 0.16, 0.18, 0.2, 0.22, 0.24]
+      down: [0.22, 0.1649, 0.14, 0.11, 0.1, 0.08, 0.06]
       years: 2400
       ramp_years: 400
+      # Strong noise moves the ocean to its weaker branch at the first F of `side`. From there the
+      # sweep follows that branch both ways. It ends in a fold, which the last legs bracket.
+      shake:
+        years: 2500
+        seed: 0
+        noise: {temperature: 0.25, freshwater: 0.06, length_km: 1500.0}
+      side: [0.155, 0.16, 0.1649, 0.167, 0.169, 0.1702, 0.1708, 0.1716]
+      side_down: [0.148, 0.1405, 0.135]
+      side_years: 10000
     edge:
-      meltwater: 0.14
-      rounds: 8
-      bisections: 5
-      max_years: 3000
-      hold_years: 200
-      on_above: 13.0 # Sv
-      off_below: 1.2
-      separation: 2.0 # Sv
+      meltwater: 0.1649
+      rounds: 7
+      bisections: 4
+      max_years: 6000
+      hold_years: 50
+      on_above: 12.0 # Sv
+      # Just under the edge state, from which a collapse takes thousands of years to get going.
+      off_below: 10.3
+      separation: 1.0 # Sv
     runs:
-      meltwater: [0.1, 0.14, 0.15, 0.155]
+      # The paper's distances from the fold, here at 0.1712 Sv: about 18, 3.6, 2.4 and 1.2%.
+      meltwater: [0.1405, 0.1649, 0.167, 0.169]
       years: 33000
       chunk_years: 5500
       settle_years: 5000
-      collapsed_below: 3.0 # Sv
+      collapsed_below: 8.0 # Sv
       seed: 0
+      # The first and the last run are repeated with each of these.
+      more_seeds: [1]
+      # The shake's noise times the largest of 0.4, 0.28, 0.2, ... under which the last run
+      # keeps to its branch with both seeds.
       noise:
-        temperature: 0.25 # K
-        freshwater: 0.06 # m/year
+        temperature: 0.05 # K
+        freshwater: 0.012 # m/year
         length_km: 1500.0
+    linear:
+      modes: 5
+      relax_years: 6000
+      map_years: 100
+      iterations: 30
+      patterns: 50
+      size: 0.002 # g/kg
+      decay_years: 1500
+
+  # The global setup's input, by the MITgcm developers (MIT licence).
+  geography:
+    url: https://raw.githubusercontent.com/MITgcm/MITgcm/1827555eb3ab527c3c300e5642540b0ceba44ef3/verification/tutorial_global_oce_latlon/input
+    sha256:
+      bathymetry.bin: 0dc460095c0f18957c0d52fceb661df9135d5ee491facad63fd442b288119816
+      lev_s.bin: 6de8c9c7e1a0cfe7fc35af1a79e764c6d41e6b9794c9f67a2bf1f5941a34e860
+      lev_sss.bin: 2c5db1deb1e28ae78ad2509397307f36d7cfe68f93dfa92f4e1418b431f39048
+      lev_sst.bin: 805511dabfb3332f3df0df3fd26c0edf475829cd9c683504d82e46ae207b9d1f
+      lev_t.bin: adb387af31d8357a40151a584cc3e603ae15d670c8e9f5217ba4197b4a6e13c0
+      ncep_emp.bin: e78f8f5b8f756a868d04d69c66efe27144caf6fc75be6d650556710c66996442
+      ncep_qnet.bin: d939fde6d8758da0c28ae427fa559b6780522f97fb62a08d8a79186fa68d61fd
+      trenberth_taux.bin: 5d0b2dde4434f27688b6915cb880ed50eb3fef7f035b50a190095a128cc9804b
+      trenberth_tauy.bin: d163c6ba6bf5ec056388423837c11ded81ed830f94e3d97959ae80cfa967d562
 
   files:
     label: Your own Veros output

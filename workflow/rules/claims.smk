@@ -7,7 +7,7 @@ CLAIM_SOURCES = [
     *expand("repeats/ramps/{case}", case=["well_1d", "well_2d"]),
 ]
 PAPER_RESULTS = [
-    *expand("results/figures/{figure}.{kind}", figure=FIGURES, kind=["png", "pdf"]),
+    *expand("results/figures/{figure}.{kind}", figure=FIGURES + OCEAN_FIGURES, kind=["png", "pdf"]),
     "results/tables/table1.csv",
     "results/tables/table1.md",
     "results/claims.md",

@@ -132,9 +132,54 @@ rule judge_ocean:
         "../scripts/judge_ocean.py"
 
 
+rule compare_true_modes:
+    input:
+        runs=[reduced(label) for label in OCEAN_RUNS],
+        linear=[reduced(f"linear_{label}") for label in OCEAN_RUNS],
+        diffusion_map=ocean_modes("diffusion_map", OCEAN_RUNS),
+        local_kernel=ocean_modes("local_kernel", OCEAN_RUNS),
+    output:
+        truth="results/ocean/truth.nc",
+    log:
+        "results/logs/compare_true_modes.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=3000,
+        runtime=10,
+    params:
+        seed=config["seed"],
+        code=code("compare_true_modes"),
+    script:
+        "../scripts/compare_true_modes.py"
+
+
+use rule compare_ocean_runs as compare_ocean_repeats with:
+    input:
+        runs=REPEATED_RUNS,
+        modes=ocean_modes("diffusion_map", [NEAR_RUN + "_seed{seed}"])[0],
+    output:
+        comparison="results/ocean/comparison_seed{seed}.nc",
+    log:
+        "results/logs/compare_ocean_repeats/{seed}.log",
+
+
+use rule judge_ocean as judge_ocean_repeats with:
+    input:
+        runs=REPEATED_RUNS,
+    output:
+        verdict="results/ocean/verdict_seed{seed}.json",
+    log:
+        "results/logs/judge_ocean_repeats/{seed}.log",
+
+
 rule claim_ocean:
     input:
         **SWEEP_INPUT,
+        **TRUTH_INPUT,
+        repeats=expand("results/ocean/comparison_seed{seed}.nc", seed=MORE_SEEDS),
+        verdicts=expand("results/ocean/verdict_seed{seed}.json", seed=MORE_SEEDS),
         comparison="results/ocean/comparison.nc",
         modes=ocean_modes("diffusion_map")[-1],
         local=ocean_modes("local_kernel")[-1],

@@ -122,3 +122,41 @@ rule table1:
         code=code("table1"),
     script:
         "../scripts/table1.py"
+
+
+rule plot_ocean_modes:
+    input:
+        truth="results/ocean/truth.nc",
+    output:
+        figure_files("ocean_modes"),
+    log:
+        "results/logs/plot_ocean_modes.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("plot_ocean_modes"),
+    script:
+        "../scripts/plot_ocean_modes.py"
+
+
+rule plot_ocean_circulation:
+    input:
+        survey="results/ocean/survey.nc",
+    output:
+        figure_files("ocean_circulation"),
+    log:
+        "results/logs/plot_ocean_circulation.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("plot_ocean_circulation"),
+    script:
+        "../scripts/plot_ocean_circulation.py"

@@ -3,14 +3,49 @@ import os
 
 OCEAN = config["ocean"]
 OCEAN_CONDA = str(ROOT / "envs" / "ocean.yaml")
-SIMULATION = OCEAN["simulation"]
+GLOBAL = OCEAN["simulation"]["setup"] == "global"
+GLOBAL_FOLDER = "results/ocean/inputs/global_4deg"
+
+
+def without(settings, *keys):
+    return {key: value for key, value in settings.items() if key not in keys}
+
+
+# Only the settings of the chosen setup bear on the output.
+SIMULATION = without(OCEAN["simulation"], *(["model", "linear"] if GLOBAL else ["globe"]))
 VEROS = {
-    "model": SIMULATION["model"],
+    "model": SIMULATION["globe" if GLOBAL else "model"],
     "sample_years": SIMULATION["sample_years"],
     "cache": "results/ocean/.compiled",
 }
+GEOGRAPHY = []
+if GLOBAL:
+    REGIONS = OCEAN["files"]["regions"]
+    SIMULATION["globe"] = {**SIMULATION["globe"], "regions": REGIONS}
+    VEROS["globe"] = {"folder": GLOBAL_FOLDER, "regions": REGIONS}
+    GEOGRAPHY = [f"{GLOBAL_FOLDER}/{name}" for name in OCEAN["geography"]["sha256"]]
 SPIN_UP, SWEEP, EDGE, RUNS = (SIMULATION[key] for key in ("spin_up", "sweep", "edge", "runs"))
-SWEEP_LEGS = [(way, meltwater) for way in ("up", "down", "side") for meltwater in SWEEP[way]]
+WAYS = ["up", "down", *(["side", "side_down"] if SWEEP["side"] else [])]
+SWEEP_LEGS = [(way, meltwater) for way in WAYS for meltwater in SWEEP[way]]
+SIDE_LEGS = [leg for leg in SWEEP_LEGS if leg[0].startswith("side")]
+
+
+def geography_source(wildcards):
+    name, pins = os.path.basename(wildcards.file), OCEAN["geography"]
+    return {"url": f"{pins['url']}/{name}", "sha256": pins["sha256"][name]}
+
+
+def by_setup(two_basins, world):
+    """A job's memory or run time; the world ocean's grows with its layers."""
+    return world * SIMULATION["globe"]["layers"] // 15 if GLOBAL else two_basins
+
+
+def minutes_for(years):
+    """About three times what ``years`` take on one core."""
+    if not GLOBAL:
+        return 20
+    layers, steps = SIMULATION["globe"]["layers"], SIMULATION["globe"]["steps_per_year"]
+    return 15 + int(years * layers * (steps or {15: 180, 40: 1080}[layers]) / 7500)
 
 
 def chunk_numbers(settings):
@@ -42,27 +77,43 @@ def sweep_leg(way, meltwater):
 
 
 def sweep_start(wildcards):
-    leg = sweep_leg(wildcards.way, wildcards.meltwater)
-    if wildcards.way == "side" and SWEEP_LEGS[leg - 1][0] != "side":
-        return f"results/ocean/runs/{wildcards.meltwater}/0.restart.nc"
+    way, leg = wildcards.way, sweep_leg(wildcards.way, wildcards.meltwater)
+    if way.startswith("side") and SWEEP_LEGS[leg - 1][0] != way:
+        return "results/ocean/shaken.nc" if way == "side" else sweep_file(*SIDE_LEGS[0])
     return sweep_file(*SWEEP_LEGS[leg - 1]) if leg else SPUN_UP
+
+
+def sweep_years(wildcards):
+    return SWEEP["side_years" if wildcards.way == "side" else "years"]
 
 
 def edge_start(wildcards):
     """The previous round's pair, or else the on and the off state."""
     if previous := int(wildcards.chunk) - 1:
         return [f"results/ocean/edge/{previous}.restart.nc"]
-    return [sweep_file(*SWEEP_LEGS[sweep_leg(way, EDGE["meltwater"])]) for way in ("up", "down")]
+    meltwater = EDGE["meltwater"]
+    on = next((way for way, value in SIDE_LEGS if value == meltwater), "up")
+    return [sweep_file(*SWEEP_LEGS[sweep_leg(way, meltwater)]) for way in (on, "down")]
+
+
+def run_folder(meltwater, seed):
+    return f"runs/{meltwater}" + ("" if seed == RUNS["seed"] else f"_seed{seed}")
 
 
 def run_start(wildcards):
-    """Chunk 0 is the time to settle, which the analysis leaves out."""
-    chunk = int(wildcards.chunk)
-    return f"results/ocean/runs/{wildcards.meltwater}/{chunk-1}.restart.nc" if chunk else SPUN_UP
+    """Chunk 0 is the time to settle, which the analysis leaves out.
+
+    It starts on the side branch if that has a leg at its F.
+    """
+    if chunk := int(wildcards.chunk):
+        return f"results/ocean/runs/{wildcards.meltwater}{wildcards.repeat}/{chunk-1}.restart.nc"
+    legs = [leg for leg in SIDE_LEGS if leg[1] == float(wildcards.meltwater)]
+    return sweep_file(*legs[0]) if legs else SPUN_UP
 
 
-def without(settings, *keys):
-    return {key: value for key, value in settings.items() if key not in keys}
+def run_settings(wildcards):
+    seed = int(wildcards.repeat.removeprefix("_seed") or RUNS["seed"])
+    return without(RUNS, "meltwater", "more_seeds") | {"seed": seed}
 
 
 SOURCE, FILES, OCEAN_ANALYSIS = OCEAN["source"], OCEAN["files"], OCEAN["analysis"]
@@ -76,10 +127,7 @@ def ocean_records():
         if len(runs) < 2:
             raise WorkflowError("ocean.source is files, so ocean.files.runs needs two runs or more")
     else:
-        runs = [
-            simulated_record(f"runs/{meltwater}", chunk_numbers(RUNS), meltwater)
-            for meltwater in RUNS["meltwater"]
-        ]
+        runs = [simulated_run(meltwater, RUNS["seed"]) for meltwater in RUNS["meltwater"]]
         rounds = range(1, EDGE["rounds"] + 1)
         edge = simulated_record("edge", rounds, EDGE["meltwater"]) if rounds else None
     if OCEAN_ANALYSIS["earlier_run"] > len(runs):
@@ -93,9 +141,20 @@ def simulated_record(folder, chunks, meltwater):
     return {"meltwater": meltwater, "averages": means, "overturning": means}
 
 
+def simulated_run(meltwater, seed):
+    record = simulated_record(run_folder(meltwater, seed), chunk_numbers(RUNS), meltwater)
+    return record | {"seed": seed}
+
+
 OCEAN_RECORDS = ocean_records()
 OCEAN_RUNS = [label for label in OCEAN_RECORDS if label != "edge"]
 NEAR_RUN = OCEAN_RUNS[-1]
+MORE_SEEDS = [seed for seed in RUNS["more_seeds"] if seed != RUNS["seed"] and SOURCE != "files"]
+OCEAN_RECORDS |= {
+    f"{label}_seed{seed}": simulated_run(OCEAN_RECORDS[label]["meltwater"], seed)
+    for label in (OCEAN_RUNS[0], NEAR_RUN)
+    for seed in MORE_SEEDS
+}
 # With two runs, the one shown beside the last can only be the first.
 EARLIER_RUN = OCEAN_RUNS[min(OCEAN_ANALYSIS["earlier_run"], len(OCEAN_RUNS) - 1) - 1]
 # All that decides the reduced files, which keep it as an attribute.
@@ -120,6 +179,11 @@ def veros_output(wildcards):
     return {kind: matching_files(record.get(kind, [])) for kind in ("averages", "overturning")}
 
 
+def whole_run(wildcards):
+    means = OCEAN_RECORDS[wildcards.run]["averages"]
+    return {"means": means, "restart": means[-1].replace(".means.", ".restart.")}
+
+
 def ocean_record(wildcards):
     return without(OCEAN_RECORDS[wildcards.record], "averages", "overturning")
 
@@ -136,5 +200,10 @@ def ocean_modes(method, labels=(EARLIER_RUN, NEAR_RUN)):
     return [f"results/ocean/modes/{method}_{label}.nc" for label in labels]
 
 
+REPEATED_RUNS = [reduced(label + "_seed{seed}") for label in (OCEAN_RUNS[0], NEAR_RUN)]
+# The world ocean has seasons in place of a steady state.
+LINEARISED = SOURCE != "files" and not GLOBAL and SIMULATION["linear"]["modes"] > 0
+TRUTH_INPUT = {"truth": "results/ocean/truth.nc"} if LINEARISED else {}
+OCEAN_FIGURES = ["ocean_modes"] if LINEARISED else []
 EDGE_INPUT = {"edge": reduced("edge")} if "edge" in OCEAN_RECORDS else {}
 SWEEP_INPUT = {"sweep": reduced("sweep")} if SOURCE != "files" or FILES["bifurcation"] else {}

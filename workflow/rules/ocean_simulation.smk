@@ -1,9 +1,31 @@
 # Each job is one chunk of a Veros run, so a kill loses no more than that chunk.
+MELTWATER = r"[-+.e\d]+"
+
+
+rule retrieve_geography:
+    output:
+        file="results/ocean/inputs/{file}",
+    log:
+        "results/logs/retrieve_geography/{file}.log",
+    localrule: True
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        source=geography_source,
+        folder=config["datasets"]["folder"],
+        code=code("retrieve"),
+    script:
+        "../scripts/retrieve.py"
 
 
 rule spin_up_ocean:
     input:
         restart=spin_up_start,
+        geography=GEOGRAPHY,
     output:
         restart="results/ocean/spin_up/{chunk}.nc",
     log:
@@ -14,8 +36,8 @@ rule spin_up_ocean:
         OCEAN_CONDA
     threads: 1
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=by_setup(2000, 4000),
+        runtime=minutes_for(SPIN_UP["chunk_years"]),
     params:
         veros=VEROS,
         meltwater=SPIN_UP["meltwater"],
@@ -25,24 +47,50 @@ rule spin_up_ocean:
         "../scripts/spin_up_ocean.py"
 
 
+rule shake_ocean:
+    input:
+        restart=SPUN_UP,
+        geography=GEOGRAPHY,
+    output:
+        restart="results/ocean/shaken.nc",
+    log:
+        "results/logs/shake_ocean.log",
+    conda:
+        OCEAN_CONDA
+    threads: 1
+    resources:
+        mem_mb=by_setup(2000, 4000),
+        runtime=minutes_for(3 * SWEEP["shake"]["years"]),
+    params:
+        veros=VEROS,
+        meltwater=SWEEP["side"][:1],
+        shake=SWEEP["shake"],
+        code=code("shake_ocean"),
+    script:
+        "../scripts/shake_ocean.py"
+
+
 rule sweep_ocean:
     input:
         restart=sweep_start,
+        geography=GEOGRAPHY,
     output:
         restart="results/ocean/sweep/{way}_{meltwater}.nc",
     log:
         "results/logs/sweep_ocean/{way}_{meltwater}.log",
     wildcard_constraints:
-        way="up|down|side",
+        way="up|down|side|side_down",
+        meltwater=MELTWATER,
     conda:
         OCEAN_CONDA
     threads: 1
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=by_setup(2000, 4000),
+        runtime=minutes_for(max(SWEEP["years"], SWEEP["side_years"])),
     params:
         veros=VEROS,
-        sweep=without(SWEEP, "up", "down", "side"),
+        years=sweep_years,
+        ramp_years=SWEEP["ramp_years"],
         code=code("sweep_ocean"),
     script:
         "../scripts/sweep_ocean.py"
@@ -51,6 +99,7 @@ rule sweep_ocean:
 rule track_edge:
     input:
         restarts=edge_start,
+        geography=GEOGRAPHY,
     output:
         restart="results/ocean/edge/{chunk}.restart.nc",
         means="results/ocean/edge/{chunk}.means.nc",
@@ -62,8 +111,8 @@ rule track_edge:
         OCEAN_CONDA
     threads: 1
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=by_setup(2000, 4000),
+        runtime=minutes_for((EDGE["bisections"] + 2) * EDGE["max_years"]),
     params:
         veros=VEROS,
         edge=without(EDGE, "rounds"),
@@ -75,22 +124,67 @@ rule track_edge:
 rule run_ocean:
     input:
         restart=run_start,
+        geography=GEOGRAPHY,
     output:
-        restart="results/ocean/runs/{meltwater}/{chunk}.restart.nc",
-        means="results/ocean/runs/{meltwater}/{chunk}.means.nc",
+        restart="results/ocean/runs/{meltwater}{repeat}/{chunk}.restart.nc",
+        means="results/ocean/runs/{meltwater}{repeat}/{chunk}.means.nc",
     log:
-        "results/logs/run_ocean/{meltwater}_{chunk}.log",
+        "results/logs/run_ocean/{meltwater}{repeat}_{chunk}.log",
     wildcard_constraints:
+        meltwater=MELTWATER,
+        repeat=r"(_seed\d+)?",
         chunk=r"\d+",
     conda:
         OCEAN_CONDA
     threads: 1
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=by_setup(2000, 4000),
+        runtime=minutes_for(max(RUNS["chunk_years"], RUNS["settle_years"])),
     params:
         veros=VEROS,
-        runs=without(RUNS, "meltwater"),
+        runs=run_settings,
         code=code("run_ocean"),
     script:
         "../scripts/run_ocean.py"
+
+
+rule survey_ocean:
+    input:
+        spin_up=expand("results/ocean/spin_up/{chunk}.nc", chunk=chunk_numbers(SPIN_UP)),
+        geography=GEOGRAPHY,
+    output:
+        survey="results/ocean/survey.nc",
+    log:
+        "results/logs/survey_ocean.log",
+    conda:
+        OCEAN_CONDA
+    threads: 1
+    resources:
+        mem_mb=by_setup(2000, 4000),
+        runtime=minutes_for(SIMULATION["sample_years"]),
+    params:
+        veros=VEROS,
+        code=code("survey_ocean"),
+    script:
+        "../scripts/survey_ocean.py"
+
+
+rule linearise_ocean:
+    input:
+        unpack(whole_run),
+    output:
+        linear="results/ocean/reduced/linear_{run}.nc",
+    log:
+        "results/logs/linearise_ocean/{run}.log",
+    conda:
+        OCEAN_CONDA
+    threads: 1
+    resources:
+        mem_mb=4000,
+        runtime=30,
+    params:
+        veros=VEROS,
+        recipe=OCEAN_RECIPE,
+        code=code("linearise_ocean"),
+    script:
+        "../scripts/linearise_ocean.py"

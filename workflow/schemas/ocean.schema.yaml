@@ -9,6 +9,16 @@ $defs:
   share: {type: number, exclusiveMinimum: 0, maximum: 0.5}
   values: {type: array, minItems: 1, uniqueItems: true, items: {type: number}}
   paths: {type: [string, array], minLength: 1, minItems: 1, items: {type: string}}
+  some_values: {type: array, uniqueItems: true, items: {type: number}}
+  seed: {type: integer, minimum: 0}
+  box: {type: array, minItems: 4, maxItems: 4, items: {type: number}}
+  noise:
+    type: object
+    additionalProperties: false
+    properties:
+      temperature: {$ref: "#/$defs/length"}
+      freshwater: {$ref: "#/$defs/length"}
+      length_km: {$ref: "#/$defs/positive"}
   output:
     additionalProperties: false
     required: [meltwater, averages]
@@ -29,6 +39,7 @@ properties:
         type: object
         additionalProperties: false
         properties:
+          setup: {enum: [two_basins, global]}
           sample_years: {$ref: "#/$defs/count"}
           model:
             type: object
@@ -50,6 +61,15 @@ properties:
               evaporation: {type: number}
               atlantic_export: {type: number}
               meltwater_latitudes: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+          globe:
+            type: object
+            additionalProperties: false
+            properties:
+              layers: {enum: [15, 40]}
+              steps_per_year: {type: [integer, "null"], minimum: 1}
+              dt_momentum: {$ref: "#/$defs/positive"}
+              salt_restoring_days: {$ref: "#/$defs/positive"}
+              meltwater_box: {$ref: "#/$defs/box"}
           spin_up:
             type: object
             additionalProperties: false
@@ -63,7 +83,16 @@ properties:
             properties:
               up: {$ref: "#/$defs/values"}
               down: {$ref: "#/$defs/values"}
-              side: {type: array, uniqueItems: true, items: {type: number}}
+              shake:
+                type: object
+                additionalProperties: false
+                properties:
+                  years: {$ref: "#/$defs/count"}
+                  seed: {$ref: "#/$defs/seed"}
+                  noise: {$ref: "#/$defs/noise"}
+              side: {$ref: "#/$defs/some_values"}
+              side_down: {$ref: "#/$defs/some_values"}
+              side_years: {$ref: "#/$defs/count"}
               years: {$ref: "#/$defs/count"}
               ramp_years: {$ref: "#/$defs/length"}
           edge:
@@ -87,14 +116,27 @@ properties:
               chunk_years: {$ref: "#/$defs/count"}
               settle_years: {$ref: "#/$defs/count"}
               collapsed_below: {type: number}
-              seed: {type: integer, minimum: 0}
-              noise:
-                type: object
-                additionalProperties: false
-                properties:
-                  temperature: {$ref: "#/$defs/length"}
-                  freshwater: {$ref: "#/$defs/length"}
-                  length_km: {$ref: "#/$defs/positive"}
+              seed: {$ref: "#/$defs/seed"}
+              more_seeds: {type: array, uniqueItems: true, items: {$ref: "#/$defs/seed"}}
+              noise: {$ref: "#/$defs/noise"}
+          linear:
+            type: object
+            additionalProperties: false
+            properties:
+              modes: {type: integer, minimum: 0}
+              relax_years: {$ref: "#/$defs/count"}
+              map_years: {$ref: "#/$defs/count"}
+              iterations: {type: integer, minimum: 2}
+              patterns: {type: integer, minimum: 0}
+              size: {$ref: "#/$defs/positive"}
+              decay_years: {$ref: "#/$defs/count"}
+
+      geography:
+        type: object
+        additionalProperties: false
+        properties:
+          url: {type: string, pattern: "^https?://"}
+          sha256: {type: object, additionalProperties: {type: string, pattern: "^[0-9a-f]{64}$"}}
 
       files:
         type: object
@@ -118,7 +160,7 @@ properties:
                 boxes:
                   type: array
                   minItems: 1
-                  items: {type: array, minItems: 4, maxItems: 4, items: {type: number}}
+                  items: {$ref: "#/$defs/box"}
 
       reduction:
         type: object

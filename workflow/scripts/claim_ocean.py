@@ -4,10 +4,14 @@ from dataclasses import asdict
 
 from critmode.report.files.jsonfile import read_json, write_json
 from critmode.report.files.logs import log_to
-from critmode.report.files.netcdf import read_datasets
+from critmode.report.files.netcdf import read_dataset, read_datasets
 from critmode.studies.ocean.claims import ocean_claims
 
 log_to(snakemake.log[0])
 files = dict(snakemake.input.items())
-claims = ocean_claims(read_json(files.pop("verdict")), **read_datasets(files))
+repeats = [
+    (read_dataset(comparison), read_json(verdict))
+    for comparison, verdict in zip(files.pop("repeats"), files.pop("verdicts"), strict=True)
+]
+claims = ocean_claims(read_json(files.pop("verdict")), repeats=repeats, **read_datasets(files))
 write_json([asdict(claim) for claim in claims], snakemake.output.claims)

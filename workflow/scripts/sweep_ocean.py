@@ -9,7 +9,7 @@ from critmode.studies.ocean.simulation.provenance import provenance
 log_to(snakemake.log[0])
 params, meltwater = snakemake.params, float(snakemake.wildcards.meltwater)
 start = read_dataset(snakemake.input.restart)
-restart = relax(Ocean(**params.veros), start, meltwater, **params.sweep)
+restart = relax(Ocean(**params.veros), start, meltwater, params.years, params.ramp_years)
 write_dataset(
     restart.assign_attrs(way=snakemake.wildcards.way, **provenance()), snakemake.output.restart
 )

@@ -12,7 +12,7 @@ from critmode.studies.ocean.simulation.experiment import noisy_chunk, relax
 from critmode.studies.ocean.simulation.noise import SurfaceNoise
 from critmode.studies.ocean.sweep import (
     bistable_meltwater,
-    collapse_meltwater,
+    collapses,
     collect_sweep,
     given_sweep,
 )
@@ -59,20 +59,20 @@ def test_the_sweep_finds_the_hysteresis():
     assert list(table["branch"].values) == [0, 0, 0, 0, 1, 1, 1, 1, 2]
     assert table["amoc"].values[[2, 6]] == pytest.approx([20, 0], abs=1e-6)
     assert bistable_meltwater(table) == [-0.3, 0, 0.3]
-    assert collapse_meltwater(table) == [0.5]
+    assert collapses(table) == [(0.3, 0.5)]
 
 
 def test_a_sweep_that_never_tips_is_not_called_bistable():
     table = collect_sweep(sweep([0.0, 0.1, 0.2, 0.3, 0.2, 0.1, 0.0]))
     assert bistable_meltwater(table) == []
-    assert collapse_meltwater(table) == []
+    assert collapses(table) == []
 
 
 def test_a_side_path_is_no_jump_of_the_main_one():
     side = [leg.assign_attrs(way="side") for leg in sweep([0.5, 0.6])]
     table = collect_sweep([*sweep([0.0, 0.1]), *side])
     assert list(table["branch"].values) == [0, 0, 1, 1]
-    assert collapse_meltwater(table) == []
+    assert collapses(table) == []
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 
 from critmode.errors import InputError
 from critmode.report.files.netcdf import read_dataset, write_dataset
-from critmode.studies.ocean.grid import cell_area, region_mask, region_masks
+from critmode.studies.ocean.grid import cell_area, region_mask_at, region_masks
 from critmode.studies.ocean.recipe import check_recipe, stamp
 from critmode.studies.ocean.reduction import Reducer, compact
 from critmode.studies.ocean.veros_files import reduce_files
@@ -34,7 +34,8 @@ def test_cells_cover_the_sphere(output):
 
 def test_a_box_may_cross_the_prime_meridian(output):
     for edges in ([-60, 30, -90, 90], [300, 30, -90, 90]):
-        assert list(output["xt"].values[region_mask(output, [edges])[0]]) == [15, 315, 345]
+        x, y = output["xt"].values, output["yt"].values
+        assert list(x[region_mask_at(x, y, [edges])[0]]) == [15, 315, 345]
 
 
 def test_a_cell_belongs_to_its_first_region(output):

@@ -1,5 +1,7 @@
 """The fast loop against stock Veros."""
 
+import copy
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -67,6 +69,9 @@ def samples(ocean, noises):
 
 
 def error(ours, theirs):
+    if np.ndim(ours) > 1:
+        # Nothing reads the halo of a tendency.
+        ours, theirs = ours[2:-2, 2:-2], theirs[2:-2, 2:-2]
     return np.nanmax(np.abs(ours - theirs)) / np.nanmax(np.abs(theirs))
 
 
@@ -79,6 +84,15 @@ def test_every_step_matches_stock_veros(ocean, stock):
         assert max(errors.values()) < 1e-9, f"step {number}: {errors}"
         worst = max(worst, *errors.values())
     print(f"largest relative difference in {len(stock[0])} steps: {worst:.1e}")
+
+
+def test_every_step_of_the_numba_loop_matches_stock_veros(ocean, stock):
+    loop, state = copy.copy(ocean.loop), ocean.initial_state
+    loop.steps = 1
+    for number, (forcing, expected) in enumerate(stock[0]):
+        state, _ = loop(state, MELTWATER, [forcing["temp_noise"]], [forcing["salt_noise"]])
+        errors = {name: error(state[name], expected[name]) for name in expected}
+        assert max(errors.values()) < 1e-9, f"step {number}: {errors}"
 
 
 def test_the_loop_ends_where_stock_veros_does(stock, samples):

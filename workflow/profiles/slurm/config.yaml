@@ -21,6 +21,9 @@ groups:
   compare_ocean_runs: ocean
   match_edge_state: ocean
   judge_ocean: ocean
+  compare_ocean_repeats: ocean
+  judge_ocean_repeats: ocean
+  compare_true_modes: ocean
   claim_ocean: ocean
   fig01: figures
   fig02: figures
@@ -36,6 +39,7 @@ groups:
   fig12: figures
   fig13: figures
   fig14: figures
+  plot_ocean_modes: figures
   table1: figures
   claims: figures
 group-components:

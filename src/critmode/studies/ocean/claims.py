@@ -1,6 +1,6 @@
 """The paper's statements on Veros (Section III E and Appendix A), beside our ocean's results."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import xarray as xr
 
 from critmode.studies.claim import Claim, Statement
 from critmode.studies.ocean.modes import ranked
-from critmode.studies.ocean.sweep import bistable_meltwater, collapse_meltwater
+from critmode.studies.ocean.sweep import bistable_meltwater, collapses
 
 PAPER_RATIOS = {"best_variable": 12.23, "linear": 14.21, "cubic": 12.60, "projection": 21.05}
 NAMES = {
@@ -18,6 +18,7 @@ NAMES = {
     "cubic": "the cubic fit of ξ1 in two variables",
     "projection": "the projection on the deep salinity map of ξ1",
 }
+CALLS = {"analyze": "critmode.analyze", "analyze_linear": "critmode.analyze with a linear trend"}
 FIELDS = {"deep_temp": "temperature", "deep_salt": "salinity"}
 # What counts as a clear rise, a close resemblance and a shared direction.
 CLEAR_RISE, RESEMBLES, ALIGNED = 2.0, 0.8, 0.9
@@ -31,14 +32,22 @@ def ocean_claims(
     local: xr.Dataset,
     fingerprint: xr.Dataset,
     sweep: xr.Dataset | None = None,
+    truth: xr.Dataset | None = None,
+    repeats: Sequence[tuple[xr.Dataset, Mapping[str, Any]]] = (),
 ) -> list[Claim]:
-    """``modes`` and ``local`` are the last run's. Claims that lack their data are left out."""
+    """``modes`` and ``local`` are the last run's. Claims that lack their data are left out.
+
+    ``repeats`` are the comparison and the verdict under each further seed.
+    """
     claims = [
         *(_bifurcation(sweep, fingerprint) if sweep is not None else ()),
+        *(_distance(sweep, comparison) if sweep is not None else ()),
         *_variance(comparison, modes),
         *(_edge(fingerprint) if "correlation" in fingerprint else ()),
         *_spectrum(local),
         *_verdict(comparison, verdict),
+        *(_repeats(repeats) if repeats else ()),
+        *(_truth(truth) if truth is not None else ()),
     ]
     origin = comparison.attrs["origin"]
     return [replace(claim, note=f"{origin}. {claim.note}".strip()) for claim in claims]
@@ -50,7 +59,7 @@ def _bifurcation(sweep: xr.Dataset, fingerprint: xr.Dataset) -> Iterator[Claim]:
     yield Statement(
         "ocean-bistable", "10", "A strong and a collapsed AMOC coexist over a range of F", note
     ).equals(_yes(len(both) > 1), "yes")
-    ends = collapse_meltwater(sweep)
+    ends = [after for _, after in collapses(sweep)]
     listed = " and ".join(f"{end:g}" for end in sorted(ends))
     note = f"Branches have collapsed at F = {listed} Sv. {OTHER_MODEL}" if ends else OTHER_MODEL
     yield Statement(
@@ -65,6 +74,18 @@ def _bifurcation(sweep: xr.Dataset, fingerprint: xr.Dataset) -> Iterator[Claim]:
             "The edge state's AMOC lies between those of the two attractors",
             f"{edge:.1f} Sv, against {low:.1f} and {high:.1f} Sv.",
         ).equals(_yes(low < edge < high), "yes")
+
+
+def _distance(sweep: xr.Dataset, comparison: xr.Dataset) -> Iterator[Claim]:
+    last = comparison["meltwater"].values[-1]
+    if ahead := [ends for ends in collapses(sweep) if ends[1] > last]:
+        before, after = min(ahead)
+        yield Statement(
+            "ocean-distance",
+            "10",
+            "How far the last run is short of the collapse (% of F)",
+            f"The next collapse lies between F = {before:g} and {after:g} Sv.",
+        ).near(100 * (1 - 2 * last / (before + after)), 1.2, 1.0)
 
 
 def _variance(comparison: xr.Dataset, modes: xr.Dataset) -> Iterator[Claim]:
@@ -92,6 +113,9 @@ def _variance(comparison: xr.Dataset, modes: xr.Dataset) -> Iterator[Claim]:
     yield Statement(
         "ocean-all-rise", "11", "All four observables gain variance (the least of the four ratios)"
     ).at_least(ratios.min(), min(PAPER_RATIOS.values()), CLEAR_RISE)
+    yield Statement(
+        "ocean-tenfold", "11", "The best observable gains an order of magnitude in variance"
+    ).at_least(ratios.max(), max(PAPER_RATIOS.values()), 10)
     yield Statement("ocean-largest-rise", "11", "The observable that gains most variance").equals(
         str(ratios.idxmax()), "projection"
     )
@@ -114,6 +138,11 @@ def _edge(fingerprint: xr.Dataset) -> Iterator[Claim]:
             "The cubic observable changes in the direction of the edge state (|cosine|)",
             "Its mean gradient, in standardised variables.",
         ).at_least(abs(float(fingerprint["cosine"])), "captures it well", ALIGNED)
+        yield Statement(
+            "ocean-tail",
+            "12",
+            "The points' tail leans towards the edge state (their skewness in its direction)",
+        ).at_least(float(fingerprint["skewness"]), "towards it", 0)
     likeness = abs(fingerprint["correlation"])
     for method, figure in (("diffusion_map", "13"), ("local_kernel", "14")):
         for field, quantity in FIELDS.items():
@@ -163,6 +192,64 @@ def _verdict(comparison: xr.Dataset, verdict: Mapping[str, Any]) -> Iterator[Cla
             f"The variance also rises in held-out data: {NAMES[str(name)]}",
             "Learnt on either half of the last run and judged on the other; geometric mean.",
         ).at_least(ratio, "not given", CLEAR_RISE)
+
+
+def _repeats(repeats: Sequence[tuple[xr.Dataset, Mapping[str, Any]]]) -> Iterator[Claim]:
+    for key, name, claim in (
+        ("variance_ratio", "rise", "all four observables gain variance"),
+        ("held_out_ratio", "held-out", "all four also gain variance in held-out data"),
+    ):
+        ratios = np.array([each.isel(run=-1)[key].values for each, _ in repeats])
+        listed = "; ".join(", ".join(f"{ratio:.3g}" for ratio in row) for row in ratios)
+        yield Statement(
+            f"ocean-other-seeds-{name}",
+            "11",
+            f"With other seeds, {claim} (the least ratio)",
+            f"Best variable, linear, cubic, projection: {listed}.",
+        ).at_least(ratios.min(), "not given", CLEAR_RISE)
+    yield Statement(
+        "ocean-other-seeds-verdict",
+        "11",
+        "With other seeds, the verdict of critmode.analyze",
+        "p = " + ", ".join(f"{verdict['p_value']:.2g}" for _, verdict in repeats) + ".",
+    ).equals(", ".join(sorted({verdict["verdict"] for _, verdict in repeats})), "slowing")
+
+
+def _truth(truth: xr.Dataset) -> Iterator[Claim]:
+    def times(rates: xr.DataArray) -> str:
+        return ", ".join(f"{1 / rate:.0f}" for rate in rates.values) + " years"
+
+    slowest = truth.sel(mode=1)
+    rate = slowest["rate"]
+    yield Statement(
+        "ocean-true-slowing",
+        "Section III E",
+        "The linearised model slows down: its slowest rate in the first run over that in the last",
+        f"The e-folding times are {times(rate)}.",
+    ).at_least(float(rate[0] / rate[-1]), "not given", CLEAR_RISE)
+    yield Statement(
+        "ocean-true-decay",
+        "Section III E",
+        "A small perturbation decays at that rate (the largest relative difference in any run)",
+        f"Its e-folding times are {times(slowest['decay_rate'])}.",
+    ).at_most(float(abs(slowest["decay_rate"] / rate - 1).max()), "not given", 0.1)
+    for call, caller in CALLS.items():
+        found = truth["found_rate"].sel(call=call)
+        yield Statement(
+            call.replace("analyze", "ocean-found-rate").replace("_", "-"),
+            "Section III E",
+            f"{caller} finds that rate in the last run (the factor between the two)",
+            f"Its e-folding times are {times(found)}.",
+        ).at_most(float(np.exp(abs(np.log(found / rate))[-1])), "not given", 2)
+    names = {"diffusion_map": "ξ1", "local_kernel": "The local kernel's ξ1"}
+    names |= {call: f"The observable of {caller}" for call, caller in CALLS.items()}
+    for name, values in slowest["correlation"].to_pandas().iterrows():
+        yield Statement(
+            f"ocean-true-{name}".replace("_", "-"),
+            "Section III E",
+            f"{names[str(name)]} follows the slowest left mode in the last run (|correlation|)",
+            "In each run: " + ", ".join(f"{value:.2f}" for value in values) + ".",
+        ).at_least(values.iloc[-1], "not given", RESEMBLES)
 
 
 def _yes(holds: bool) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
+from scipy.stats import skew
 
 from critmode.studies.ocean.comparison import edge_anomaly, pattern_correlation, settled_edge
 from critmode.studies.ocean.constants import DEEP_FIELDS
@@ -21,6 +22,7 @@ def fingerprint(
 
     ``direction`` points from the mean of ``near`` to the edge state, in the plane of the cubic
     observable; ``cosine`` compares it with that observable's gradient, in standardised variables.
+    ``skewness`` is that of the run's points along it, positive if their tail leans that way.
     Without an edge state the result is empty.
     """
     if edge is None:
@@ -42,6 +44,7 @@ def fingerprint(
         "correlation": (("field", "kernel", "run"), correlation),
         "direction": ("axis", direction),
         "cosine": towards @ uphill / (np.linalg.norm(towards) * np.linalg.norm(uphill)),
+        "skewness": skew(comparison["cubic_points"].values / spread @ towards),
         "amoc": settled_edge(edge, share)["boxes"].to_series().get("amoc", np.nan),
     }
     coords = {

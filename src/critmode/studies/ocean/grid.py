@@ -37,12 +37,12 @@ def thickness_between(output: xr.Dataset, top: float, bottom: float | None) -> A
     return np.diff(edges(output, "zt", "zw").clip(-(bottom or np.inf), -top))
 
 
-def region_mask(output: xr.Dataset, boxes: Sequence[Sequence[float]]) -> NDArray[np.bool_]:
-    """The cells (yt, xt) whose centre lies in any box [west, east, south, north].
+def region_mask_at(x: Array, y: Array, boxes: Sequence[Sequence[float]]) -> NDArray[np.bool_]:
+    """The cells (y, x) whose centre lies in any box [west, east, south, north].
 
     A box runs eastwards from its western edge, across the prime meridian if need be.
     """
-    x, y = output["xt"].values, output["yt"].values[:, None]
+    y = y[:, None]
     mask = np.zeros((y.size, x.size), dtype=bool)
     for west, east, south, north in boxes:
         if south >= north or west == east:
@@ -61,7 +61,9 @@ def region_masks(
         name = region["name"]
         if name in masks:
             raise InputError(f"two regions are called {name}")
-        masks[name] = region_mask(output, region["boxes"]) & ~taken
+        masks[name] = (
+            region_mask_at(output["xt"].values, output["yt"].values, region["boxes"]) & ~taken
+        )
         taken |= masks[name]
     return masks
 

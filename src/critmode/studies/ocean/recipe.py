@@ -30,6 +30,8 @@ def reduce_record(
         regions, name = files["regions"], files["label"]
         # Of the edge state only a mean is used, which a single record can give.
         sample_years = None if label == "edge" else files["sample_years"]
+    elif globe := recipe["simulation"].get("globe"):
+        regions, name, sample_years = globe["regions"], "Global Veros setup", None
     else:
         regions, name = two_basin_regions(recipe["simulation"]["model"]), "Coarse Veros setup"
         sample_years = None
@@ -39,7 +41,8 @@ def reduce_record(
     )
     origin = f"{name} ({reduced.attrs['grid']} cells), not the paper's data"
     attrs = {"label": label, "meltwater": record["meltwater"], "origin": origin}
-    return compact(stamp(reduced.assign_attrs(attrs), recipe))
+    seed = {"seed": record["seed"]} if "seed" in record else {}
+    return compact(stamp(reduced.assign_attrs(attrs), recipe).assign_attrs(seed))
 
 
 def stamp(reduced: xr.Dataset, recipe: Settings) -> xr.Dataset:

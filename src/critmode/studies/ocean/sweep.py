@@ -15,13 +15,17 @@ JUMP = 0.25
 
 def collect_sweep(legs: Sequence[xr.Dataset]) -> xr.Dataset:
     """From the restarts of the sweep: the mean and the range of each leg's last third."""
+    # The ways up and down are one path. The side branch is another, listed from its far end.
+    back = [leg for leg in legs if leg.attrs["way"] == "side_down"]
+    side = [leg for leg in legs if leg.attrs["way"] == "side"]
+    legs = [*(leg for leg in legs if leg.attrs["way"] in ("up", "down")), *back[::-1], *side]
     settled = [settled_amoc(leg).values for leg in legs]
     table = {
         "meltwater": [leg.attrs["meltwater"] for leg in legs],
         "amoc": [series.mean() for series in settled],
         "amoc_min": [series.min() for series in settled],
         "amoc_max": [series.max() for series in settled],
-        "path": [int(leg.attrs["way"] == "side") for leg in legs],
+        "path": [int(leg.attrs["way"].startswith("side")) for leg in legs],
     }
     kept = ("veros_version", "jax_version", "commit")
     attrs = {key: ", ".join(dict.fromkeys(leg.attrs[key] for leg in legs)) for key in kept}
@@ -49,11 +53,12 @@ def bistable_meltwater(sweep: xr.Dataset) -> list[float]:
     return [float(value) for value in gap.index[gap > JUMP * sweep["amoc"].values.max()]]
 
 
-def collapse_meltwater(sweep: xr.Dataset) -> list[float]:
-    """For each path that jumps down, the F at which its AMOC has fallen most."""
+def collapses(sweep: xr.Dataset) -> list[tuple[float, float]]:
+    """For each path that jumps down, the F before and after the largest fall of its AMOC."""
     found = []
     for _, path in sweep.groupby("path"):
         fall = -np.diff(path["amoc"].values) * np.diff(path["branch"].values)
         if (fall > 0).any():
-            found.append(float(path["meltwater"][fall.argmax() + 1]))
+            before, after = path["meltwater"].values[fall.argmax() :][:2]
+            found.append((float(before), float(after)))
     return found

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -31,38 +32,48 @@ def state_origin(figure: Figure, data: xr.Dataset) -> None:
 def bifurcation_diagram(
     comparison: xr.Dataset, fingerprint: xr.Dataset, sweep: xr.Dataset | None = None
 ) -> Figure:
-    figure = Figure(figsize=(1.2 * COLUMN_WIDTH, 3.3))
-    panel = figure.subplots()
-    if sweep is not None:
-        branches = [branch for _, branch in sweep.groupby("branch")]
-        for number, branch in enumerate(branches):
-            forcing, label = branch["meltwater"].values, None if number else "sweep without noise"
-            panel.plot(forcing, branch["amoc"], ".-", color=BLUE, ms=3.5, label=label)
-            panel.vlines(forcing, branch["amoc_min"], branch["amoc_max"], color=BLUE, lw=0.6)
-        for before, after in pairwise(branches):
-            if before["path"][0] != after["path"][0]:
-                continue
-            tail, tip = ([b["meltwater"][i], b["amoc"][i]] for b, i in ((before, -1), (after, 0)))
-            ends = np.array([tail, tip], dtype=float)
-            panel.plot(*ends.T, ":", color=GREY, lw=0.9, zorder=1)
-            start, end = (ends[0] + share * (ends[1] - ends[0]) for share in (0.55, 0.6))
-            panel.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": GREY})
+    figure = Figure(figsize=(PAGE_WIDTH, 3.3))
+    whole, close = panels = figure.subplots(1, 2)
     forcing, mean, spread = (comparison[k].values for k in ("meltwater", "amoc_mean", "amoc_std"))
-    label = "noisy runs (mean ± s.d.)"
-    panel.errorbar(forcing, mean, spread, fmt="o", color=RED, mec="w", ms=5, lw=0.9, label=label)
-    for index, name in enumerate(comparison["run"].values):
-        # The last runs lie close together, so their names alternate.
-        side, va = (1, "bottom") if index and index % 2 == 0 else (-1, "top")
-        place = forcing[index], mean[index] + side * spread[index]
-        panel.annotate(name, place, (0, 2 * side), textcoords="offset points", ha="center", va=va)
-    if "amoc" in fingerprint:
-        panel.plot(
-            fingerprint.attrs["meltwater"], fingerprint["amoc"], **EDGE_MARK, label="edge state"
+    marks: list[Any] = [(forcing, mean - spread), (forcing, mean + spread)]
+    for panel in panels:
+        if sweep is not None:
+            _branches(panel, sweep)
+        label = "noisy runs (mean ± s.d.)"
+        panel.errorbar(
+            forcing, mean, spread, fmt="o", color=RED, mec="w", ms=5, lw=0.9, label=label
         )
-    panel.set(xlabel="meltwater $F$ (Sv)", ylabel="AMOC maximum (Sv)")
-    figure.legend(loc="outside upper center", ncols=3, columnspacing=1, handletextpad=0.4)
+        if "amoc" in fingerprint:
+            marks.append(([fingerprint.attrs["meltwater"]], [fingerprint["amoc"].item()]))
+            panel.plot(*marks[-1], **EDGE_MARK, label="edge state")
+        panel.set_xlabel("meltwater $F$ (Sv)")
+    for name, *place in zip(comparison["run"].values, forcing, mean - spread, strict=True):
+        close.annotate(name, place, (0, -3), textcoords="offset points", ha="center", va="top")
+    for limit, values in zip((close.set_xlim, close.set_ylim), np.hstack(marks), strict=True):
+        # Runs without an AMOC, or all at one F, leave nothing to zoom in on.
+        if (span := np.ptp(values)) > 0:
+            limit(values.min() - 0.15 * span, values.max() + 0.15 * span)
+    whole.set_ylabel("AMOC maximum (Sv)")
+    figure.legend(*whole.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    letter_panels(panels)
     state_origin(figure, comparison)
     return figure
+
+
+def _branches(panel: Axes, sweep: xr.Dataset) -> None:
+    branches = [branch for _, branch in sweep.groupby("branch")]
+    for number, branch in enumerate(branches):
+        forcing, label = branch["meltwater"].values, None if number else "sweep without noise"
+        panel.plot(forcing, branch["amoc"], ".-", color=BLUE, ms=3.5, label=label)
+        panel.vlines(forcing, branch["amoc_min"], branch["amoc_max"], color=BLUE, lw=0.6)
+    for before, after in pairwise(branches):
+        if before["path"][0] != after["path"][0]:
+            continue
+        tail, tip = ([b["meltwater"][i], b["amoc"][i]] for b, i in ((before, -1), (after, 0)))
+        ends = np.array([tail, tip], dtype=float)
+        panel.plot(*ends.T, ":", color=GREY, lw=0.9, zorder=1)
+        start, end = (ends[0] + share * (ends[1] - ends[0]) for share in (0.55, 0.6))
+        panel.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": GREY})
 
 
 def time_series(comparison: xr.Dataset) -> Figure:

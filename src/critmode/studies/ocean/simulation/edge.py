@@ -52,18 +52,18 @@ def track(model: Model, pair: xr.Dataset, settings: Settings) -> tuple[xr.Datase
         if abs(model.amoc(upper) - model.amoc(lower)) > settings["separation"]:
             break
     else:
-        _check_on_edge(model.amoc(samples[-1]), settings)
+        _check_on_edge([model.amoc(upper), model.amoc(lower)], settings)
     reached = year + len(samples) * model.sample_years
     logger.info("year %d on the edge: AMOC %.2f Sv", reached, model.amoc(samples[-1]))
     return _pair(on, off, meltwater=meltwater, year=reached), model.as_veros_output(samples, year)
 
 
-def _check_on_edge(amoc: float, settings: Settings) -> None:
+def _check_on_edge(amoc: list[float], settings: Settings) -> None:
     """A pair that never parts may have reached one attractor together."""
-    if (amoc > settings["on_above"]) != (amoc < settings["off_below"]):
+    if (min(amoc) > settings["on_above"]) != (max(amoc) < settings["off_below"]):
         raise InputError(
-            f"edge tracking lost the boundary: both states ended near {amoc:.1f} Sv, so a trial "
-            "was decided too early; raise on_above or hold_years, or lower off_below"
+            f"edge tracking lost the boundary: both states ended near {amoc[0]:.1f} Sv, so a "
+            "trial was decided too early; raise on_above or hold_years, or lower off_below"
         )
 
 

@@ -22,6 +22,7 @@ class Model(Protocol):
 
     sample_years: int
     initial_state: State
+    volume: Any
 
     def advance(
         self, state: State, meltwater: float, noise: tuple[Any, Any] | None = None
@@ -36,8 +37,11 @@ class Model(Protocol):
 
 def pack(state: State, **attrs: Any) -> xr.Dataset:
     """A state as a restart."""
-    axes = {1: ("island",), 2: ("x", "y"), 3: ("x", "y", "z")}
-    return xr.Dataset({f"state_{k}": (axes[np.ndim(v)], v) for k, v in state.items()}, attrs=attrs)
+    variables = {
+        f"state_{name}": ([f"axis{i}_{size}" for i, size in enumerate(np.shape(values))], values)
+        for name, values in state.items()
+    }
+    return xr.Dataset(variables, attrs=attrs)
 
 
 def unpack(restart: xr.Dataset) -> State:
@@ -64,6 +68,20 @@ def relax(
         amoc.append(model.amoc(means))
     logger.info("F = %g Sv: the AMOC went from %.2f to %.2f Sv", meltwater, amoc[0], amoc[-1])
     return pack(state, meltwater=meltwater).assign(amoc=("sample", amoc, {"units": "Sv"}))
+
+
+def shake(model: Model, restart: xr.Dataset, meltwater: float, settings: Settings) -> xr.Dataset:
+    """Change the branch: ramp F to ``meltwater``, add noise, and let it fade, each for ``years``.
+
+    A sudden end would freeze whichever cells happened to convect, which noise would later undo.
+    """
+    state = unpack(relax(model, restart, meltwater, settings["years"], settings["years"]))
+    count = count_samples(model, settings["years"])
+    for index in range(2 * count):
+        first, second = model.noise(settings["noise"], [settings["seed"], index])
+        strength = min(1, 2 - index / count)
+        state, _ = model.advance(state, meltwater, (strength * first, strength * second))
+    return pack(state, meltwater=meltwater)
 
 
 def noisy_chunk(

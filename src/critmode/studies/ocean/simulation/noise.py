@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ellipeinc
 
 from critmode.studies.ocean.constants import EARTH_RADIUS
 
@@ -23,7 +24,8 @@ class SurfaceNoise:
         # A sector is rolled up into a narrower globe, which keeps local distances.
         share = period / 360
         radius, turn = share * np.cos(north), east / share
-        position = np.stack([radius * np.cos(turn), radius * np.sin(turn), north], axis=1)
+        height = ellipeinc(north, min(share, 1) ** 2)
+        position = np.stack([radius * np.cos(turn), radius * np.sin(turn), height], axis=1)
         squared = ((position[:, None] - position) ** 2).sum(axis=2) * EARTH_RADIUS**2
         values, vectors = np.linalg.eigh(np.exp(-squared / (2 * (1e3 * length_km) ** 2)))
         # Unlike the eigenvectors, the symmetric root is the same with every LAPACK.

@@ -14,15 +14,14 @@ from veros.state import VerosState
 from veros.variables import Variable
 
 from critmode.errors import InputError
-from critmode.studies.ocean.constants import DAY, SVERDRUP, YEAR
+from critmode.studies.ocean.constants import DAY, SALINITY, SVERDRUP, YEAR
 
-SALINITY = 35.0
 # Latitudes at which the domain, the two continents and the Pacific end.
 POLE, CAPE_HORN, CAPE_AGULHAS, ALEUTIANS = 72.0, -48.0, -32.0, 56.0
 
 
 class TwoBasinSetup(VerosSetup):
-    """``model`` is the config's ``ocean.model``. Stock Veros runs this class as it is.
+    """``model`` is the config's ``ocean.simulation.model``. Stock Veros runs this class as it is.
 
     From west to east lie America (one column), the Atlantic, Africa (one column) and the Pacific.
     """
@@ -34,6 +33,7 @@ class TwoBasinSetup(VerosSetup):
                 f"got {model['cell_height']:g}"
             )
         self.model = model
+        self.piston = model["layers"][0] / (model["restoring_days"] * DAY)
         super().__init__(**kwargs)
 
     @veros_routine
@@ -141,9 +141,8 @@ class TwoBasinSetup(VerosSetup):
     def set_forcing(self, state: VerosState) -> None:
         vs = state.variables
         wet = vs.maskT[:, :, -1]
-        piston = self.model["layers"][0] / (self.model["restoring_days"] * DAY)
         departure = vs.t_star + vs.temp_noise - vs.temp[:, :, -1, vs.tau]
-        vs.forc_temp_surface = wet * piston * departure
+        vs.forc_temp_surface = wet * self.piston * departure
         evaporation = vs.evaporation + vs.meltwater * vs.melt_pattern + vs.salt_noise
         vs.forc_salt_surface = wet * SALINITY * evaporation
 

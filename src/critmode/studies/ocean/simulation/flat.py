@@ -1,0 +1,131 @@
+"""Hands a set-up Veros model with a flat floor to the loops of ``kernel``."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from critmode.studies.ocean.constants import AVERAGED, SALINITY, YEAR
+from critmode.studies.ocean.grid import Array
+from critmode.studies.ocean.simulation import kernel
+
+State = dict[str, Any]
+
+VOLUMES = ("u", "v", "w", "temp", "salt", "rho", "Nsqr", "du", "dv", "dtemp", "dsalt")
+_WORK_VOLUMES = "next_u next_v next_temp next_salt ratio sum_temp sum_salt sum_v"
+_WORK_PLANES = (
+    "psi dpsi sum_psi target salt_flux pressure force_u force_v "
+    "step_x step_y flux_x flux_y flux_above flux_below"
+)
+
+
+class FlatLoop:
+    """Advances a ``TwoBasinSetup`` year by year, six times faster than its traced loop.
+
+    ``inverse`` solves for the streamfunction at the points ``open_sea``.
+    """
+
+    def __init__(self, setup: Any, inverse: Array, open_sea: NDArray[np.intp]) -> None:
+        self.grid = {name: np.asarray(value) for name, value in setup.state.variables.items()}
+        self.shape = self.grid["maskT"].shape
+        self.steps = round(YEAR / setup.state.settings.dt_tracer)
+        self.records = pack(self.grid, setup.state.settings, setup.piston, inverse, open_sea)
+
+    def __call__(
+        self, state: State, meltwater: float, temp_noise: Array, salt_noise: Array
+    ) -> tuple[State, State]:
+        """The state and its means after a year under each of the noise's fields."""
+        self._load(state)
+        for temp, salt in zip(temp_noise, salt_noise, strict=True):
+            self._force(meltwater, temp, salt)
+            kernel.advance(self.records, self.steps)
+        count = self.steps * len(temp_noise)
+        means = {name: self._view(f"sum_{name}")[2:-2, 2:-2] / count for name in AVERAGED}
+        return {name: self._view(name).copy() for name in state}, means
+
+    def _load(self, state: State) -> None:
+        for name, array in state.items():
+            self._view(name)[...] = array
+        for name in AVERAGED:
+            self.records[f"sum_{name}"] = 0
+
+    def _force(self, meltwater: float, temp: Array | float, salt: Array | float) -> None:
+        evaporation = self.grid["evaporation"] + meltwater * self.grid["melt_pattern"] + salt
+        self._view("target")[...] = self.grid["t_star"] + temp
+        self._view("salt_flux")[...] = SALINITY * evaporation
+
+    def _view(self, name: str) -> Array:
+        """A field with the axes that it has in Veros."""
+        field = self.records[0][name]
+        if field.ndim == 2:
+            return field[1:-1].T.reshape(self.shape)
+        return field if name == "dpsin" else field.reshape(self.shape[:2])
+
+
+def pack(
+    grid: State, settings: Any, piston: float, inverse: Array, open_sea: NDArray[np.intp]
+) -> NDArray[Any]:
+    """One record that holds the constants, and room for the state."""
+    nx, ny, nz = grid["maskT"].shape
+    cost, cosu = (np.tile(grid[name], nx) for name in ("cost", "cosu"))
+    circuit_u, circuit_v = _circuits(grid)
+    fields = {
+        **{name: np.zeros((nz + 2, nx * ny)) for name in (*VOLUMES, *_WORK_VOLUMES.split())},
+        **{name: np.zeros(nx * ny) for name in _WORK_PLANES.split()},
+        "row": np.zeros(ny),
+        "wet": grid["maskT"][..., -1].ravel(),
+        "wet_u": grid["maskU"][..., -1].ravel(),
+        "wet_v": grid["maskV"][..., -1].ravel(),
+        "cost": cost,
+        "cosu": cosu,
+        "sect": 1 / cost,
+        "secu": 1 / cosu,
+        "tan": np.tile(grid["tantr"], nx),
+        "coriolis": grid["coriolis_t"].ravel(),
+        "wind": grid["surface_taux"].ravel() / settings.rho_0,
+        "dz": np.pad(grid["dzt"], 1, mode="edge"),
+        "dzw": np.pad(grid["dzw"], 1, mode="edge"),
+        "share": np.pad(grid["dzt"], 1) / grid["dzt"].sum(),
+        "depth": np.pad(-grid["zt"], 1),
+        "inner": np.pad(np.ones(nz - 1), (1, 2)),
+        "inverse": inverse,
+        "curl": np.zeros(len(inverse)),
+        "dpsin": np.zeros(len(circuit_u)),
+        "psin": grid["psin"].reshape(nx * ny, -1).T,
+        "circuit_u": circuit_u,
+        "circuit_v": circuit_v,
+        "floor": grid["dzt"].sum(),
+        "dx": grid["dxt"][2],
+        "dy": grid["dyt"][2],
+        "dt": settings.dt_tracer,
+        "dt_mom": settings.dt_mom,
+        "ab_eps": settings.AB_eps,
+        "buoyancy": settings.grav / settings.rho_0,
+        "viscosity": settings.A_h,
+        "diffusivity": settings.K_h,
+        "kappa_m": settings.kappaM_0,
+        "kappa_h": settings.kappaH_0,
+        "drag": settings.r_bot,
+        "piston": piston,
+    }
+    layout = [(name, float, np.shape(value)) for name, value in fields.items()]
+    records = np.zeros(1, np.dtype([*layout, ("open_sea", np.int64, (len(inverse),))], align=True))
+    for name, value in {**fields, "open_sea": open_sea}.items():
+        records[name] = value
+    return records
+
+
+def _circuits(grid: State) -> tuple[Array, Array]:
+    """The weights (island, point) that turn a force into the tendency of each coast's value."""
+    inside = np.zeros((*grid["maskT"].shape[:2], 1))
+    inside[1:-2, 1:-2] = 1
+    east, west, north, south = (
+        grid[f"line_dir_{way}_mask"] * inside for way in ("east", "west", "north", "south")
+    )
+    along_x = (np.roll(east + south, 1, axis=1) - west - north) * grid["cost"][:, None]
+    along_y = east + north - np.roll(west + south, 1, axis=0)
+    response = np.pad(np.linalg.inv(grid["line_psin"][1:, 1:]), (1, 0))
+    return (
+        response @ along_x.reshape(inside.size, -1).T * grid["dxu"][2],
+        response @ along_y.reshape(inside.size, -1).T * grid["dyu"][2],
+    )

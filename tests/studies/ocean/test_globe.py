@@ -1,0 +1,84 @@
+"""The global setup, on made-up input files in MITgcm's format."""
+
+import numpy as np
+import pytest
+
+from critmode.errors import InputError
+from critmode.studies.ocean.simulation import climatology
+
+LAYERS = climatology.LAYERS
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Two continents, and a shelf at 330°E that is 200 m deep."""
+    folder = tmp_path_factory.mktemp("geography")
+    x, y = np.meshgrid(np.arange(2, 360, 4), np.arange(-78, 80, 4))
+    land = (abs(y) > 72) | ((abs(x - 280) < 10) & (y > -50)) | ((abs(x - 30) < 10) & (y > -30))
+    depth = np.where(land, 0, np.where(x == 330, 200, 5200))
+    middles = (LAYERS[15].cumsum() - LAYERS[15] / 2)[:, None, None]
+    season = np.cos(np.arange(12) * np.pi / 6)[:, None, None]
+    warmth = 25 * np.cos(np.radians(y)) ** 2
+    fields = {
+        "lev_t": [(middles < depth) * (2 + warmth * np.exp(-middles / 900))] * 12,
+        "lev_s": [(middles < depth) * (34 + middles / 5000)] * 12,
+        "lev_sst": warmth + season,
+        "lev_sss": 34.5 + 0.1 * season + 0 * y,
+        "ncep_qnet": season * y,
+        "ncep_emp": 1e-8 * season * np.cos(y / 10),
+        "trenberth_taux": (0.1 + 0.01 * season) * np.sin(y / 15) ** 2,
+        "trenberth_tauy": 0.01 * season + 0 * y,
+        "bathymetry": -depth,
+    }
+    for name, values in fields.items():
+        np.asarray(values, ">f4").tofile(folder / f"{name}.bin")
+    return folder
+
+
+def test_the_stretched_grid_is_the_papers():
+    assert (len(LAYERS[40]), LAYERS[40][0], LAYERS[40].sum()) == pytest.approx((40, 10, 5400))
+
+
+@pytest.mark.parametrize("count", [15, 40])
+def test_the_files_are_laid_on_either_grid(folder, count):
+    middles = LAYERS[count].cumsum() - LAYERS[count] / 2
+    wet = climatology.wet_layers(folder, LAYERS[count])
+    assert (wet[70, 20], wet[82, 20]) == (0, (middles < 200).sum())
+    salt = climatology.interior(folder, "salt", LAYERS[count])[:, 40, 20]
+    assert salt == pytest.approx(34 + middles.clip(25, 4855) / 5000)
+    # The files count the heat that leaves the ocean.
+    assert climatology.surface(folder, "heating")[0, 40, -1] == -78
+
+
+def test_a_file_of_another_size_is_refused(tmp_path):
+    (tmp_path / "bathymetry.bin").write_bytes(bytes(100))
+    with pytest.raises(InputError, match=r"bathymetry\.bin is missing, or does not hold"):
+        climatology.wet_layers(tmp_path, LAYERS[15])
+
+
+def test_our_step_is_that_of_stock_veros_and_accounts_for_salt(folder, settings):
+    pytest.importorskip("veros", reason="needs Veros: ./run --env ocean pytest tests/studies/ocean")
+    from critmode.studies.ocean.simulation.globe import GlobalSetup
+    from critmode.studies.ocean.simulation.stepper import carried_state, pure_step
+
+    # isort: split
+    import jax
+
+    setup = GlobalSetup(settings["simulation"]["globe"], folder, settings["files"]["regions"])
+    setup.setup()
+    vs, inner = setup.state.variables, np.s_[2:-2, 2:-2]
+    with vs.unlock():
+        vs.meltwater = 0.3
+    step, state = jax.jit(pure_step(setup)), carried_state(setup.state)
+    start = state["salt"]
+    for _ in range(3):
+        state = step(state, {"time": vs.time})
+        setup.step(setup.state)
+    for name, expected in carried_state(setup.state).items():
+        assert abs(np.asarray(state[name]) - expected).max() <= 1e-6 * abs(expected).max(), name
+
+    volume = np.asarray(vs.area_t[..., None] * vs.dzt * vs.maskT)[inner]
+    gained = ((np.asarray(state["salt"]) - start)[inner] * volume).sum()
+    assert gained == pytest.approx(float(state["salt_input"]), rel=1e-6)
+    melt = np.asarray(vs.melt_pattern * vs.area_t * vs.maskT[:, :, -1])[inner]
+    assert melt.sum() == pytest.approx(-1e6)

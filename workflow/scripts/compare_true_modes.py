@@ -1,0 +1,12 @@
+"""Set what is learnt from the ocean's runs beside the modes of the linearised model."""
+
+from critmode.report.files.logs import log_to
+from critmode.report.files.netcdf import read_dataset, write_dataset
+from critmode.studies.ocean.modes import METHODS
+from critmode.studies.ocean.truth import compare_with_truth
+
+log_to(snakemake.log[0])
+data = {name: [read_dataset(path) for path in paths] for name, paths in snakemake.input.items()}
+modes = {method: data[method] for method in METHODS}
+truth = compare_with_truth(data["runs"], data["linear"], modes, snakemake.params.seed)
+write_dataset(truth, snakemake.output.truth)
