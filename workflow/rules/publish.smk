@@ -44,3 +44,24 @@ rule gallery:
         docs=str(ROOT / "docs"),
     script:
         "../scripts/gallery.py"
+
+
+rule:
+    name:
+        "skill-gallery"
+    input:
+        tables="results/skill/skill.md",
+        figure="results/figures/skill.png",
+    log:
+        "results/logs/skill_gallery.log",
+    localrule: True
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        docs=str(ROOT / "docs"),
+    script:
+        "../scripts/skill_gallery.py"

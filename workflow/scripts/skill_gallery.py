@@ -1,0 +1,20 @@
+"""Refresh the docs' skill tables from the results."""
+
+from pathlib import Path
+
+from critmode.report.files.atomic import atomic_path, write_text
+from critmode.report.files.logs import log_to
+
+log_to(snakemake.log[0])
+docs = Path(snakemake.params.docs)
+with atomic_path(docs / "figures" / "skill.png") as scratch:
+    scratch.write_bytes(Path(snakemake.input.figure).read_bytes())
+page = [
+    "# Skill tables",
+    "Written by `./run snakemake skill-gallery`. [Skill](skill.md) has the method and the limits.",
+    Path(snakemake.input.tables).read_text("utf-8").replace("### ", "## "),
+    "## ROC curves",
+    "Each sets a case against its twin, in which nothing changes. The dotted line marks 5%.",
+    "![ROC curves of all methods](figures/skill.png)",
+]
+write_text("\n\n".join(part.strip() for part in page) + "\n", docs / "skill-tables.md")
