@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import freqz, lfilter
 
 import critmode
+from critmode.studies.skill.catalogue import draws
 from critmode.verdict.anomalies import reduce
 from critmode.verdict.candidates import candidates
 from critmode.verdict.evidence import weigh
@@ -124,3 +125,10 @@ def test_a_peak_too_blunt_to_ring_is_real():
     roots = np.exp(-0.2 + 0.3j), np.exp(-0.2 - 0.3j)
     found = evidence(process(np.random.default_rng(0), 8000, *roots))
     assert mode_table(found)["kind"].item() == "real"
+
+
+def test_two_oscillations_do_not_hide_noise_that_reddens():
+    draw = list(draws("redder-uneven", 30, seed=1))[17]
+    first = evidence(draw.data, **draw.options).contests[0]
+    assert first.rival.explanation.kinds == (terms.REAL,)
+    assert terms.COLOUR in first.rival.explanation.changes

@@ -192,7 +192,9 @@ def _drift_scores(sampling: Sampling, trend: Trend, raw: Array, rest: Array) -> 
 
 
 def _axes(found: Anomalies, fold: int, floor: float) -> Array:
-    rows = np.flatnonzero(found.timeline.learning & found.timeline.unscored(fold))
+    # With more variables than rows, an axis recognises its own rows, and so their neighbours.
+    allowed = found.timeline.remote if len(found.basis) else found.timeline.unscored
+    rows = np.flatnonzero(found.timeline.learning & allowed(fold))
     most = int(np.clip(len(rows) // SAMPLES_PER_COMPONENT, 1, MOST_COMPONENTS))
     if len(found.used) > most:
         # Keep as many components as hold on to their variance in later rows. The rest are chance.
@@ -207,6 +209,12 @@ def _principal_axes(found: Anomalies, rows: Index, most: int, floor: float) -> A
     inside = np.flatnonzero(np.isin(found.basis, rows))
     if len(found.basis):
         matrix = found.values[np.ix_(found.basis[inside], inside)]
+        # The trend was fitted to all rows, so these rows' own line mirrors that of the rest. Among
+        # many variables, an axis with a part of that line would draw it into the held-out rows.
+        time = found.timeline.sampling.time[found.basis[inside]]
+        line = np.linalg.qr(np.column_stack([np.ones(len(time)), time - time.mean()]))[0]
+        matrix = matrix - line @ (line.T @ matrix)
+        matrix -= (matrix @ line) @ line.T
     else:
         matrix = found.values[rows].T @ found.values[rows]
     sizes, axes = eigh(matrix, subset_by_index=(max(0, len(matrix) - most), len(matrix) - 1))

@@ -19,6 +19,8 @@ from critmode.observables.slow_modes import (
     slow_modes,
 )
 from critmode.verdict.anomalies import Anomalies
+from critmode.verdict.blocks import cut
+from critmode.verdict.recentring import recentred
 from critmode.verdict.settings import Settings
 from critmode.verdict.timeline import FOLDS, Timeline
 
@@ -55,10 +57,11 @@ def candidates(found: Anomalies, settings: Settings) -> Array:
     shared, count = _shared_rows(timeline), min(modes.linear.shape[1] for modes in folds)
     held = np.zeros((len(timeline.part), count))
     first = folds[0](found.scores(0)[shared])[:, :count].real
+    blocks = cut(timeline.sampling, timeline.block, found.trend)
     for fold, modes in enumerate(folds):
         scores, share = found.scores(fold), timeline.scoring[fold]
         aligned = _aligned(modes, scores[shared], first)
-        held[share > 0] += share[share > 0, None] * aligned(scores[share > 0])
+        held += share[:, None] * recentred(aligned, scores, blocks)
     # A curved function of anomalies has a mean of its own in each slice.
     return standardised(timeline, timeline.sampling.detrend(held, "none"))
 

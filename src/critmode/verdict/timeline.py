@@ -101,9 +101,13 @@ class Timeline:
     @cached_property
     def scoring(self) -> NDArray[np.float64]:
         """Each fold's share (fold, row) in a held-out value. Folds fade into each other."""
+        return self._surroundings(100)
+
+    def _surroundings(self, fraction: int) -> NDArray[np.float64]:
+        """Each fold's share of the rows that lie within a part's length over ``fraction``."""
         segment, rows = self.sampling.segment, np.arange(len(self.part))
         first, last = (np.searchsorted(segment, segment, side) for side in ("left", "right"))
-        margin = (last - first) // (100 * (len(self.labels) if self.is_record else 1))
+        margin = (last - first) // (fraction * (len(self.labels) if self.is_record else 1))
         low, high = np.maximum(rows - margin, first), np.minimum(rows + margin + 1, last)
         seen = np.cumsum(np.arange(FOLDS)[:, None] == np.append(-1, self.fold), axis=1)
         return (seen[:, high] - seen[:, low]) / (high - low)
@@ -111,6 +115,10 @@ class Timeline:
     def unscored(self, fold: int) -> Mask:
         """The rows that ``fold`` may learn from; all for the fold ``FOLDS``."""
         return self.scoring[fold] == 0 if fold < FOLDS else np.ones_like(self.is_near)
+
+    def remote(self, fold: int) -> Mask:
+        """The rows that lie well away from those that ``fold`` scores."""
+        return self._surroundings(16)[fold] == 0 if fold < FOLDS else np.ones_like(self.is_near)
 
     def pairs(self, rows: Index) -> Index:
         """The positions in ``rows`` whose successor there is the next sample, with no gap."""

@@ -103,6 +103,12 @@ def contest(spectra: Spectra, courses: list[Course]) -> Contest:
             break
         rival = other
         slowing = search.best(list(_slowed(rival)), slowing)
+    if slowing is not None and slowing.merit > rival.merit and (REAL,) in others:
+        # Further modes can stand in for a change in the noise, which the search then never finds.
+        plain = search.climb(others[REAL,])
+        if plain.merit > rival.merit + PROGRESS:
+            rival = plain
+            slowing = search.climb(search.best(list(_slowed(rival)), slowing) or slowing)
     if slowing is not None and slowing.merit > rival.merit:
         rival = search.best(list(_one_source(slowing)), rival) or rival
     tried = tuple(search.fits.values())
