@@ -1,6 +1,6 @@
-# The experiment on the world ocean; see docs/ocean.md. Add `globe: {layers: 40}` for the paper's
-# grid. Its tipping has not been run: these values of F are the paper's, so sweep first and move
-# the edge and the runs to the fold that you find.
+# The experiment on the world ocean; see docs/ocean-global.md. Add `globe: {layers: 40}` for the
+# paper's grid. Its tipping has not been run: these values of F are the paper's, so sweep first and
+# move the edge and the runs to the fold that you find.
 ocean:
   source: simulate
   simulation:

@@ -35,6 +35,14 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.parametrize("count", [15, 40])
+def test_each_level_that_veros_places_lies_within_its_layer(count):
+    below = LAYERS[count][-1] / 2
+    for thickness in LAYERS[count][::-1]:
+        assert 0.2 < below / thickness < 0.8
+        below = thickness - below
+
+
 def test_the_stretched_grid_is_the_papers():
     assert (len(LAYERS[40]), LAYERS[40][0], LAYERS[40].sum()) == pytest.approx((40, 10, 5400))
 

@@ -8,6 +8,7 @@ import xarray as xr
 
 pytest.importorskip("veros", reason="needs Veros: ./run --env ocean pytest tests/studies/ocean")
 
+from critmode.errors import InputError
 from critmode.studies.ocean.constants import YEAR
 from critmode.studies.ocean.grid import two_basin_regions
 from critmode.studies.ocean.reduction import Reducer, potential_density
@@ -133,3 +134,9 @@ def test_density_is_that_of_veros(ocean):
     temp, salt = np.meshgrid(np.linspace(-2, 30, 5), np.linspace(30, 38, 5))
     expected = np.asarray(get_potential_rho(ocean.setup.state, salt, temp))
     assert potential_density(temp, salt) == pytest.approx(expected)
+
+
+def test_layers_that_would_cross_veros_levels_are_refused(settings):
+    model = settings["simulation"]["model"] | {"layers": [50, 100, 400, 2000]}
+    with pytest.raises(InputError, match="change more gently"):
+        Ocean(model, YEARS)

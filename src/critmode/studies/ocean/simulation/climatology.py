@@ -26,9 +26,17 @@ FILES = {
 
 
 def stretched(count: int, top: float, depth: float) -> Array:
-    """Thicknesses that grow by a constant factor from ``top``, and sum to ``depth``."""
-    powers = np.arange(count)
-    return top * brentq(lambda factor: top * (factor**powers).sum() - depth, 1, 2) ** powers
+    """Thicknesses that grow from ``top`` by a constant factor but for the last, down to ``depth``.
+
+    Veros centres the bottom level in its layer, and each interface between two levels. So the last
+    two spacings must be equal, or all zigzag, and the thin ones at the top turn negative.
+    """
+
+    def layers(factor: float) -> Array:
+        spacings = factor ** np.minimum(np.arange(count + 1), count - 1)
+        return top * (spacings[:-1] + spacings[1:]) / (1 + factor)
+
+    return layers(brentq(lambda factor: layers(factor).sum() - depth, 1, 2))
 
 
 LAYERS = {15: np.array([50.0, 70, 100, *range(140, 691, 50)]), 40: stretched(40, 10, 5400)}

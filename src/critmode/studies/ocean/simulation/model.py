@@ -58,6 +58,11 @@ class Ocean:
         self.initial_state = carried_state(self.setup.state)
         self.grid = {k: np.asarray(v) for k, v in self.setup.state.variables.items()}
         grid = self.grid
+        if grid["dzw"].min() <= 0:
+            raise InputError(
+                "with these layers, Veros puts a level below the next deeper one. Let the "
+                "thicknesses change more gently, above all near the bottom."
+            )
         self._faces = grid["dxt"][:, None, None] * grid["cosu"][:, None] * grid["dzt"]
         self._faces *= grid["maskV"]
         atlantic = self.setup.atlantic(self.setup.state)
