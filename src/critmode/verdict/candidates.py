@@ -61,7 +61,10 @@ def candidates(found: Anomalies, settings: Settings) -> Array:
     for fold, modes in enumerate(folds):
         scores, share = found.scores(fold), timeline.scoring[fold]
         aligned = _aligned(modes, scores[shared], first)
-        held += share[:, None] * recentred(aligned, scores, blocks)
+        if settings.method == "slow-mode" and modes.kernel is not None:
+            held += share[:, None] * recentred(aligned, scores, blocks)
+        else:
+            held[share > 0] += share[share > 0, None] * aligned(scores[share > 0])
     # A curved function of anomalies has a mean of its own in each slice.
     return standardised(timeline, timeline.sampling.detrend(held, "none"))
 

@@ -17,11 +17,8 @@ NUDGE = 0.01
 
 
 def recentred(modes: Modes, points: Array, blocks: Blocks) -> Array:
-    """``modes`` (row, mode) at the anomalies ``points``."""
-    values = modes(points)
-    if modes.kernel is None:
-        return values
-    inner = points[:, : modes.width]
+    """Curved ``modes`` (row, mode) at the anomalies ``points``."""
+    values, inner = modes(points), points[:, : modes.width]
     nudges = np.eye(points.shape[1])[: modes.width] * NUDGE * points.std(axis=0)
     slopes = np.stack([(modes(points + nudge) - values) / nudge.sum() for nudge in nudges], axis=1)
     for rows in (rows for stretches in blocks.stretches for rows in stretches):
