@@ -2,6 +2,7 @@ import hashlib
 import json
 import zipfile
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 import xarray as xr
@@ -111,5 +112,6 @@ def test_one_core_gives_the_same_numbers(finished, fresh):
 def test_the_report_has_captioned_figures(finished, tmp_path):
     finished("--report", tmp_path / "report.zip")
     with zipfile.ZipFile(tmp_path / "report.zip") as report:
-        assert sum(name.endswith(".png") and "/raw/" in name for name in report.namelist()) == 14
+        shown = {Path(name).name for name in report.namelist() if "/raw/" in name}
+        assert shown >= {"ocean_modes.png", *(f"fig{number:02}.png" for number in range(1, 15))}
         assert b"ramped through its fold" in report.read("report/report.html")
