@@ -158,7 +158,7 @@ rule compare_true_modes:
 use rule compare_ocean_runs as compare_ocean_repeats with:
     input:
         runs=REPEATED_RUNS,
-        modes=ocean_modes("diffusion_map", [NEAR_RUN + "_seed{seed}"])[0],
+        modes=ocean_modes("diffusion_map", [f"{NEAR_RUN}_seed{{seed}}"])[0],
     output:
         comparison="results/ocean/comparison_seed{seed}.nc",
     log:

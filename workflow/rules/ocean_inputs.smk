@@ -200,7 +200,7 @@ def ocean_modes(method, labels=(EARLIER_RUN, NEAR_RUN)):
     return [f"results/ocean/modes/{method}_{label}.nc" for label in labels]
 
 
-REPEATED_RUNS = [reduced(label + "_seed{seed}") for label in (OCEAN_RUNS[0], NEAR_RUN)]
+REPEATED_RUNS = [reduced(f"{label}_seed{{seed}}") for label in (OCEAN_RUNS[0], NEAR_RUN)]
 # The world ocean has seasons in place of a steady state.
 LINEARISED = SOURCE != "files" and not GLOBAL and SIMULATION["linear"]["modes"] > 0
 TRUTH_INPUT = {"truth": "results/ocean/truth.nc"} if LINEARISED else {}
