@@ -73,7 +73,7 @@ WRITERS = {
     "parquet": lambda frame, path, _: frame.to_parquet(path, index=False),
     "rds": lambda frame, path, _: rdata.write_rds(path, frame.reset_index(drop=True) * 1.0),
     "mat": lambda frame, path, _: scipy.io.savemat(path, {n: frame[n].to_numpy() for n in frame}),
-    "nc": lambda frame, path, _: dataset(frame).to_netcdf(path),
+    "nc": lambda frame, path, _: dataset(frame).to_netcdf(path, engine="netcdf4"),
     "zarr": lambda frame, path, _: dataset(frame).to_zarr(path, zarr_format=2),
 }
 

@@ -10,7 +10,7 @@ from critmode.verdict.anomalies import reduce
 from critmode.verdict.candidates import candidates
 from critmode.verdict.evidence import weigh
 from critmode.verdict.model import terms
-from critmode.verdict.model.spectra import block_spectra
+from critmode.verdict.model.spectra import binned, block_spectra
 from critmode.verdict.study import prepare
 from critmode.verdict.tables import mode_table
 
@@ -132,3 +132,12 @@ def test_two_oscillations_do_not_hide_noise_that_reddens():
     first = evidence(draw.data, **draw.options).contests[0]
     assert first.rival.explanation.kinds == (terms.REAL,)
     assert terms.COLOUR in first.rival.explanation.changes
+
+
+def test_rounding_does_not_move_the_edge_of_a_bin():
+    size, rng = 60, np.random.default_rng(0)
+    found = []
+    for _ in range(20):
+        frequency = np.pi * (np.arange(size) + 0.5) / size * (1 + 1e-15 * rng.normal(size=size))
+        found.append(binned(np.vstack([frequency, np.ones((3, size))]), np.pi / size)[0])
+    np.testing.assert_allclose(found, [found[0]] * 20)

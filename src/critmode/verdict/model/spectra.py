@@ -212,7 +212,8 @@ def binned(ordinates: Array, spacing: float) -> Array:
             edge = min(frequency[k], 2 * (np.pi - frequency[k]))
             rise = abs(np.log(pilot[k + 1] / pilot[k]))
             used += max(step / BIN_WIDTH, step / edge / BIN_RATIO, rise / BIN_RISE)
-            if used < 1 or (k == first and count > 1):
+            # Even steps can add up to exactly 1, and rounding must not decide then.
+            if used < 1 - 1e-9 or (k == first and count > 1):
                 continue
         bins[0, count] /= size
         bins[1, count] = frequency[k] - frequency[first] + spacing
