@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+import critmode
 from critmode.report.files.netcdf import read_dataset
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "1"]
@@ -45,3 +46,12 @@ def test_a_module_runs_with_its_own_config(checkout, tmp_path):
     subprocess.run([*SNAKEMAKE, "critmode_fig01"], cwd=tmp_path, check=True)
     assert (tmp_path / "paper/results/figures/fig01.png").exists()
     assert read_dataset(tmp_path / "paper/results/spectra/modes_1d.nc").attrs["sigma"] == 0.3
+
+
+def test_no_import_hides_its_source_from_the_digest_that_reruns_jobs(pytestconfig):
+    """The digest follows imports by file, and so cannot see through the package's lazy names."""
+    lazy = re.compile(rf"^\s*from critmode import .*\b({'|'.join(critmode.__all__)})\b", re.M)
+    folders = (pytestconfig.rootpath / name for name in ("src", "workflow"))
+    sources = [path for folder in folders for path in folder.rglob("*.py")]
+    assert sources
+    assert not [path for path in sources if lazy.search(path.read_text(encoding="utf-8"))]

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from critmode import analyze
 from critmode.studies.ocean.comparison import check_alike
 from critmode.studies.ocean.grid import Array
+from critmode.verdict.analysis import analyze
 
 # The runs are stationary, but the default can take the slowest mode's swings for a curved trend.
 DETRENDING = {"analyze": "auto", "analyze_linear": "linear"}

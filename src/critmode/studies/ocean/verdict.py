@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
-from critmode import analyze
 from critmode.studies.ocean.comparison import check_alike
+from critmode.verdict.analysis import analyze
 
 
 def judge(runs: Sequence[xr.Dataset], seed: int) -> dict[str, Any]:
