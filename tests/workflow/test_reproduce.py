@@ -112,6 +112,7 @@ def test_one_core_gives_the_same_numbers(finished, fresh):
 def test_the_report_has_captioned_figures(finished, tmp_path):
     finished("--report", tmp_path / "report.zip")
     with zipfile.ZipFile(tmp_path / "report.zip") as report:
-        shown = {Path(name).name for name in report.namelist() if "/raw/" in name}
-        assert shown >= {"ocean_modes.png", *(f"fig{number:02}.png" for number in range(1, 15))}
+        raw = [Path(name).name for name in report.namelist() if "/raw/" in name]
+        expected = [*(f"fig{number:02}.png" for number in range(1, 15)), "ocean_modes.png"]
+        assert sorted(name for name in raw if name.endswith(".png")) == expected
         assert b"ramped through its fold" in report.read("report/report.html")
