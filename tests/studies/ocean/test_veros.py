@@ -14,6 +14,7 @@ from critmode.studies.ocean.grid import two_basin_regions
 from critmode.studies.ocean.reduction import Reducer, potential_density
 from critmode.studies.ocean.simulation.model import Ocean
 from critmode.studies.ocean.simulation.stepper import carried_state, pure_step
+from critmode.studies.ocean.simulation.survey import circumpolar
 from critmode.studies.ocean.veros_files import reduce_files
 
 # isort: split
@@ -121,6 +122,17 @@ def test_our_means_reduce_as_the_files_that_veros_writes(
     amoc = reduced["boxes"].sel(variable="amoc").values
     assert amoc == pytest.approx([ocean.amoc(means) for means in samples[1]], rel=1e-6)
     assert reduced.sizes["variable"] == (83 if geography else 73)
+
+
+def test_the_circumpolar_current_is_what_flows_through_the_passage(ocean, samples):
+    grid, state = ocean.grid, samples[0]
+    flow = state["u"] * grid["maskU"] * grid["dyt"][:, None] * grid["dzt"] / 1e6
+    south = grid["yt"] < -30
+    passage = grid["maskU"][2:-2, south, -1].sum(axis=1).argmin() + 2
+    first_land = 2 + grid["maskU"][passage, 2:, -1].argmin()
+    expected = flow[passage, :first_land].sum()
+    assert abs(expected) > 1
+    assert circumpolar(ocean, state) == pytest.approx(expected, rel=1e-6)
 
 
 def test_meltwater_and_noise_conserve_salt(ocean, noises):

@@ -8,12 +8,9 @@ import xarray as xr
 
 from critmode.studies.ocean.constants import SVERDRUP
 from critmode.studies.ocean.grid import edges
-from critmode.studies.ocean.simulation.experiment import unpack
+from critmode.studies.ocean.simulation.experiment import State, unpack
 from critmode.studies.ocean.simulation.model import INNER, Ocean
 from critmode.studies.ocean.simulation.world import WorldSetup
-
-# Westerlies blow round the globe here, through Drake Passage.
-CHANNEL_LATITUDES = (-72.0, -50.0)
 
 
 def survey(ocean: Ocean, spin_up: Sequence[xr.Dataset]) -> xr.Dataset:
@@ -21,13 +18,12 @@ def survey(ocean: Ocean, spin_up: Sequence[xr.Dataset]) -> xr.Dataset:
     state, means = ocean.advance(unpack(spin_up[-1]), spin_up[-1].attrs["meltwater"])
     amoc = np.concatenate([*(chunk["amoc"].values for chunk in spin_up), [ocean.amoc(means)]])
     output = ocean.as_veros_output([means]).isel(Time=0)
-    channel = output["psi"].sel(yu=slice(*CHANNEL_LATITUDES))
     mean = {"units": "g/kg"}
     variables: dict[str, Any] = {
         "amoc": ("year", amoc, {"units": "Sv"}),
         "atlantic": (("zw", "yu"), ocean.overturning(means).T, {"units": "Sv"}),
         "world": (("zw", "yu"), -output["vsf_depth"].values / SVERDRUP, {"units": "Sv"}),
-        "circumpolar": ((), np.ptp(channel.values, axis=0).min() / SVERDRUP, {"units": "Sv"}),
+        "circumpolar": ((), circumpolar(ocean, state), {"units": "Sv"}),
         "surface_salt": (("yt", "xt"), output["salt"].values[-1], mean),
     }
     observed = ocean.grid["sss"].mean(axis=0) if "sss" in ocean.grid else ocean.grid["s_star"]
@@ -47,3 +43,14 @@ def survey(ocean: Ocean, spin_up: Sequence[xr.Dataset]) -> xr.Dataset:
         {**coords, "year": ocean.sample_years * np.arange(1, len(amoc) + 1)},
         {"origin": f"Veros setup {output.attrs['setup_identifier']} ({cells} cells)"},
     )
+
+
+def circumpolar(ocean: Ocean, state: State) -> float:
+    """The transport in Sv from Antarctica to the next coast, along the median meridian.
+
+    Some meridians meet an island first, or cross a bay.
+    """
+    shores = np.diff(ocean.grid["maskT"][2:-2, :, -1], axis=1) != 0
+    ends = np.argsort(~shores, axis=1, kind="stable")[:, :2]
+    south, north = np.take_along_axis(state["psi"][2:-2], ends, axis=1).T
+    return float(np.median(south - north) / SVERDRUP)
