@@ -61,6 +61,9 @@ ocean:
       side: [0.157, 0.159, 0.16, 0.1608, 0.1616, 0.1624, 0.164]
       side_down: [0.155, 0.145, 0.132]
       side_years: 8000
+      # At that fold the ocean falls to a weaker branch, which these follow from the last leg.
+      weak_up: [0.167, 0.17, 0.175, 0.18]
+      weak_down: [0.1608, 0.159, 0.157, 0.155]
     edge:
       meltwater: 0.155
       # The world's pairs part within a sample however close they start, so tracking gets nowhere.
@@ -80,7 +83,7 @@ ocean:
       collapsed_below: 18.0 # Sv
       seed: 0
       # The first and the last run are repeated with each of these.
-      more_seeds: []
+      more_seeds: [1]
       # Half the shake's noise, which can flip the Southern Ocean's convection within a run.
       noise:
         temperature: 0.025 # K
@@ -94,7 +97,7 @@ ocean:
       patterns: 12
       size: 0.002 # g/kg
       decay_years: 1000
-    probe: null # such as {sizes: [1, 4], noise_factors: [0, 0.5, 1], members: 2, years: 1500}
+    probe: {sizes: [1, 4], noise_factors: [0, 0.5, 1], members: 3, years: 2000}
 
   # The input of the setups with real coasts, by the MITgcm developers (MIT licence).
   geography:

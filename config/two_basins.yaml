@@ -20,6 +20,8 @@ ocean:
       side: [0.155, 0.16, 0.1649, 0.167, 0.169, 0.1702, 0.1708, 0.1716]
       side_down: [0.148, 0.1405, 0.135]
       side_years: 10000
+      weak_up: []
+      weak_down: []
     edge:
       meltwater: 0.1649
       rounds: 7

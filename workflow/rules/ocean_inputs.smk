@@ -30,7 +30,7 @@ if SETUP != "two_basins":
     VEROS |= {"folder": GLOBAL_FOLDER, "regions": REGIONS}
     GEOGRAPHY = [f"{GLOBAL_FOLDER}/{name}" for name in OCEAN["geography"]["sha256"]]
 SPIN_UP, SWEEP, EDGE, RUNS = (SIMULATION[key] for key in ("spin_up", "sweep", "edge", "runs"))
-WAYS = ["up", "down", *(["side", "side_down"] if SWEEP["side"] else [])]
+WAYS = ["up", "down", *(["side", "side_down", "weak_up", "weak_down"] if SWEEP["side"] else [])]
 SWEEP_LEGS = [(way, meltwater) for way in WAYS for meltwater in SWEEP[way]]
 SIDE_LEGS = [leg for leg in SWEEP_LEGS if leg[0].startswith("side")]
 
@@ -82,8 +82,9 @@ def sweep_leg(way, meltwater):
 
 def sweep_start(wildcards):
     way, leg = wildcards.way, sweep_leg(wildcards.way, wildcards.meltwater)
-    if way.startswith("side") and SWEEP_LEGS[leg - 1][0] != way:
-        return "results/ocean/shaken.nc" if way == "side" else sweep_file(*SIDE_LEGS[0])
+    if way not in ("up", "down") and SWEEP_LEGS[leg - 1][0] != way:
+        fork = sweep_file("side", SWEEP["side"][0 if way == "side_down" else -1])
+        return "results/ocean/shaken.nc" if way == "side" else fork
     return sweep_file(*SWEEP_LEGS[leg - 1]) if leg else SPUN_UP
 
 
@@ -97,7 +98,8 @@ def edge_start(wildcards):
         return [f"results/ocean/edge/{previous}.restart.nc"]
     meltwater = EDGE["meltwater"]
     on = next((way for way, value in SIDE_LEGS if value == meltwater), "up")
-    return [sweep_file(*SWEEP_LEGS[sweep_leg(way, meltwater)]) for way in (on, "down")]
+    off = "weak_down" if ("weak_down", meltwater) in SWEEP_LEGS else "down"
+    return [sweep_file(*SWEEP_LEGS[sweep_leg(way, meltwater)]) for way in (on, off)]
 
 
 def run_folder(meltwater, seed):

@@ -79,7 +79,7 @@ rule sweep_ocean:
     log:
         "results/logs/sweep_ocean/{way}_{meltwater}.log",
     wildcard_constraints:
-        way="up|down|side|side_down",
+        way="up|down|side|side_down|weak_up|weak_down",
         meltwater=MELTWATER,
     conda:
         OCEAN_CONDA

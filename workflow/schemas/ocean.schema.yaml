@@ -106,6 +106,8 @@ properties:
                   noise: {$ref: "#/$defs/noise"}
               side: {$ref: "#/$defs/some_values"}
               side_down: {$ref: "#/$defs/some_values"}
+              weak_up: {$ref: "#/$defs/some_values"}
+              weak_down: {$ref: "#/$defs/some_values"}
               side_years: {$ref: "#/$defs/count"}
               years: {$ref: "#/$defs/count"}
               ramp_years: {$ref: "#/$defs/length"}

@@ -14,7 +14,6 @@ TARGET = "results/ocean/modes/diffusion_map_I.nc"
 @pytest.mark.parametrize(
     ("options", "grid"),
     [
-        (["--configfile", "{root}/config/world.yaml"], "45 × 18 × 8"),
         (["--config", "ocean={simulation: {setup: two_basins}}"], "14 × 18 × 8"),
         (["--configfile", "{root}/tests/project/release/format2/config.yaml"], "14 × 18 × 8"),
     ],

@@ -68,5 +68,6 @@ def _differences(stored: Any, wanted: Any, path: str) -> Iterator[str]:
     if isinstance(stored, Mapping) and isinstance(wanted, Mapping):
         for key in {**stored, **wanted}:
             yield from _differences(stored.get(key), wanted.get(key), f"{path}.{key}")
-    elif stored != wanted:
+    # Output that is older than a list's key was made without its entries.
+    elif stored != wanted and (stored, wanted) != (None, []):
         yield path

@@ -46,9 +46,10 @@ def probe(
 
     factors, sizes, members = settings["noise_factors"], settings["sizes"], range(len(restarts))
     paths = np.array([[[remaining(f, s, m) for m in members] for s in sizes] for f in factors])
+    remains = abs(paths) if mode["frequency"] else paths.real
     elapsed = model.sample_years * (np.arange(paths.shape[-1]) + 0.5)
     return xr.Dataset(
-        {"remaining": (("noise", "size", "member", "elapsed"), abs(paths).astype(np.float32))},
+        {"remaining": (("noise", "size", "member", "elapsed"), remains.astype(np.float32))},
         {"noise": factors, "size": sizes, "elapsed": elapsed},
         {"meltwater": linear.attrs["meltwater"]},
     )
