@@ -13,7 +13,14 @@ ocean:
       years: 1500
       ramp_years: 200
       side: []
-    edge: {meltwater: 0.155, rounds: 8, max_years: 1500, hold_years: 200, on_above: 7.0, off_below: 3.0}
+    edge:
+      meltwater: 0.155
+      rounds: 8
+      bisections: 4
+      max_years: 1500
+      on_above: 7.0
+      off_below: 3.0
+      separation: 1.0
     runs:
       chunk_years: 250
       settle_years: 2000

@@ -63,17 +63,17 @@ ocean:
       side_years: 8000
       # At that fold the ocean falls to a weaker branch, which these follow from the last leg.
       weak_up: [0.167, 0.17, 0.175, 0.18]
-      weak_down: [0.1608, 0.159, 0.157, 0.155]
+      weak_down: [0.1608] # at 0.159 Sv it recovers
     edge:
-      meltwater: 0.155
-      # The world's pairs part within a sample however close they start, so tracking gets nowhere.
-      rounds: 0
-      bisections: 6
-      max_years: 2000
-      hold_years: 150
-      on_above: 25.0 # Sv
-      off_below: 4.0
-      separation: 2.0 # Sv
+      # The saddle that meets the runs' branch at its fold lies between it and the weaker one.
+      meltwater: 0.1608
+      rounds: 3
+      bisections: 5
+      max_years: 8000
+      hold_years: 200
+      on_above: 24.5 # Sv
+      off_below: 21.0
+      separation: 0.5 # Sv
     runs:
       # The paper's distances from the fold, which is near 0.162 Sv, are 18, 3.6, 2.4 and 1.2%.
       meltwater: [0.132, 0.155, 0.159, 0.1608]
@@ -97,7 +97,7 @@ ocean:
       patterns: 12
       size: 0.002 # g/kg
       decay_years: 1000
-    probe: {sizes: [1, 4], noise_factors: [0, 0.5, 1], members: 3, years: 2000}
+    probe: {sizes: [1, 4], noise_factors: [0, 0.5, 1], members: 2, years: 2000}
 
   # The input of the setups with real coasts, by the MITgcm developers (MIT licence).
   geography:
@@ -145,5 +145,4 @@ ocean:
     edge_share: 0.5
     earlier_run: 2
     series: [salt deep NA, rho deep SA]
-    cubic_variables: [salt deep NA, salt deep TA]
     detrending: [auto]

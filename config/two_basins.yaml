@@ -58,5 +58,4 @@ ocean:
       decay_years: 1500
     probe: null
   analysis:
-    cubic_variables: []
     detrending: [auto, linear]

@@ -81,7 +81,6 @@ rule compare_ocean_runs:
         runtime=10,
     params:
         shown=OCEAN_ANALYSIS["series"],
-        plane=OCEAN_ANALYSIS["cubic_variables"],
         options=OCEAN_ANALYSIS["diffusion_map"],
         code=code("compare_ocean_runs"),
     script:
@@ -92,7 +91,7 @@ rule match_edge_state:
     input:
         **EDGE_INPUT,
         far=reduced(OCEAN_RUNS[0]),
-        base=reduced(EARLIER_RUN),
+        base=reduced(EDGE_RUN),
         near=reduced(NEAR_RUN),
         diffusion_map=ocean_modes("diffusion_map"),
         local_kernel=ocean_modes("local_kernel", MAPPED_RUNS),

@@ -164,6 +164,10 @@ OCEAN_RECORDS |= {
 }
 # With two runs, the one shown beside the last can only be the first.
 EARLIER_RUN = OCEAN_RUNS[min(OCEAN_ANALYSIS["earlier_run"], len(OCEAN_RUNS) - 1) - 1]
+# The edge state is compared with the run at its F, which in the paper is the earlier one.
+WORLD = SETUP == "world" and SOURCE != "files"
+RUN_AT = dict(zip(RUNS["meltwater"], OCEAN_RUNS)) if WORLD else {}
+EDGE_RUN = RUN_AT.get(EDGE["meltwater"], EARLIER_RUN)
 # The local kernel is costly, and is learnt only in the runs that are drawn as maps.
 MAPPED_RUNS = [EARLIER_RUN, NEAR_RUN]
 # All that decides the reduced files, which keep it as an attribute.

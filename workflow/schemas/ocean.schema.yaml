@@ -220,9 +220,4 @@ properties:
           edge_share: {type: number, exclusiveMinimum: 0, maximum: 1}
           earlier_run: {$ref: "#/$defs/count"}
           series: {type: array, minItems: 1, uniqueItems: true, items: {type: string}}
-          cubic_variables:
-            type: array
-            uniqueItems: true
-            items: {type: string}
-            anyOf: [{minItems: 2, maxItems: 2}, {maxItems: 0}]
           detrending: {type: array, minItems: 1, uniqueItems: true, items: {enum: [auto, linear]}}

@@ -8,5 +8,5 @@ log_to(snakemake.log[0])
 runs = [read_dataset(path) for path in snakemake.input.runs]
 modes = read_dataset(snakemake.input.modes)
 params = snakemake.params
-comparison = compare_runs(runs, modes, params.shown, params.options, params.plane)
+comparison = compare_runs(runs, modes, params.shown, params.options)
 write_dataset(comparison, snakemake.output.comparison)

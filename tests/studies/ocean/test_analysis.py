@@ -105,13 +105,10 @@ def test_a_move_to_another_branch_shows_as_a_step():
     assert largest_step(series) == pytest.approx(5, abs=0.2)
 
 
-def test_the_cubic_takes_the_named_variables_and_ends_with_the_data(runs, modes):
-    plane = ["salt deep NA", "amoc"]
-    result = compare_runs(runs, modes[-1], ["amoc"], OPTIONS, plane)
-    assert list(result["axis"].values) == plane
-    assert np.isfinite(result["cubic_field"].sel(u=0, v=0, method="nearest"))
+def test_the_cubic_ends_with_the_data(comparison):
+    assert np.isfinite(comparison["cubic_field"].sel(u=0, v=0, method="nearest"))
     # The two variables rise together, so no point lies in this corner.
-    assert np.isnan(result["cubic_field"][10, -10])
+    assert np.isnan(comparison["cubic_field"][10, -10])
 
 
 def test_the_mode_points_to_an_edge_state_that_lies_along_it(edge, runs, modes, comparison):

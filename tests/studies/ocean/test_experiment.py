@@ -14,6 +14,7 @@ from critmode.studies.ocean.sweep import (
     bistable_meltwater,
     collapses,
     collect_sweep,
+    fold,
     given_sweep,
 )
 
@@ -73,6 +74,24 @@ def test_a_side_path_is_no_jump_of_the_main_one():
     table = collect_sweep([*sweep([0.0, 0.1]), *side])
     assert list(table["branch"].values) == [0, 0, 1, 1]
     assert collapses(table) == []
+
+
+def legs_of(way, points):
+    attrs = dict.fromkeys(["commit", "veros_version", "jax_version", "way"], way)
+    return [
+        xr.Dataset({"amoc": ("sample", [amoc])}, attrs=attrs | {"meltwater": meltwater})
+        for meltwater, amoc in points.items()
+    ]
+
+
+@pytest.mark.parametrize(("back", "expected"), [(21.0, (0.3, 0.31)), (26.0, (0.1, 0.4))])
+def test_a_small_fall_ends_a_branch_if_lowering_the_meltwater_does_not_undo_it(back, expected):
+    legs = legs_of("up", {0: 37.0, 0.1: 30.0, 0.4: 0.0})
+    legs += legs_of("side", {0.2: 26.0, 0.3: 25.0, 0.31: 21.0, 0.32: 20.5})
+    table = collect_sweep([*legs, *legs_of("weak_down", {0.2: back})])
+    assert fold(table, 0.2, 25.9) == expected
+    assert fold(table, 0.1, 29.9) == fold(table, 0.1, np.nan) == (0.1, 0.4)
+    assert fold(table, 0.5, 0.0) is None
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import xarray as xr
 
 from critmode.studies.claim import NOT_GIVEN, Claim, Statement
 from critmode.studies.ocean.modes import ranked
-from critmode.studies.ocean.sweep import bistable_meltwater, collapses
+from critmode.studies.ocean.sweep import bistable_meltwater, collapses, fold
 from critmode.studies.ocean.true_claims import CLEAR_RISE, RESEMBLES, true_claims
 
 PAPER_RATIOS = {"best_variable": 12.23, "linear": 14.21, "cubic": 12.60, "projection": 21.05}
@@ -43,7 +43,7 @@ def ocean_claims(
     """
     claims = [
         *(_bifurcation(sweep, fingerprint, comparison) if sweep is not None else ()),
-        *(_distance(sweep, comparison) if sweep is not None else ()),
+        *(_fold(sweep, comparison, truth) if sweep is not None else ()),
         _stationary([comparison, *(each for each, _ in repeats)]),
         *_variance(comparison, modes),
         *(_edge(fingerprint) if "correlation" in fingerprint else ()),
@@ -51,7 +51,6 @@ def ocean_claims(
         *_verdict(comparison, verdict),
         *(_repeats(repeats) if repeats else ()),
         *(true_claims(truth) if truth is not None else ()),
-        *(_threshold(sweep, truth) if sweep is not None and truth is not None else ()),
     ]
     note = f"All ocean rows: {comparison.attrs['origin']}. {claims[0].note}".strip()
     return [replace(claims[0], note=note), *claims[1:]]
@@ -71,7 +70,7 @@ def _bifurcation(
     )
     ends = [after for _, after in collapses(sweep)]
     listed = " and ".join(f"{end:g}" for end in sorted(ends))
-    note = f"Branches have collapsed at F = {listed} Sv. {OTHER_MODEL}" if ends else OTHER_MODEL
+    note = f"Branches have ended by F = {listed} Sv. {OTHER_MODEL}" if ends else OTHER_MODEL
     yield (
         Statement(
             "ocean-collapse", "10", "The F at which the last strong AMOC has collapsed (Sv)", note
@@ -79,8 +78,8 @@ def _bifurcation(
         .unlike("the lowest F with both states", min(both, default=np.nan))
         .not_comparable(max(ends, default=None), 0.36)
     )
-    if "amoc" in fingerprint and fingerprint.attrs["meltwater"] in both:
-        there = sweep["amoc"].values[sweep["meltwater"].values == fingerprint.attrs["meltwater"]]
+    there = sweep["amoc"].values[sweep["meltwater"].values == fingerprint.attrs.get("meltwater")]
+    if len(there) > 1:
         low, edge, high = there.min(), float(fingerprint["amoc"]), there.max()
         yield (
             Statement(
@@ -94,39 +93,37 @@ def _bifurcation(
         )
 
 
-def _distance(sweep: xr.Dataset, comparison: xr.Dataset) -> Iterator[Claim]:
+def _fold(sweep: xr.Dataset, comparison: xr.Dataset, truth: xr.Dataset | None) -> Iterator[Claim]:
     first, last = comparison["meltwater"].values[[0, -1]]
-    if ahead := [ends for ends in collapses(sweep) if ends[1] > last]:
-        before, after = min(ahead)
-        yield (
-            Statement(
-                "ocean-distance",
-                "10",
-                "How far the last run is short of the collapse (% of F)",
-                f"The next collapse lies between F = {before:g} and {after:g} Sv.",
-            )
-            .unlike("the first run", 100 * (1 - 2 * first / (before + after)))
-            .near(100 * (1 - 2 * last / (before + after)), 1.2, 1.0)
+    if not (ends := fold(sweep, last, float(comparison["amoc_mean"][-1]))):
+        return
+    middle = float(np.mean(ends))
+    yield (
+        Statement(
+            "ocean-distance",
+            "10",
+            "How far the last run is short of the fold that ends its branch (% of F)",
+            f"That lies between F = {ends[0]:g} and {ends[1]:g} Sv.",
         )
-
-
-def _threshold(sweep: xr.Dataset, truth: xr.Dataset) -> Iterator[Claim]:
-    (low, best, high), (first, last) = truth["threshold"].values, truth["meltwater"].values[[0, -1]]
-    if ahead := [ends for ends in collapses(sweep) if ends[1] > last]:
-        fold = float(np.mean(min(ahead)))
-        found = f"gives no threshold: {truth['threshold'].attrs['reason']}"
-        if np.isfinite(best):
-            found = f"gives {best:.4g} Sv (90%: {low:.4g} to {high:.4g})"
-        yield (
-            Statement(
-                "ocean-threshold",
-                "10",
-                "How far the sweep's fold lies outside the threshold's interval from the runs (Sv)",
-                f"The sweep's fold is at {fold:.4g} Sv. critmode.analyze {found}.",
-            )
-            .unlike("the first run's F", np.max([low - first, first - high, 0]))
-            .at_most(np.max([low - fold, fold - high, 0]), NOT_GIVEN, 0)
+        .unlike("the first run", 100 * (1 - first / middle))
+        .near(100 * (1 - last / middle), 1.2, 1.0)
+    )
+    if truth is None:
+        return
+    low, best, high = truth["threshold"].values
+    found = f"gives no threshold: {truth['threshold'].attrs['reason']}"
+    if np.isfinite(best):
+        found = f"gives {best:.4g} Sv (90%: {low:.4g} to {high:.4g})"
+    yield (
+        Statement(
+            "ocean-threshold",
+            "10",
+            "How far the sweep's fold lies outside the threshold's interval from the runs (Sv)",
+            f"The sweep's fold is at {middle:.4g} Sv. critmode.analyze {found}.",
         )
+        .unlike("the first run's F", np.max([low - first, first - high, 0]))
+        .at_most(np.max([low - middle, middle - high, 0]), NOT_GIVEN, 0)
+    )
 
 
 def _stationary(comparisons: Sequence[xr.Dataset]) -> Claim:
@@ -257,7 +254,7 @@ def _edge(fingerprint: xr.Dataset) -> Iterator[Claim]:
                 .at_least(float(likeness.sel(field=field, kernel=method)[-1]), "closely", RESEMBLES)
             )
     by_run = likeness.sel(field="deep_salt", kernel="diffusion_map").to_series()
-    earlier = fingerprint.attrs["label"]
+    earlier = fingerprint.attrs["earlier"]
     yield (
         Statement(
             "ocean-mode-emerges",
@@ -286,15 +283,14 @@ def _spectrum(local: xr.Dataset, isotropic: xr.Dataset) -> Iterator[Claim]:
 
 
 def _verdict(comparison: xr.Dataset, verdict: Mapping[str, Any]) -> Iterator[Claim]:
-    yield (
+    yield _slowing(
         Statement(
             "ocean-verdict",
             "11",
             "The ocean slows down before the collapse: the verdict of critmode.analyze",
             f"p = {verdict['p_value']:.2g}. {verdict['reason']}",
-        )
-        .unlike(STILL, verdict["still"]["verdict"])
-        .equals(verdict["verdict"], "slowing")
+        ),
+        [verdict],
     )
     yield (
         Statement(
@@ -304,7 +300,7 @@ def _verdict(comparison: xr.Dataset, verdict: Mapping[str, Any]) -> Iterator[Cla
             "The paper holds out no data.",
         )
         .unlike(STILL, verdict["still"]["variance_ratio"] or np.nan)
-        .not_comparable(verdict["variance_ratio"], "not given")
+        .not_comparable(verdict["variance_ratio"], NOT_GIVEN)
     )
     for name, ratio in comparison["held_out_ratio"].to_series().items():
         yield (
@@ -315,7 +311,7 @@ def _verdict(comparison: xr.Dataset, verdict: Mapping[str, Any]) -> Iterator[Cla
                 "Learnt on either half of the last run and judged on the other; geometric mean.",
             )
             .unlike(STILL, comparison["still_held_out_ratio"].sel(observable=name))
-            .at_least(ratio, "not given", CLEAR_RISE)
+            .at_least(ratio, NOT_GIVEN, CLEAR_RISE)
         )
 
 
@@ -339,18 +335,25 @@ def _repeats(repeats: Sequence[tuple[xr.Dataset, Mapping[str, Any]]]) -> Iterato
                 f"Best variable, linear, cubic, projection: {listed}.",
             )
             .unlike(STILL, min(each[control].values.min() for each, _ in repeats))
-            .at_least(ratios.min(), "not given", CLEAR_RISE)
+            .at_least(ratios.min(), NOT_GIVEN, CLEAR_RISE)
         )
-    yield (
+    yield _slowing(
         Statement(
             "ocean-other-seeds-verdict",
             "11",
             "With other seeds, the verdict of critmode.analyze",
             "p = " + ", ".join(f"{verdict['p_value']:.2g}" for _, verdict in repeats) + ".",
-        )
-        .unlike(STILL, [verdict["still"]["verdict"] for _, verdict in repeats])
-        .equals(", ".join(sorted({verdict["verdict"] for _, verdict in repeats})), "slowing")
+        ),
+        [verdict for _, verdict in repeats],
     )
+
+
+def _slowing(statement: Statement, verdicts: Sequence[Mapping[str, Any]]) -> Claim:
+    """That every verdict is slowing. The paper gives none, so this is a check of our own."""
+    found = ", ".join(sorted({verdict["verdict"] for verdict in verdicts}))
+    still = [verdict["still"]["verdict"] for verdict in verdicts]
+    claim = statement.unlike(STILL, still).equals(found, "slowing")
+    return replace(claim, paper=NOT_GIVEN, tolerance="slowing")
 
 
 def _yes(holds: bool) -> str:

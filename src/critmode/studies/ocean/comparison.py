@@ -21,21 +21,19 @@ GRID_POINTS = 301
 class Observables:
     """The four stand-ins for ξ1 of Section III E, as functions of any run's anomalies.
 
-    The best variable; a linear fit in the best two; a cubic fit in the variables ``plane``, or if
-    the run lacks them in the best and the next best from another region; and the projection of deep
-    salinity on the map of ξ1.
+    The best variable; a linear fit in the best two; a cubic fit in the best and the next best
+    from another region; and the projection of deep salinity on the map of ξ1.
     """
 
-    def __init__(self, run: xr.Dataset, modes: xr.Dataset, plane: Sequence[str] = ()) -> None:
+    def __init__(self, run: xr.Dataset, modes: xr.Dataset) -> None:
         order = ranked(modes)
         names, regions = order["variable"].values, order["region"].values
         elsewhere = names[(regions != regions[0]) & (regions != "")]
         partner = elsewhere[0] if len(elsewhere) else names[1]
-        given = len(plane) > 0 and set(plane) <= set(names)
         self.variables = {
             "best_variable": [names[0]],
             "linear": list(names[:2]),
-            "cubic": list(plane) if given else [names[0], partner],
+            "cubic": [names[0], partner],
             "projection": ["deep_salt"],
         }
         xi = modes["xi"].sel(component=1).values
@@ -60,7 +58,6 @@ def compare_runs(
     modes: xr.Dataset,
     shown: Sequence[str],
     options: Mapping[str, Any],
-    plane: Sequence[str] = (),
 ) -> xr.Dataset:
     """The observables in every run, and their variance relative to the first run's.
 
@@ -73,13 +70,13 @@ def compare_runs(
     """
     check_alike(runs)
     far, near = runs[0], runs[-1]
-    observe = Observables(near, modes, plane)
+    observe = Observables(near, modes)
     values = [observe(run) for run in runs]
     variance = np.array([series.var(axis=0) for series in values])
 
     def learn(run: xr.Dataset) -> Observables:
         learnt = learn_modes(run, "diffusion_map", options, modes.attrs["share"])
-        return Observables(run, learnt, plane)
+        return Observables(run, learnt)
 
     def ratio(observables: Observables, earlier: xr.Dataset, later: xr.Dataset) -> Array:
         return observables(later).var(axis=0) / observables(earlier).var(axis=0)

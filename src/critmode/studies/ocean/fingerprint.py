@@ -69,4 +69,5 @@ def fingerprint(
         "run": labels,
         "axis": comparison["axis"].values,
     }
-    return anomaly.assign(variables).assign_coords(coords)
+    earlier = modes["local_kernel"][0].attrs["label"]
+    return anomaly.assign(variables).assign_coords(coords).assign_attrs(earlier=earlier)

@@ -1,6 +1,7 @@
 """The bifurcation diagram as a table: the AMOC at each value of F, in the order visited."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,25 +12,41 @@ from critmode.studies.ocean.simulation.experiment import settled_amoc
 
 # A change of more than this share of the strongest AMOC is a change of branch.
 JUMP = 0.25
+# The ways of each path. A `_down` way leaves from where the other starts, and is listed backwards.
+PATHS = (("up", "down"), ("side_down", "side"), ("weak_down", "weak_up"))
 
 
 def collect_sweep(legs: Sequence[xr.Dataset]) -> xr.Dataset:
     """From the restarts of the sweep: the mean and the range of each leg's last third."""
-    # The ways up and down are one path. The side branch is another, listed from its far end.
-    back = [leg for leg in legs if leg.attrs["way"] == "side_down"]
-    side = [leg for leg in legs if leg.attrs["way"] == "side"]
-    legs = [*(leg for leg in legs if leg.attrs["way"] in ("up", "down")), *back[::-1], *side]
+    path = {way: number for number, ways in enumerate(PATHS) for way in ways}
+    legs = [
+        leg
+        for way in path
+        for leg in legs[:: -1 if way.endswith("_down") else 1]
+        if leg.attrs["way"] == way
+    ]
     settled = [settled_amoc(leg).values for leg in legs]
     table = {
         "meltwater": [leg.attrs["meltwater"] for leg in legs],
         "amoc": [series.mean() for series in settled],
         "amoc_min": [series.min() for series in settled],
         "amoc_max": [series.max() for series in settled],
-        "path": [int(leg.attrs["way"].startswith("side")) for leg in legs],
+        "path": [path[leg.attrs["way"]] for leg in legs],
     }
     kept = ("veros_version", "jax_version", "commit")
     attrs = {key: ", ".join(dict.fromkeys(leg.attrs[key] for leg in legs)) for key in kept}
-    return _with_branches(pd.DataFrame(table)).assign_attrs(attrs)
+    frame = pd.DataFrame(table)
+    return _with_branches(frame, _lasting_fall(frame)).assign_attrs(attrs)
+
+
+def _lasting_fall(table: pd.DataFrame) -> list[int]:
+    """The leg after the side path's largest fall, if lowering F again does not undo that fall."""
+    side, weak = (table[table["path"] == number] for number in (1, 2))
+    if len(side) < 2:
+        return []
+    after = int(side["amoc"].diff().idxmin())
+    meltwater, amoc = (table[name].to_numpy()[after - 1] for name in ("meltwater", "amoc"))
+    return [after] if ((weak["meltwater"] < meltwater) & (weak["amoc"] < amoc)).any() else []
 
 
 def given_sweep(meltwater: Array, amoc: Array, path: Array | int = 0) -> xr.Dataset:
@@ -38,10 +55,11 @@ def given_sweep(meltwater: Array, amoc: Array, path: Array | int = 0) -> xr.Data
     return _with_branches(pd.DataFrame(table))
 
 
-def _with_branches(table: pd.DataFrame) -> xr.Dataset:
+def _with_branches(table: pd.DataFrame, known_jumps: Sequence[int] = ()) -> xr.Dataset:
     amoc, path = table["amoc"].to_numpy(), table.pop("path").to_numpy()
-    jumps = np.abs(np.diff(amoc, prepend=amoc[0])) > JUMP * amoc.max()
-    branch = np.cumsum(jumps | (np.diff(path, prepend=path[0]) != 0))
+    jumped = np.abs(np.diff(amoc, prepend=amoc[0])) > JUMP * amoc.max()
+    jumped[list(known_jumps)] = True
+    branch = np.cumsum(jumped | (np.diff(path, prepend=path[0]) != 0))
     columns = {name: ("leg", table[name].to_numpy(), {"units": "Sv"}) for name in table}
     return xr.Dataset({**columns, "path": ("leg", path), "branch": ("leg", branch)})
 
@@ -53,6 +71,12 @@ def bistable_meltwater(sweep: xr.Dataset) -> list[float]:
     return [float(value) for value in gap.index[gap > JUMP * sweep["amoc"].values.max()]]
 
 
+def jumps(sweep: xr.Dataset) -> list[tuple[xr.Dataset, xr.Dataset]]:
+    """The branches before and after each jump within a path."""
+    branches = [branch for _, branch in sweep.groupby("branch")]
+    return [pair for pair in pairwise(branches) if pair[0]["path"][0] == pair[1]["path"][0]]
+
+
 def collapses(sweep: xr.Dataset) -> list[tuple[float, float]]:
     """For each path that jumps down, the F before and after the largest fall of its AMOC."""
     found = []
@@ -62,3 +86,18 @@ def collapses(sweep: xr.Dataset) -> list[tuple[float, float]]:
             before, after = path["meltwater"].values[fall.argmax() :][:2]
             found.append((float(before), float(after)))
     return found
+
+
+def fold(sweep: xr.Dataset, meltwater: float, amoc: float) -> tuple[float, float] | None:
+    """The F before and after the fall that ends the branch of a run with this F and AMOC.
+
+    Of the branches that fall further on, that is the nearest in AMOC, or else the first to fall.
+    """
+    found = []
+    for before, after in jumps(sweep):
+        ends = float(before["meltwater"][-1]), float(after["meltwater"][0])
+        if ends[1] > meltwater and after["amoc"][0] < before["amoc"][-1]:
+            branch = before.sortby("meltwater")
+            miss = abs(np.interp(meltwater, branch["meltwater"], branch["amoc"]) - amoc)
+            found.append((np.nan_to_num(miss), ends))
+    return min(found)[1] if found else None

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from critmode.studies.claim import Claim, Statement
+from critmode.studies.claim import NOT_GIVEN, Claim, Statement
 
 # What counts as a clear rise, and as a close resemblance.
 CLEAR_RISE, RESEMBLES = 2.0, 0.8
-SECTION, NOT_GIVEN = "Section III E", "not given"
+SECTION = "Section III E"
 
 
 def true_claims(truth: xr.Dataset) -> Iterator[Claim]:

@@ -1,6 +1,5 @@
 """Figures 10 to 12: the ocean's bifurcation diagram, its time series and its cubic observable."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from critmode.report.plots.style import (
     letter_panels,
 )
 from critmode.studies.marks import EDGE_MARK
+from critmode.studies.ocean.sweep import jumps
 
 GREY = "0.35"
 
@@ -61,14 +61,11 @@ def bifurcation_diagram(
 
 
 def _branches(panel: Axes, sweep: xr.Dataset) -> None:
-    branches = [branch for _, branch in sweep.groupby("branch")]
-    for number, branch in enumerate(branches):
+    for number, (_, branch) in enumerate(sweep.groupby("branch")):
         forcing, label = branch["meltwater"].values, None if number else "sweep without noise"
         panel.plot(forcing, branch["amoc"], ".-", color=BLUE, ms=3.5, label=label)
         panel.vlines(forcing, branch["amoc_min"], branch["amoc_max"], color=BLUE, lw=0.6)
-    for before, after in pairwise(branches):
-        if before["path"][0] != after["path"][0]:
-            continue
+    for before, after in jumps(sweep):
         tail, tip = ([b["meltwater"][i], b["amoc"][i]] for b, i in ((before, -1), (after, 0)))
         ends = np.array([tail, tip], dtype=float)
         panel.plot(*ends.T, ":", color=GREY, lw=0.9, zorder=1)
