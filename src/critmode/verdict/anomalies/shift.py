@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from critmode.arrays import Array, Mask
-from critmode.compiled import compiled
+from critmode.compiled import LOOPS, compiled, compiled_part
 from critmode.verdict.anomalies.timeline import Timeline
 from critmode.verdict.settings import Settings
 from critmode.verdict.whittle.constants import (
@@ -109,7 +109,7 @@ def _first_in_any(series: Array, clock: Array, start: int, span: int) -> Shift |
 
 def _first(values: Array, clock: Array, span: int) -> Shift | None:
     place, gap, strength, size, level, slope, spread = _scan(
-        np.array(values), np.array(clock), span
+        np.array(values), np.array(clock), span, np.zeros((7, len(values) // span + 1))
     )
     if strength < 1:
         return None
@@ -124,14 +124,16 @@ def _first(values: Array, clock: Array, span: int) -> Shift | None:
     return Shift(max(int(near) - span, 0), max(place + gap, middle + 1), size, strength)
 
 
-@compiled(error_model="numpy")
+@compiled(**LOOPS)
 def _scan(
-    values: Array, clock: Array, span: int
+    values: Array, clock: Array, span: int, sums: Array
 ) -> tuple[int, int, float, float, float, float, float]:
-    """The clearest departure near the first that counts, among the means over ``span`` rows."""
-    count = len(values) // span
-    # Running sums of t, t², x, tx, x², the squared step of x, and the mean square of the rows.
-    sums, before = np.zeros((7, count + 1)), 0.0
+    """The clearest departure near the first that counts, among the means over ``span`` rows.
+
+    ``sums`` become the running sums of t, t², x, tx, x², the squared step of x, and the mean square
+    of the rows.
+    """
+    count, before = len(values) // span, 0.0
     for k in range(count):
         t = x = square = 0.0
         # The last mean takes the rows that are left over.
@@ -185,7 +187,7 @@ def _scan(
     return best
 
 
-@compiled(error_model="numpy")
+@compiled_part(**LOOPS)
 def _line(sums: Array, start: int, stop: int) -> tuple[float, float, float, float, float, float]:
     """The mean and variance of the times; the line's level and slope; and about that line the
     variance of the means, and the standard deviation of the rows."""
@@ -198,12 +200,12 @@ def _line(sums: Array, start: int, stop: int) -> tuple[float, float, float, floa
     return centre, width, mean - slope * centre, slope, variance, spread
 
 
-@compiled(error_model="numpy")
+@compiled_part(**LOOPS)
 def _step_variance(sums: Array, start: int, stop: int) -> float:
     drift = (_mean(sums[2], stop - 1, stop) - _mean(sums[2], start, start + 1)) / (stop - start - 1)
     return max(_mean(sums[5], start + 1, stop) - drift * drift, 1e-300)
 
 
-@compiled(error_model="numpy")
+@compiled_part(**LOOPS)
 def _mean(sums: Array, start: int, stop: int) -> float:
     return float((sums[stop] - sums[start]) / (stop - start))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from critmode.arrays import Array, Index
-from critmode.verdict.whittle.density import FIRST_MODE, PER_MODE, densities
+from critmode.verdict.whittle.density import FIRST_MODE, PER_MODE, density
 from critmode.verdict.whittle.likelihood import maximise
 from critmode.verdict.whittle.spectra import Spectra
 from critmode.verdict.whittle.terms import (
@@ -130,7 +130,9 @@ class Fitter:
         """The log-likelihoods, to whose maxima ``points`` are moved."""
         found = np.zeros(len(points)) + needed
         arrays: Any = own.kinds, own.offset, own.weights, own.target, own.free, own.table
-        maximise(*self._flat, *arrays, points, found)  # type: ignore[call-arg]
+        terms, size, bins = len(own.free), len(own.target), self._flat[0].shape[3]
+        shapes = (1, terms), (1, bins), (terms + 1, bins), (terms + 1, terms), (6, size + 1, size)
+        maximise(*self._flat, *arrays, points, found, *map(np.zeros, shapes))  # type: ignore[call-arg]
         return found
 
     def spectrum(self, model: Model) -> Array:
@@ -141,15 +143,17 @@ class Fitter:
         """The same (trial, block, bin), with each trial's values ``added`` to some terms."""
         bins, counts, steps = self._flat[:3]
         size, count = FIRST_MODE + PER_MODE * len(model.kinds), max(map(len, added.values()))
-        values, out = np.zeros((count, bins.shape[1], size)), np.ones((count, *bins.shape[1::2]))
+        blocks, width = bins.shape[1::2]
+        values, out = np.zeros((blocks, count, size)), np.ones((blocks, count, width))
         for term, (_, early, late) in model.terms.items():
-            values[..., term.place] = early if early == late else model.along(term)
+            values[..., term.place] = early if early == late else model.along(term)[:, None]
         for term, tried in added.items():
-            values[..., term.place] += tried[:, None]
+            values[..., term.place] += tried
         kinds, blur = np.array(model.kinds, np.intp), self.spectra.blur[0]
-        fixed, work = np.zeros(size, np.intp), np.zeros((size + 2, bins.shape[3]))
-        densities(bins[0], counts[0], steps[0], blur, kinds, values, fixed, work, out)
-        return out
+        fixed, work = np.zeros(size, np.intp), np.zeros((size + 1, width))
+        for b, block in enumerate(zip(bins[0], counts[0], steps[0], blur, strict=True)):
+            density(*block, kinds, values[b], fixed, work, out[b])
+        return out.swapaxes(0, 1)
 
     def misfit(self, model: Model) -> tuple[Array, Array]:
         """The spectrum (block, bin) at each block's own level, and the power over that, less 1."""

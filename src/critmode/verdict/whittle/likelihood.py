@@ -8,10 +8,8 @@ model's, as a normal random effect.
 
 import math
 
-import numpy as np
-
 from critmode.arrays import Array, Index
-from critmode.compiled import compiled
+from critmode.compiled import LOOPS, compiled, compiled_part
 from critmode.verdict.whittle.constants import LEAST_RINGING, SLOWEST_FORCING, TOLERANCE
 from critmode.verdict.whittle.density import (
     COLOUR,
@@ -23,7 +21,6 @@ from critmode.verdict.whittle.density import (
     RATE,
     REAL,
     SPARE,
-    TOTAL,
     WEIGHT,
     density,
 )
@@ -35,15 +32,17 @@ BLUR, JITTER, RESPONSE, PRECISION = range(4)
 _STIFFNESS, _MOST_STEPS = 400.0, 40
 
 
-@compiled(fastmath=True, error_model="numpy")
-def _block(bins: Array, count: int, facts: Array, free: Index, work: Array, out: Array) -> float:
-    """The likelihood of the spectrum in ``work``, at the level to which it most likely jittered.
+@compiled_part(**LOOPS, fastmath=True)
+def _block(
+    bins: Array, count: int, facts: Array, free: Index, spectrum: Array, work: Array, out: Array
+) -> float:
+    """The likelihood of ``spectrum``, at the level to which it most likely jittered.
 
     ``out`` becomes Fisher's information, with the score as its last row.
     """
     mass, total, stiffness = 0.0, 0.0, facts[JITTER] ** -2
     for k in range(count):
-        work[SPARE, k] = bins[POWER, k] / work[TOTAL, k]
+        work[SPARE, k] = bins[POWER, k] / spectrum[k]
         mass += bins[WEIGHT, k]
         total += bins[WEIGHT, k] * work[SPARE, k]
     shift = math.log(total / mass)
@@ -78,7 +77,7 @@ def _block(bins: Array, count: int, facts: Array, free: Index, work: Array, out:
     return likelihood
 
 
-@compiled(fastmath=True, error_model="numpy")
+@compiled_part(**LOOPS, fastmath=True)
 def _restraints(kinds: Index, values: Array, first: int, end: int, out: Array) -> float:
     """The penalty that keeps the modes from ``first`` on from posing as another term or kind."""
     penalty = 0.0
@@ -105,7 +104,7 @@ def _restraints(kinds: Index, values: Array, first: int, end: int, out: Array) -
     return penalty
 
 
-@compiled(fastmath=True, error_model="numpy")
+@compiled_part(**LOOPS, fastmath=True)
 def _bounded_step(
     best: Array, point: Array, table: Array, damping: float, system: Array, step: Array, held: Array
 ) -> None:
@@ -141,22 +140,22 @@ def _bounded_step(
         held[worst] = 1.0
 
 
-@compiled(error_model="numpy")
+@compiled(**LOOPS)
 def maximise(
     bins: Array, counts: Index, steps: Array, facts: Array, kinds: Index, offset: Array,
     design: Array, target: Index, free: Index, table: Array, points: Array, bar: Array,
+    tried: Array, spectra: Array, work: Array, own: Array, systems: Array,
 ) -> None:  # fmt: skip
     """Move the ``points`` (series, coordinate) to their maxima, and write those into ``bar``.
 
     The coordinate i adds ``design[i, block]`` times itself to ``offset[block, target[i]]``.
     ``table`` has its bounds, its longest step and the precision of a normal prior about zero. A fit
     that cannot reach its ``bar`` is given up early, and none is begun if that is above zero.
+    The arrays from ``tried`` on are zeros to compute in.
     """
     (blocks, terms), size = offset.shape, len(target)
-    work, own = np.zeros((terms + 2, bins.shape[3])), np.zeros((terms + 2, terms))
-    new, best = np.zeros((size + 1, size)), np.zeros((size + 1, size))
-    system, spare = np.zeros((size + 1, size)), np.zeros((3, size))
-    values, trial, step, held = own[-2], spare[0], spare[1], spare[2]
+    new, best, system, values = systems[0], systems[1], systems[2], tried[0]
+    trial, step, held = systems[3, 0], systems[4, 0], systems[5, 0]
     for s in range(len(points)):
         point, needed, damping = points[s], bar[s], 1e-4
         bar[s], responds = -math.inf, 0
@@ -177,8 +176,8 @@ def maximise(
                 for i in range(size):
                     values[target[i]] += design[i, b] * trial[i]
                 block, count, known = bins[s, b], counts[s, b], facts[s, b]
-                density(block, count, steps[s, b], known[BLUR], kinds, values, free, work)
-                value += _block(block, count, known, free, work, own)
+                density(block, count, steps[s, b], known[BLUR], kinds, tried, free, work, spectra)
+                value += _block(block, count, known, free, spectra[0], work, own)
                 if b == 0 or b == blocks - 1:
                     value -= _restraints(kinds, values, responds, min(b, 1), own)
                 if responds:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from scipy.fft import dct, dst
 
 from critmode.arrays import Array, Index
-from critmode.compiled import compiled
+from critmode.compiled import LOOPS, compiled, compiled_part
 from critmode.errors import InputError
 from critmode.verdict.whittle.constants import (
     BIN_RATIO,
@@ -100,9 +100,12 @@ def block_spectra(values: NDArray[Any], steps: Array, sizes: Index, cutoff: Arra
     tapered = centred * np.sin(np.pi * (age + 0.5) / lengths[stretch])
     residual, taps = np.zeros_like(values), np.zeros((len(counts), MOST_LAGS + 1), complex)
     lags, noise = np.minimum(usual.astype(np.intp) // 6, MOST_LAGS), np.zeros(len(counts))
-    _autoregressions(tapered, age, edges, lags, taps)
+    filters = np.zeros((MOST_LAGS + 1, MOST_LAGS + 1), complex)
+    _autoregressions(tapered, age, edges, lags, taps, filters)
     _widen_notches(taps, np.exp(-2 * np.pi / usual))
-    _whiten(values, age, edges, taps, residual, noise)
+    _whiten(
+        values, age, edges, taps, residual, noise, filters, np.zeros((3, len(values) + MOST_LAGS))
+    )
 
     two_sided = bool(values.imag.any())
     ordinates = _ordinates(residual if two_sided else residual.real, edges)
@@ -175,15 +178,15 @@ def _ordinates(residual: NDArray[Any], edges: Index) -> Array:
     return ordinates
 
 
-@compiled(fastmath=True, error_model="numpy")
+@compiled(**LOOPS, fastmath=True)
 def _autoregressions(
-    tapered: NDArray[Any], age: Index, edges: Index, lags: Index, taps: NDArray[Any]
-) -> None:
+    tapered: NDArray[Any], age: Index, edges: Index, lags: Index, taps: NDArray[Any],
+    work: NDArray[Any],
+) -> None:  # fmt: skip
     """Write each block's whitening filter, by Levinson's recursion.
 
     ``age`` counts the samples since the start of a stretch.
     """
-    work = np.zeros((3, MOST_LAGS + 1), np.complex128)
     products, old, new = work[0], work[1], work[2]
     for block in range(len(lags)):
         first, last = edges[block], edges[block + 1]
@@ -223,14 +226,12 @@ def _widen_notches(taps: NDArray[Any], largest: Array) -> None:
             )
 
 
-@compiled(fastmath=True, error_model="numpy")
+@compiled(**LOOPS, fastmath=True)
 def _whiten(
     values: NDArray[Any], age: Index, edges: Index, taps: NDArray[Any], residual: NDArray[Any],
-    noise: Array,
+    noise: Array, filters: NDArray[Any], work: Array,
 ) -> None:  # fmt: skip
     """Write each block's ``residual``, evened to unit size, and their variance ``noise``."""
-    filters = np.zeros((MOST_LAGS + 1, MOST_LAGS + 1), np.complex128)
-    work = np.zeros((3, len(values) + MOST_LAGS))
     errors, local, seen = work[0], work[1], work[2]
     for block in range(len(noise)):
         first, last, order = edges[block], edges[block + 1], MOST_LAGS
@@ -273,12 +274,12 @@ def _whiten(
             residual[row] *= 1 / math.sqrt(variance)
 
 
-@compiled(fastmath=True)
+@compiled_part(**LOOPS, fastmath=True)
 def _square(value: complex) -> float:
     return value.real * value.real + value.imag * value.imag
 
 
-@compiled(fastmath=True, error_model="numpy")
+@compiled(**LOOPS, fastmath=True)
 def _bin(
     ordinates: Array, taps: NDArray[Any], edges: Index, notch: Array, found: Array, bins: Index
 ) -> None:
