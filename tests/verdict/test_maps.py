@@ -3,12 +3,13 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import false_discovery_control, norm
 
 from critmode import InputError, analyze, map_slowing, read
 from critmode.verdict.anomalies.sampling import Sampling
 from critmode.verdict.anomalies.trend import Trend
 from critmode.verdict.maps.cell_test import FINDINGS
-from critmode.verdict.maps.scores import log_odds
+from critmode.verdict.maps.scores import discoveries, log_odds
 
 MONTHS = pd.date_range("1970", periods=600, freq="MS")
 RAMP = np.linspace(0, 1, 600)
@@ -162,3 +163,10 @@ def test_each_cell_ends_at_its_own_shift():
     assert "30 of the cells have an abrupt" in cells.warnings
     assert cells.n_slowing == 0
     assert map_slowing(values, keep_shift=True)["shift"].isnull().all()
+
+
+@pytest.mark.parametrize("shift", [-5.0, 1.5, 3.0, 9.0])
+def test_discoveries_are_those_of_scipy(shift):
+    score = np.random.default_rng(0).normal(shift, size=300).round(1)
+    expected = false_discovery_control(norm.sf(score)) <= 0.05
+    assert_array_equal(discoveries(np.append(score, np.nan), 0.1), [*expected, False])

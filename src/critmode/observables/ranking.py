@@ -1,8 +1,8 @@
 """Which variables a mode is made of."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.stats import rankdata
 
 from critmode.observables.checks import paired
 
@@ -19,8 +19,9 @@ def spearman_ranking(
     (array([1, 0]), array([ 0.5, -1. ]))
     """
     points, mode = paired(points, mode)
-    middle = (len(mode) + 1) / 2
-    ranks, mode_ranks = rankdata(points, axis=0) - middle, rankdata(mode) - middle
+    # scipy.stats would take longer to import than most records take to analyse.
+    centred = pd.DataFrame(np.column_stack([points, mode])).rank().to_numpy() - (len(mode) + 1) / 2
+    ranks, mode_ranks = centred[:, :-1], centred[:, -1]
     norm = np.sqrt((ranks**2).sum(axis=0) * (mode_ranks**2).sum())
     correlation = np.divide(mode_ranks @ ranks, norm, out=np.zeros_like(norm), where=norm > 0)
     return np.argsort(-np.abs(correlation), kind="stable"), correlation

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import expit, ndtr
-from scipy.stats import false_discovery_control
 
 from critmode.arrays import Array
 from critmode.verdict.whittle.constants import CHANGE_PENALTY
@@ -30,10 +29,10 @@ def discoveries(score: Array, level: float) -> NDArray[np.bool_]:
 
     It gets half of ``level``. The other half is left for mimics, whose p-values are approximate.
     """
-    tested = ~np.isnan(score)
-    picked = np.zeros(len(score), dtype=bool)
-    picked[tested] = false_discovery_control(ndtr(-score[tested])) <= level / 2
-    return picked
+    p = ndtr(-score)
+    ordered = np.sort(p[~np.isnan(p)])
+    passing = ordered * len(ordered) <= level / 2 * np.arange(1, len(ordered) + 1)
+    return np.asarray(p <= ordered[passing].max(initial=-1.0))
 
 
 def log_odds(evidence: Array) -> float:
