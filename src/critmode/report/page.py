@@ -10,6 +10,7 @@ import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from critmode.report.plots.evidence import evidence_figure, rates_figure
@@ -28,6 +29,8 @@ _PLAIN_TEXT: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "critmode",
 }
+# A fixed place for titles saves measuring each panel's ticks once more.
+_QUICK: Any = {"axes.titley": 1.0, "figure.dpi": 200}
 
 
 def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.DataArray]) -> str:
@@ -97,10 +100,11 @@ def template(name: str) -> Template:
 
 
 def image(draw: Callable[..., Figure], *args: Any) -> str:
-    with style(), mpl.rc_context(_PLAIN_TEXT), warnings.catch_warnings():
+    with style(), mpl.rc_context(_PLAIN_TEXT | _QUICK), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         content = io.BytesIO()
-        draw(*args).savefig(content, format="svg", metadata={"Date": None, "Creator": None})
+        # savefig would draw the figure twice.
+        FigureCanvasSVG(draw(*args)).print_svg(content, metadata={"Date": None, "Creator": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"
 
 
