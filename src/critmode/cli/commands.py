@@ -10,10 +10,13 @@ from pathlib import Path
 
 from critmode.cli.arguments import analysis_settings, command_parser, read_options
 from critmode.errors import InputError, worded
+from critmode.process import own_process
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0 whatever the verdict, 2 on bad input, and 1 if the system fails."""
+    if argv is None:
+        own_process()
     argv = list(sys.argv[1:] if argv is None else argv)
     # Files are only read, and many shared file systems refuse HDF5's locks.
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")

@@ -8,6 +8,7 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
+from critmode.process import own_process
 from critmode.report.files.atomic import PathLike
 from critmode.report.files.environment import check_environment, record_environment
 
@@ -17,6 +18,7 @@ def log_to(path: PathLike) -> None:
 
     Every job starts with this, so it also checks the job's environment, and records it at the end.
     """
+    own_process()
     screen = os.fdopen(os.dup(2), "w")
     with Path(path).open("w") as log:
         os.dup2(log.fileno(), 1)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from itertools import count, islice
 from typing import Any
 
-import dask
 from threadpoolctl import threadpool_limits
 
 from critmode.arrays import Array
@@ -34,16 +33,19 @@ def over_cells(work: Work, field: Field, doing: str) -> list[Array]:
     nested = _from_distributed("get_worker") is not None
     if not nested and (client := _from_distributed("default_client")) is not None:
         return _on_cluster(client, work, map(field.read, batches), tick)
+    dask = sys.modules.get("dask")
+    threads = 1 if nested else dask.config.get("num_workers", None) if dask else None
     # The batches fill the cores themselves.
     with threadpool_limits(1):
-        return thread_map(on_batch, batches, 1 if nested else dask.config.get("num_workers", None))
+        return thread_map(on_batch, batches, threads)
 
 
 def _from_distributed(getter: str) -> Any:
     """The active client of ``dask.distributed``, or the worker that runs us, if there is one."""
+    distributed = sys.modules.get("distributed")
     try:
-        return getattr(sys.modules["distributed"], getter)()
-    except (KeyError, ValueError):
+        return getattr(distributed, getter)() if distributed else None
+    except ValueError:
         return None
 
 
