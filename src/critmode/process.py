@@ -4,7 +4,7 @@ import atexit
 import gc
 import sys
 
-_DASK = ("dask", "distributed")
+_DASK = ("dask.array", "distributed", "dask")
 
 
 def own_process() -> None:
@@ -13,8 +13,9 @@ def own_process() -> None:
     # again and again, and several times more at the exit.
     gc.set_threshold(20_000, 50, 100)
     atexit.register(gc.freeze)
-    # xarray imports both with its first array and file, though we never hand it a dask array.
-    for name in _DASK:
+    # xarray imports these with its first array and file, though we never hand it a dask array.
+    # Once loaded, it has seen that dask itself is there, and relies on that.
+    for name in _DASK[:-1] if "xarray" in sys.modules else _DASK:
         sys.modules.setdefault(name, None)  # type: ignore[arg-type]
 
 
