@@ -21,7 +21,12 @@ from critmode.verdict.anomalies.columns import Columns, left_out, usable
 from critmode.verdict.anomalies.timeline import Timeline, equal_shares, means
 from critmode.verdict.anomalies.trend import Trend
 from critmode.verdict.settings import Settings
-from critmode.verdict.whittle.constants import LASTING, MOST_COMPONENTS, SAMPLES_PER_COMPONENT
+from critmode.verdict.whittle.constants import (
+    DRIFTING,
+    LASTING,
+    MOST_COMPONENTS,
+    SAMPLES_PER_COMPONENT,
+)
 
 # With more columns than this many rows, the data are expressed through those rows.
 _BASIS_ROWS = 2000
@@ -63,6 +68,14 @@ class Anomalies:
     def scores(self) -> Array:
         """The principal components of all rows."""
         return self.values @ self.axes
+
+    @cached_property
+    def drivers(self) -> Array:
+        """The drivers' anomalies, of unit variance."""
+        if not (drivers := self.timeline.drivers).size:
+            return drivers
+        rest = self.trend.removed(self.timeline.sampling, drivers)
+        return np.asarray(rest / (rest.std(axis=0) + 1e-12 * drivers.std(axis=0) + 1e-300))
 
     def of_columns(self, columns: Index) -> Array:
         """The unscaled anomalies of some input columns."""
@@ -155,10 +168,10 @@ def components(columns: Columns, timeline: Timeline, settings: Settings) -> Anom
         own = 1.0 if settings.standardize else unit
         scale, products = scale * own, products * own**2
     scores = np.concatenate(drift)
+    drifts = bool(scores.mean() > DRIFTING[0] or scores.max() > DRIFTING[1])
     found = Anomalies(
         columns, timeline, trend, trend, products if wide else np.hstack(batches), np.zeros(0),
-        scale, basis if wide else basis[:0], bool(scores.mean() > 8 or scores.max() > 40),
-        tuple(notes),
+        scale, basis if wide else basis[:0], drifts, tuple(notes),
     )  # fmt: skip
     return replace(found, axes=_axes(found, 1e-6 if precision is np.float32 else 1e-12))
 

@@ -13,12 +13,13 @@ from critmode.verdict.anomalies.shift import Shift, rows_to_keep
 from critmode.verdict.anomalies.timeline import Timeline
 from critmode.verdict.operator.transfer import Moments
 from critmode.verdict.settings import Settings
+from critmode.verdict.whittle.constants import SAMPLES_FOR_CURVE, SAMPLES_FOR_SHIFT
 
 
 def reduce(columns: Columns, settings: Settings) -> Anomalies:
     found = components(columns, Timeline.of(columns.tables), settings)
     # A lasting shift has the most variance for the size of its steps.
-    directions = _slowest(found, samples_each=20)[:, :3]
+    directions = _slowest(found, SAMPLES_FOR_SHIFT)[:, :3]
     series = found.coordinates @ found.axes @ directions
     kept, met = rows_to_keep(series, found.timeline, settings)
     if met:
@@ -34,7 +35,7 @@ def reduce(columns: Columns, settings: Settings) -> Anomalies:
     if settings.detrend != "auto":
         return found
     # No more is taken out than the slowest of the leading components calls for.
-    slowest = found.coordinates @ found.axes @ _slowest(found, samples_each=200)[:, :1]
+    slowest = found.coordinates @ found.axes @ _slowest(found, SAMPLES_FOR_CURVE)[:, :1]
     if not found.trend.is_curved(found.timeline.sampling, slowest)[0]:
         return replace(found, trend=replace(found.trend, method="linear"))
     note = (

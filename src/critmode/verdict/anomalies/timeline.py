@@ -15,6 +15,7 @@ from critmode.verdict.anomalies.trend import Trend
 from critmode.verdict.whittle.constants import (
     LEAST_FOR_QUARTERS,
     LEAST_IN_BLOCK,
+    LONGEST_PAIR,
     MOST_BLOCKS,
 )
 from critmode.verdict.whittle.spectra import Spectra, block_spectra
@@ -165,7 +166,7 @@ class Timeline:
         """The rows whose next one follows with no gap and no pulse."""
         steps = self.steps[1:]
         typical = (self.sampling.source_steps / self.step)[self.sampling.source[1:]]
-        return np.setdiff1d(np.flatnonzero(steps <= 4 * typical), self.pulses - 1)
+        return np.setdiff1d(np.flatnonzero(steps <= LONGEST_PAIR * typical), self.pulses - 1)
 
     def sigma(self, bandwidth: float) -> float:
         """The Gaussian trend's standard deviation in time. All slices share it, and so its bias."""

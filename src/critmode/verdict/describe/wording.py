@@ -103,7 +103,8 @@ def reason(
             f"{_relaxation_time(mode, shown, 0)}: even a strong slowing of it would mostly "
             "have been missed."
         )
-    causes = [cause for finding, cause in _FINDINGS.values() if finding in findings(evidence)]
+    seen = findings(evidence)
+    causes = [cause for finding, cause in _FINDINGS.values() if finding in seen]
     return f"{text} Also, {_series(causes, 'and')}." if causes else text
 
 

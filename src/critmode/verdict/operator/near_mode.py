@@ -14,7 +14,7 @@ from scipy.special import chdtri
 from critmode.arrays import Array, Index, Mask
 from critmode.observables.modes import Modes, spread_evenly
 from critmode.verdict.anomalies.components import Anomalies
-from critmode.verdict.operator.candidates import drivers_of, learn_modes
+from critmode.verdict.operator.candidates import learn_modes
 from critmode.verdict.operator.transfer import Complex, Moments
 from critmode.verdict.settings import Settings
 from critmode.verdict.whittle.constants import CONFIDENCE, SAMPLES_PER_FEATURE
@@ -45,7 +45,7 @@ def near_mode(found: Anomalies, settings: Settings, candidate: Modes, rows: Mask
     own, size = (values @ parts).real, parts.shape[1]
     features = np.hstack([own, scores[:, : len(pairs) // SAMPLES_PER_FEATURE]])
     with_past = pairs[np.isin(pairs - 1, timeline.pairs)]
-    moments = _whitened_moments(features, with_past, drivers_of(found), size)
+    moments = _whitened_moments(features, with_past, found.drivers, size)
     # In these coordinates the features are white, and the first ones span the candidate.
     whiten = _gram_schmidt(moments.before, size)
     if whiten.shape[1] < 2:

@@ -15,7 +15,6 @@ from scipy.special import fdtrc
 from critmode.arrays import Array, Index
 from critmode.errors import InputError
 from critmode.verdict.anomalies.components import Anomalies
-from critmode.verdict.operator.candidates import drivers_of
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.whittle.constants import MODEL_ERROR, MOST_PULSES, NO_RESPONSE, NOISE_LAGS
 from critmode.verdict.whittle.simulation import recursion
@@ -51,7 +50,7 @@ class Response:
 
 def fit_response(found: Anomalies, series: Complex) -> Response | None:
     """None if there is no input, or ``series`` does not clearly respond."""
-    timeline, drivers = found.timeline, drivers_of(found)
+    timeline, drivers = found.timeline, found.drivers
     steps, pulses = timeline.steps, timeline.pulses
     if not drivers.size and not len(pulses):
         return None
@@ -132,7 +131,7 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
 
 def feeds_back(found: Anomalies, series: Array) -> list[int]:
     """The drivers that the past of ``series`` predicts beyond their own past (Granger 1969)."""
-    drivers, rows, suspects = drivers_of(found), _rows_with_a_past(found), []
+    drivers, rows, suspects = found.drivers, _rows_with_a_past(found), []
     past = rows[:, None] - np.arange(1, NOISE_LAGS + 1)
     own = drivers[past].reshape(len(rows), -1)
     both = np.hstack([own, series[past]])

@@ -15,7 +15,10 @@ from critmode.verdict.operator.transfer import Moments
 from critmode.verdict.whittle.constants import (
     DICTIONARY_POINTS,
     DICTIONARY_RANK,
+    DICTIONARY_RIDGE,
     DICTIONARY_SIZE,
+    KURTOSIS_ERRORS,
+    LEAST_SKEWNESS,
     WIDENINGS,
     WORTHWHILE,
 )
@@ -52,7 +55,7 @@ def slow_modes(
     near = pairs[part[pairs] >= (part.max() + 1) // 2]
     if _looks_gaussian(points[near[spread_evenly(len(near), 2000)], :width]):
         return best
-    penalty = np.append(np.zeros(points.shape[1]), np.full(DICTIONARY_SIZE, 1e-4))
+    penalty = np.append(np.zeros(points.shape[1]), np.full(DICTIONARY_SIZE, DICTIONARY_RIDGE))
     linear = moments(points, last).rates(moments(points, first).longest_lived(count))
     straight, bar = np.sort(linear)[:2], WORTHWHILE
     shown, count = pairs[spread_evenly(len(pairs), 1000)], best.linear.shape[1]
@@ -83,8 +86,8 @@ def _looks_gaussian(points: Array) -> bool:
     products = (z[:, :, None] * z[:, None]).reshape(n, -1)
     skewness = np.sum((z.T @ products / n) ** 2)
     kurtosis = np.mean(np.sum(z * z, axis=1) ** 2) / (d * (d + 2)) - 1
-    level = skewness < 0.3 + 2 * d * (d + 1) * (d + 2) / n
-    return bool(level and abs(kurtosis) < 5 * np.sqrt(8 / (d * (d + 2) * n)))
+    level = skewness < LEAST_SKEWNESS + 2 * d * (d + 1) * (d + 2) / n
+    return bool(level and abs(kurtosis) < KURTOSIS_ERRORS * np.sqrt(8 / (d * (d + 2) * n)))
 
 
 def _gain(ratios: Array) -> float:

@@ -11,19 +11,29 @@ MOST_BLOCKS, LEAST_IN_BLOCK = 8, 18
 # A shorter record is compared by halves, since a quarter would hold too few samples for a rate.
 LEAST_FOR_QUARTERS = 120
 
+# Across more than this many typical steps, a sample says little about the next, and is no pair.
+LONGEST_PAIR = 4
+
 # Trends and shifts -------------------------------------------------------------------------------
 
 # No trend is followed across a gap of over this share of a segment, and this many steps.
 LONG_GAP = 0.2, 20
 # A curved trend holds this many times the variance that the fluctuations would put into it.
 CURVED = 3.0
+# The mean is said to drift if its trend holds this many times what chance would put there: on
+# average over the variables, or in the worst of possibly thousands.
+DRIFTING = 8.0, 40.0
+# Samples for each component that is searched for a shift, and for a curved trend. Chance makes slow
+# swings among many components, but no lasting shifts.
+SAMPLES_FOR_SHIFT, SAMPLES_FOR_CURVE = 20, 200
 # In standard deviations of the Gaussian. In a shorter piece, a cubic would take more than it does.
 CUBIC_SPAN = 10
 # A shift is judged against a sixth of the record: long enough for its noise, and short
 # enough for a line to follow the mean. It is seen as 16 means, the fewest that show a memory.
 SHIFT_WINDOWS, MEANS_IN_WINDOW = 6, 16
 # Two states are distinct if the fluctuations of neither, at 2 standard deviations, reach half of
-# the way. A shift also exceeds this many standard errors, as the largest of many tries.
+# the way. As the largest of many tries, a shift also exceeds this many standard errors, and as many
+# of the record's usual moves.
 LEAST_SHIFT, SHIFT_ERRORS = 4.0, 4.0
 # What precedes a shift within this share of a record is a spin-up, and too little to test.
 EARLY = 0.1
@@ -47,6 +57,11 @@ DICTIONARY_SIZE, DICTIONARY_RANK, DICTIONARY_POINTS = 20, 10, 250
 WIDENINGS = (1.0, 64.0)
 # They are kept if they lower a leading rate to this share on unseen samples.
 WORTHWHILE = 0.8
+# The ridge on their weights. Those that repeat the variables would else cancel with large ones.
+DICTIONARY_RIDGE = 1e-4
+# They are tried beyond this skewness (Mardia's), or this many standard errors of the kurtosis. A
+# slow Gaussian series has few independent samples, and strays about as far.
+LEAST_SKEWNESS, KURTOSIS_ERRORS = 0.3, 5.0
 # The near operator has a feature for so many samples, which keeps its bias well within its error.
 SAMPLES_PER_FEATURE = 25
 
@@ -61,7 +76,7 @@ BIN_WIDTH, BIN_RATIO, BIN_RISE = pi / 12, 0.5, 0.6
 # record cannot dictate the rate of a slow mode.
 MODEL_ERROR = 0.05
 # Bursts and shocks would count as many samples. So the residuals are divided by their size over
-# this many samples, and cut off where a Gaussian one is rarer than 1 in 10,000.
+# this many samples, which gains power, and cut off where a Gaussian one is rarer than 1 in 10,000.
 VOLATILITY_SPAN, OUTLIER = 40, 4.0
 # A block of n samples blurs a spectral line as would a rate of this over n: about π.
 BLUR = 3.0
@@ -82,11 +97,13 @@ MODE_PENALTY, OSCILLATION_PENALTY = 3.0, 8.0
 # One series of ordinary length cannot tell more modes apart.
 MOST_MODES = 4
 # Standard deviations of the normal priors on the change of a log rate, and of a log variance. They
-# keep a fit finite where the data set no bound.
-RATE_PRIOR, STRENGTH_PRIOR = 2.5, 1.0
+# keep a fit finite where the data set no bound. The rate's is wide, as it is charged to the test.
+RATE_PRIOR, STRENGTH_PRIOR = 5.0, 1.0
 # Of two time scales in a row, the one that starts slower is the system's. The forcing's may grow
 # to this multiple of it; anything slower counts as a mode.
 SLOWEST_FORCING = 4.0
+# Forcing with a longer memory than this, from step to step, does not reach modes that swing.
+REDDEST_BESIDE_SWINGS = 0.8
 # An oscillation's frequency is at least this multiple of its rate, early and late. A more heavily
 # damped one has the spectrum of two real rates in a row.
 LEAST_RINGING = (1.0, 2.0)

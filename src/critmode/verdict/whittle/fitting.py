@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from critmode.arrays import Array, Index
+from critmode.verdict.whittle.constants import REDDEST_BESIDE_SWINGS
 from critmode.verdict.whittle.density import FIRST_MODE, PER_MODE, density
 from critmode.verdict.whittle.likelihood import maximise
 from critmode.verdict.whittle.spectra import Spectra
@@ -73,8 +74,7 @@ def design(structure: Structure, blur: float) -> Design:
     for number, (term, state) in enumerate(terms):
         low, high, kind = term.low, term.high, kinds[term.mode or 0] if kinds else None
         if term is COLOUR and REAL not in kinds:
-            # Forcing with a long memory does not reach modes that swing.
-            high = 0.8
+            high = REDDEST_BESIDE_SWINGS
         elif term.name == FREQUENCY.name and kind is OSCILLATORY:
             low = blur
         elif term.name == RATE.name:
