@@ -5,8 +5,10 @@ import pytest
 from scipy.signal import lfilter
 
 import critmode
+from critmode.studies.skill.catalogue import draws
 from critmode.studies.skill.jacobians import path
-from critmode.studies.skill.scoring import likeness
+from critmode.studies.skill.linear import Draw
+from critmode.studies.skill.scoring import judged, likeness
 
 
 def memory(series):
@@ -27,6 +29,26 @@ def test_learning_among_many_variables_adds_no_memory_and_no_variance(samples, v
         ratios.append(result.variance_ratio)
     assert np.mean(excess) == pytest.approx(0, abs=0.07)
     assert np.median(ratios) == pytest.approx(1, abs=0.35)
+
+
+@pytest.mark.parametrize("cause", ["denser", "redder"])
+def test_learning_does_not_favour_the_slice_with_more_memory(cause):
+    rng, scores = np.random.default_rng(0), []
+    for _ in range(16):
+        noise = rng.normal(size=(2, 1100, 40))
+        if cause == "redder":
+            noise[1] = lfilter([0.8], [1, -0.6], noise[1], axis=0)
+        far, near = lfilter([1], [1, -0.7], noise, axis=1)[:, 100:]
+        step = 2 if cause == "denser" else 1
+        times = {"time": np.arange(500), "baseline_time": step * np.arange(500)}
+        found = judged(Draw(near[:500], {"baseline": far[::step][:500], **times}))[2]
+        scores += [test.selection.score for test in found.tests]
+    assert np.mean(np.array(scores) > 1.645) < 0.12
+
+
+def test_the_error_of_the_trend_does_not_blur_a_curved_mode():
+    own = [(draw.mode, judged(draw)[2].series) for draw in draws("bent", 7, 0)]
+    assert np.median([likeness(series[-len(mode) :], mode) for mode, series in own]) > 0.98
 
 
 def test_a_heavily_damped_pair_is_one_mode_with_its_period_and_each_slices_rate():

@@ -15,7 +15,7 @@ from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.operator.slow_modes import dictionary_bandwidths, slow_modes
 from critmode.verdict.operator.transfer import Complex, Moments, balance
 from critmode.verdict.settings import Settings
-from critmode.verdict.whittle.constants import SLOW_MODES
+from critmode.verdict.whittle.constants import SAMPLES_PER_FEATURE, SLOW_MODES
 
 
 def candidates(found: Anomalies, settings: Settings) -> Modes:
@@ -33,9 +33,9 @@ def learn_modes(found: Anomalies, settings: Settings, pairs: Index) -> Modes:
     if scores.shape[1] == 1:
         return Modes(np.ones((1, 1)))
     gain = balance(scores, pairs, timeline.part)
-    moments = partial(Moments.of, gain=gain, drivers=drivers_of(found))
+    moments = partial(Moments.of, gain=gain, drivers=found.drivers)
     if settings.method == "pca":
-        return principal_components((gain[:, None] * scores)[pairs], count)
+        return principal_components((gain[:, :1] * scores)[pairs], count)
     if settings.method == "maf":
         return Modes(moments(scores, pairs).reversible()[1][:, :count])
     count = settings.n_modes or SLOW_MODES
@@ -46,10 +46,29 @@ def amplitudes(found: Anomalies, modes: Modes) -> Complex:
     """The ``modes`` at all rows (row, mode), as :func:`standardised` leaves them."""
     values = modes(found.scores)
     if modes.kernel is not None:
-        # A curved function of anomalies has a mean of its own in each piece.
-        for rows in found.timeline.sampling.pieces:
-            values[rows] -= values[rows].mean(axis=0)
+        # A curved function of anomalies has a trend of its own.
+        sampling, kind = found.timeline.sampling, values.dtype
+        values = found.trend.straightened(sampling, values.copy().view(float)).view(kind)
+        # Diffusion coordinates alone are no eigenfunctions, and are tested as they are.
+        for rows in sampling.pieces if modes.linear.any() else ():
+            _remove_trend_error(values[rows], found.scores[rows, : modes.width])
     return standardised(found, values)
+
+
+def _remove_trend_error(values: Complex, points: Array) -> None:
+    """From the ``values`` of eigenfunctions f at the ``points`` z of one piece.
+
+    A line δ(t) that was taken from z in error adds δ(t)·∇f(z), which is noise of another colour
+    than the mode's. It is fitted to the kicks of f, as a line times z.
+    """
+    terms = np.hstack([points, points * np.linspace(-1, 1, len(points))[:, None]])
+    terms = (terms - terms.mean(axis=0))[:, : len(points) // SAMPLES_PER_FEATURE]
+    for own in values.T:
+        power = np.vdot(own, own) + 1e-300
+        memory = np.vdot(own[:-1], own[1:]) / power
+        others = terms - np.outer(own, own.conj() @ terms / power)
+        kicks, own_kicks = (x[1:] - memory * x[:-1] for x in (others, own))
+        own -= others @ np.linalg.lstsq(kicks, own_kicks, rcond=1e-8)[0]
 
 
 def standardised(found: Anomalies, values: Complex) -> Complex:
@@ -58,14 +77,6 @@ def standardised(found: Anomalies, values: Complex) -> Complex:
         turn = np.exp(-0.5j * np.angle((values**2).sum(axis=0)))
         values = np.where(values.imag.any(axis=0), values * turn, values)
     return np.asarray(values / np.maximum(values[found.timeline.learning].real.std(axis=0), 1e-300))
-
-
-def drivers_of(found: Anomalies) -> Array:
-    """The drivers' anomalies, of unit variance."""
-    if not (drivers := found.timeline.drivers).size:
-        return drivers
-    rest = found.trend.removed(found.timeline.sampling, drivers)
-    return np.asarray(rest / (rest.std(axis=0) + 1e-12 * drivers.std(axis=0) + 1e-300))
 
 
 def kernel_bandwidth(found: Anomalies, settings: Settings, modes: Modes) -> float | None:

@@ -31,11 +31,11 @@ class Moments(NamedTuple):
     def of(
         cls, features: Array, pairs: Index, gain: Array | None = None, drivers: Array | None = None
     ) -> Self:
-        """From the rows ``pairs`` and their successors, each times its ``gain``.
+        """From the rows ``pairs`` and their successors, with a ``gain`` from :func:`balance`.
 
         What the ``drivers`` explain at either end of the step is taken out.
         """
-        weight = np.ones((len(pairs), 1)) if gain is None else gain[pairs, None]
+        weight = np.ones((len(pairs), 1)) if gain is None else gain[pairs, :1]
         known = (
             [weight]
             if drivers is None
@@ -43,7 +43,11 @@ class Moments(NamedTuple):
         )
         inputs, ends = np.hstack(known), weight * np.hstack([features[pairs], features[pairs + 1]])
         ends -= inputs @ np.linalg.lstsq(inputs.T @ inputs, inputs.T @ ends)[0]
-        both, k = ends.T @ ends / len(pairs), features.shape[1]
+        k = features.shape[1]
+        if gain is not None:
+            stretch = (ends[:, k:] - ends[:, :k]) * (gain[pairs, 1:] / weight - 1) / 2
+            ends += np.hstack([-stretch, stretch])
+        both = ends.T @ ends / len(pairs)
         return cls(both[:k, :k], both[:k, k:], both[k:, k:], len(pairs))
 
     def reversible(self, ridge: Array | float = 0.0) -> tuple[Array, Array]:
@@ -77,12 +81,17 @@ class Moments(NamedTuple):
 
 
 def balance(features: Array, pairs: Index, part: Index) -> Array:
-    """A gain for each row, which gives the steps of each ``part`` the same size.
+    """Gains for the midpoint and the change of each row's step, so that no ``part`` is favoured.
 
-    A mode that was learnt mostly on one part would be a filter for the noise of that one, and look
-    slower there for that reason.
+    Among many features a mode is in part a filter for chance, and looks slower where it was learnt.
+    So all parts get the same size and the same lag-1 correlation ρ, and each counts as much as it
+    says about a log rate, which is 1 − ρ² a sample. Chance then slows the mode alike in all.
     """
-    steps = features[pairs + 1] - features[pairs]
-    sizes = np.einsum("ij,ij->i", steps @ np.linalg.pinv(steps.T @ steps, hermitian=True), steps)
-    total, count = (np.bincount(part[pairs], own, part.max() + 1) for own in (sizes, None))
-    return np.sqrt(sizes.mean() * count / np.maximum(total, 1e-9 * sizes.sum()))[part]
+    white = features @ Moments.of(features, pairs).reversible()[1]
+    before, after, own = white[pairs], white[pairs + 1], part[pairs]
+    energies = (np.einsum("ij,ij->i", x, x) for x in (after + before, after - before))
+    *totals, count = (np.bincount(own, x, part.max() + 1) for x in (*energies, None))
+    sizes = np.maximum(np.array(totals) / np.maximum(count, 1), 1e-12).T
+    information = 4 * sizes.prod(axis=1) / sizes.sum(axis=1) ** 2
+    gains = information[:, None] / information.mean() * sizes.mean(axis=0) / sizes
+    return np.sqrt(gains)[part]
