@@ -27,7 +27,7 @@ skill:
     ramp-normal-form, ramp-double-well-1d, ramp-double-well-2d,
     box, well, oblique, pair, links, flow, six-noisy, six-red, six-uneven,
     box-short, well-short, oblique-short, pair-short, links-short, flow-short,
-    promise-300, promise-600, promise-slices, wandering,
+    promise-300, promise-600, promise-slices, wandering, smooth, smooth-still, wide-redder,
     past-fold, forced-shift, noise-jump, driver, driver-redder, driver-still, driver-slow, pulses,
     pulses-still, control-faster, control-back, control-slices, control-still,
   ]

@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import freqz, lfilter
 
 import critmode
+from critmode.studies.skill.catalogue import draws
 from critmode.studies.skill.linear import Draw
 from critmode.studies.skill.scoring import judged
 from critmode.verdict.describe.mode import Mode
@@ -104,6 +105,24 @@ def test_the_level_holds_and_the_intervals_cover():
     assert np.mean(np.array(p_values) <= 0.05) <= 0.08
     assert 0.15 < np.mean(np.array(p_values) <= 0.25) < 0.35
     assert 0.82 < np.mean(covered) < 0.97
+
+
+def test_real_rates_in_a_row_are_not_taken_for_oscillations():
+    rng, roots = np.random.default_rng(0), np.exp([-0.5, -0.25, -0.05])
+    modes = [mode_of(evidence(*process(rng, 6000, *roots).reshape(2, -1))) for _ in range(20)]
+    assert np.mean([mode.model.kinds == (terms.REAL,) for mode in modes]) > 0.8
+    _, low, high = np.hstack([mode.rates(np.arange(2)) for mode in modes])
+    assert np.mean((low < 0.05) & (high > 0.05)) > 0.75
+
+
+def test_a_rate_and_a_level_that_come_and_go_seldom_alarm():
+    assert np.mean([judged(draw)[2].slows for draw in draws("wandering", 100, 0)]) < 0.12
+
+
+def test_a_slice_whose_smooth_mode_is_very_slow_keeps_it():
+    rng = np.random.default_rng(0)
+    pairs = [(process(rng, 4000, 0.999, 0.9), process(rng, 4000, 0.99, 0.9)) for _ in range(10)]
+    assert np.mean([evidence(*pair).test.found.trend.method == "linear" for pair in pairs]) > 0.7
 
 
 def test_a_mode_too_slow_to_measure_has_slowed():

@@ -114,11 +114,14 @@ class Evidence:
     def chosen(self) -> int:
         """The longest-lived candidate that may be slowing; else the first.
 
-        One that changes less than half as many standard errors as another is taken for chance.
+        One that changes less than half as many standard errors as another is taken for chance,
+        unless it has the best score.
         """
         suggestive = self.p_values <= max(SUGGESTIVE, self.settings.level)
         change = np.where(suggestive, [max(test.selection.change, 1e-9) for test in self.tests], 0)
-        return int(np.argmax(4 * change >= change.max()))
+        return int(
+            np.argmax((4 * change >= change.max()) | suggestive & (self.scores == self.score))
+        )
 
     @property
     def test(self) -> Test:

@@ -153,6 +153,11 @@ CASES: dict[str, Case] = {
     "promise-600": _drawn("One series of 600", "promise", realistic.promised(600), False),
     "promise-slices": _drawn("2 × 300 samples", "promise", realistic.promised(300, True), False),
     "wandering": _drawn("Rate and level come and go", "stress", known.coming_and_going, False),
+    "smooth": _drawn("The last of three boxes, seen alone", "jacobian", realistic.smooth, True),
+    "smooth-still": _drawn("One smooth series, unchanged", "stress", realistic.smooth, False),
+    "wide-redder": _stress(
+        "Redder noise, 500 × 50", False, _both(Regime(noise_memory=0.6), variables=50, samples=500)
+    ),
     "curve": _stress("The mean drifts along a curve", False, _linear(Regime(drift="curve"))),
     "jump": _stress("The mean jumps", False, _linear(Regime(drift="jump"))),
     "sharper": _stress(

@@ -5,6 +5,7 @@ fitted. A kind takes the generator and whether the mode slows; without slowing i
 """
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 from numpy.random import Generator
@@ -125,6 +126,16 @@ def chained(rng: Generator, slows: bool) -> Draw:
         return np.column_stack(chain[:0:-1])[-n:]
 
     return _slices(rng, slows, source, (0.05, 0.015), round(about(rng, 4000)))
+
+
+def smooth(rng: Generator, slows: bool) -> Draw:
+    """The last of three boxes in a row, seen alone."""
+    n, boxes, rate = round(about(rng, 2000)), (about(rng, 0.6), about(rng, 0.3)), about(rng, 0.08)
+    late = rate / 4**slows
+    far, near = (
+        reduce(_driven, (*boxes, own), rng.normal(size=n + BURN_IN))[-n:] for own in (rate, late)
+    )
+    return Draw(near, {"baseline": far}, near, rate=late)
 
 
 def short(rng: Generator, slows: bool) -> Draw:

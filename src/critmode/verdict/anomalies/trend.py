@@ -80,8 +80,8 @@ class Trend:
             # At zero frequency, an AR(1) process has the density of its noise over (1 − memory)².
             memory, count = lag_one(own[:-1], own[1:], curve), np.isfinite(own).sum(axis=0)
             if sampling.source[-1]:
-                # Slices are meant to be steady, so their modes get the benefit of a standard error.
-                memory = np.minimum(memory + np.sqrt((1 - memory**2) / (count + 1)), 0.999)
+                # Slices are meant to be steady, so their modes get the benefit of the doubt.
+                memory = np.minimum(memory + 2 * np.sqrt((1 - memory**2) / (count + 1)), 1 - 1e-9)
             kicks = own[1:] - memory * own[:-1]
             scale = count / np.maximum(np.isfinite(kicks).sum(axis=0), 1)
             density += np.nansum(kicks**2, axis=0) * scale / (1 - memory) ** 2

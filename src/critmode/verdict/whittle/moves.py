@@ -152,11 +152,22 @@ def _new_modes(fitter: Fitter, model: Model, fitted: Array, misfit: Array) -> It
         strength = 0.5 * math.log((2 * gains[k] + 1) / information[k])
         more = model.with_mode(kind, strength, rates[k], own[k])
         if not model.kinds:
-            yield more.set(SENSOR, ABSENT).set(STRENGTH.of(0), early=0.0, late=0.0)
-            yield more.set(SENSOR, early=model[SENSOR].early / 2, late=model[SENSOR].late / 2)
+            yield from _first_mode(more)
         # The grid is coarse, so a fit may gain three times as much.
         elif 3 * gains[k] > more.structure.penalty - model.structure.penalty:
             yield more
+
+
+def _first_mode(model: Model) -> Iterator[Model]:
+    """``model`` with its one mode in place of the white noise, and beside half of it."""
+    sensor = model[SENSOR].early
+    alone = model.set(SENSOR, ABSENT).set(STRENGTH.of(0), early=0.0, late=0.0)
+    yield from (alone, model.set(SENSOR, early=sensor / 2, late=sensor / 2))
+    if model.kinds == (REAL,):
+        # Else an oscillation would win this step on any smooth series, with its steeper spectrum.
+        red = alone.set(COLOUR, STEADY, 0.5, 0.5)
+        smooth = red.set(FILTERS, STEADY, 0.5, 0.5)
+        yield from (red, smooth, smooth.set(SENSOR, STEADY, sensor / 10, sensor / 10))
 
 
 def _likeliest_turns(fitter: Fitter, misfit: Array) -> Array:

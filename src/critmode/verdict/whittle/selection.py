@@ -126,16 +126,28 @@ def _score(fitter: Fitter, slowing: Fit, null: Fit) -> float:
     if model[rate].late == model[rate].early:
         gain = min(gain, slowing.likelihood - fitter.fit(model.set(rate, RISES)).likelihood)
     elif gain > 0 and spectra.blocks > 4:
-        # A rate that scatters about its profile from block to block comes and goes by itself.
-        free = free_law(fitter, model, mode, np.arange(spectra.blocks))[1]
-        dispersion = 2 * (free - slowing.likelihood) / (spectra.blocks - 2)
-        gain /= max(dispersion / USUAL_DISPERSION, 1.0) ** 2
+        gain /= _overdispersion(fitter, slowing, gain)
     if model.kinds[mode] is not REAL:
         # The likelihood takes the blocks for independent. But a line's power is correlated from
         # one to the next, which raises the variance of its trend.
         gain /= 1 + 2 * math.exp(-2 * math.exp(model[rate].early) * BLUR / spectra.blur.mean())
     score = math.copysign(math.sqrt(2 * abs(gain)), gain)
     return float(corrected(score, share_of(fitter, model, mode)))
+
+
+def _overdispersion(fitter: Fitter, slowing: Fit, gain: float) -> float:
+    """By how much a rate that comes and goes by itself would raise the variance of its trend.
+
+    That shows as scatter of the blocks' rates about their profile. But a few blocks often hide it,
+    so ln λ is taken to wander at least as much as the noise's log amplitude, which is well known.
+    Neighbouring blocks are alike then, which about doubles the effect.
+    """
+    model, mode, blocks = slowing.model, slowing.structure.slowing or 0, fitter.spectra.blocks
+    free = free_law(fitter, model, mode, np.arange(blocks))[1]
+    scatter = 2 * (free - slowing.likelihood) / (blocks - 2)
+    precision = 2 * gain / (blocks * model.along(RATE.of(mode)).var())
+    wandering = 2 * (fitter.spectra.jitter[0] / 2) ** 2
+    return float(max(max(scatter / USUAL_DISPERSION, 1) ** 2, 1 + precision * wandering))
 
 
 def share_of(fitter: Fitter, model: Model, mode: int) -> float:
