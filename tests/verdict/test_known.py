@@ -14,7 +14,9 @@ import critmode
 from critmode import cli
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.skill import known
+from critmode.verdict.anomalies.reduction import reduce
 from critmode.verdict.result import Result
+from critmode.verdict.study import prepare
 from critmode.verdict.whittle.simulation import recursion
 
 analyze = partial(critmode.analyze, diagnostics=False, max_points=100)
@@ -65,6 +67,13 @@ def test_a_jump_in_one_step_cuts_nothing():
 @pytest.mark.parametrize("trend", [np.exp(ROWS / 300), 1e3 * (ROWS / 1200) ** 4])
 def test_a_smooth_trend_is_no_shift(trend):
     assert not analyze(trend + 0.01 * red(5)).shifts
+
+
+@pytest.mark.parametrize("roots", [(0.99, 0.9), (1.0, 0.95)])
+def test_the_bends_of_a_smooth_series_are_no_shifts(roots):
+    noise = np.random.default_rng(0).normal(size=(100, 1100))
+    studies = map(prepare, lfilter([1], np.poly(roots), noise)[:, 600:])
+    assert np.mean([bool(reduce(own.columns, own.settings).shifts) for own in studies]) < 0.1
 
 
 def test_a_driver_gives_the_rate_under_red_noise_at_uneven_steps():

@@ -41,10 +41,8 @@ def test_cesm_branches(analyze):
 
 
 def test_cesm_section(analyze, tmp_path):
-    """The search for a shift takes a bend in this smooth field for one; see docs/cases.md."""
     summary = analyze(
-        "cesm_section_34S/*.nc --variables SALT --start 1601 --baseline-end 100 --weights dz,TAREA "
-        "--keep-shift"
+        "cesm_section_34S/*.nc --variables SALT --start 1601 --baseline-end 100 --weights dz,TAREA"
     )
     assert (summary["n_samples"], summary["n_variables"]) == (100, 6780)
     pattern = xr.load_dataset(tmp_path / "pattern.nc")["SALT"]

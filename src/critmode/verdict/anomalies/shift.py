@@ -3,7 +3,8 @@
 At each place a line is fitted to the stretch before, and extended. A shift is a departure from
 that line which is complete within a third of the stretch, lasts, and is far beyond what
 fluctuations with the stretch's memory would give. That memory is measured on means over a few
-samples, since a sensor's noise hides it from single steps.
+samples, since a sensor's noise hides it from single steps. A smooth series leaves any line, so the
+move must also be far beyond those that the whole record makes in as much time.
 """
 
 import math
@@ -11,6 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from critmode.arrays import Array, Mask
 from critmode.compiled import LOOPS, compiled, compiled_part
@@ -87,19 +89,21 @@ def _shifts(series: Array, clock: Array, least: float) -> Iterator[Shift]:
     # The first rows have no past to be judged by, so they are judged by their future, more finely.
     finer = max(span // 4, 3)
     back = min(len(series), 3 * finer * MEANS_IN_WINDOW)
-    shift = _first_in_any(series[:back][::-1], -clock[:back][::-1], 0, finer)
+    shift = _first_in_any(series, -clock, slice(back - 1, None, -1), finer)
     if shift and back - shift.ends < least:
         ends = min(back - shift.begins, len(series) - 1)
         shift = shift._replace(begins=back - shift.ends, ends=ends, size=-shift.size)
     else:
-        shift = _first_in_any(series, clock, 0, span)
+        shift = _first_in_any(series, clock, slice(0, None), span)
     while shift:
         yield shift
-        shift = _first_in_any(series, clock, shift.ends, span)
+        shift = _first_in_any(series, clock, slice(shift.ends, None), span)
 
 
-def _first_in_any(series: Array, clock: Array, start: int, span: int) -> Shift | None:
-    found = (_first(column[start:], clock[start:], span) for column in series.T)
+def _first_in_any(series: Array, clock: Array, rows: slice, span: int) -> Shift | None:
+    """Among some ``rows``, from whose end it counts if they run backwards."""
+    start = 0 if rows.step else rows.start
+    found = (_first(column, clock, rows, span) for column in series.T)
     if not (shifts := [shift._replace(column=k) for k, shift in enumerate(found) if shift]):
         return None
     earliest = min(shift.ends for shift in shifts)
@@ -107,10 +111,14 @@ def _first_in_any(series: Array, clock: Array, start: int, span: int) -> Shift |
     return best._replace(begins=start + best.begins, ends=start + best.ends)
 
 
-def _first(values: Array, clock: Array, span: int) -> Shift | None:
-    place, gap, strength, size, level, slope, spread = _scan(
-        np.array(values), np.array(clock), span, np.zeros((7, len(values) // span + 1))
-    )
+def _first(whole: Array, clock: Array, rows: slice, span: int) -> Shift | None:
+    values, clock = np.array(whole[rows]), np.array(clock[rows])
+    sums = np.zeros((7, len(values) // span + 1))
+    # Most series have no departure, and need no yardstick.
+    if _scan(values, clock, span, np.zeros((2, MEANS_IN_WINDOW)), sums)[2] < 1:
+        return None
+    usual = _usual_moves(whole[:: rows.step], span)
+    place, gap, strength, size, level, slope, spread = _scan(values, clock, span, usual, sums)
     if strength < 1:
         return None
     away = np.sign(size) * (values - values[0] - level - slope * (clock - clock[0]))
@@ -124,9 +132,20 @@ def _first(values: Array, clock: Array, span: int) -> Shift | None:
     return Shift(max(int(near) - span, 0), max(place + gap, middle + 1), size, strength)
 
 
+def _usual_moves(values: Array, span: int) -> Array:
+    """By lag, the median change of the means over ``span`` rows, and its robust deviation."""
+    means = values[: len(values) // span * span].reshape(-1, span).mean(axis=1)
+    usual = np.zeros((2, MEANS_IN_WINDOW))
+    for lag in range(1, min(MEANS_IN_WINDOW, len(means))):
+        moves = means[lag:] - means[:-lag]
+        usual[0, lag] = np.median(moves)
+        usual[1, lag] = np.median(abs(moves - usual[0, lag])) / ndtri(0.75)
+    return usual
+
+
 @compiled(**LOOPS)
 def _scan(
-    values: Array, clock: Array, span: int, sums: Array
+    values: Array, clock: Array, span: int, usual: Array, sums: Array
 ) -> tuple[int, int, float, float, float, float, float]:
     """The clearest departure near the first that counts, among the means over ``span`` rows.
 
@@ -181,7 +200,10 @@ def _scan(
             error = math.sqrt(min(louder * moved * steady, walking) if lasted else walking)
             widest = max(spread, _line(sums, start, stop)[-1])
             strength = abs(soon) / max(errors * error, LEAST_SHIFT * widest)
-            if 0.5 < late / soon < 2 and strength > best[2]:
+            lag = gap + 2
+            move = _mean(sums[2], start + 1, start + 2) - _mean(sums[2], place - 1, place)
+            unusual = abs(move - usual[0, lag]) >= SHIFT_ERRORS * usual[1, lag]
+            if unusual and 0.5 < late / soon < 2 and strength > best[2]:
                 best = (place * span, gap * span, strength, soon, level, slope, spread)
                 until = min(until, place + size // 2) if strength >= 1 else until
     return best
