@@ -52,7 +52,20 @@ def test_slowing_is_found_and_changes_of_the_noise_are_named(cells):
     assert cells["slowing"][2:].sum() <= 0.05 * cells["slowing"].sum()
     assert np.mean(findings(cells)[2] == "noise level") > 0.8
     assert np.isin(findings(cells)[3], ["sensor noise", "noise level"]).mean() > 0.8
-    assert (cells["p_value"][4:9] < 0.05).mean() < 0.08
+
+
+def test_the_p_values_of_steady_cells_hold_their_level():
+    steady = red(0.35, np.random.default_rng(0).normal(size=(600, 2000)))
+    assert (map_slowing(steady)["p_value"] < 0.05).mean() == pytest.approx(0.05, abs=0.018)
+
+
+def test_few_discoveries_are_false_where_half_the_field_gets_redder():
+    noise = np.random.default_rng(0).normal(size=(600, 2000))
+    noise[:, 1000:] = red(0.7 * RAMP, noise[:, 1000:])
+    values = np.hstack([red(0.35 + 0.55 * RAMP, noise[:, :150]), red(0.35, noise[:, 150:])])
+    slowing = map_slowing(values)["slowing"].values
+    assert slowing[:150].mean() > 0.35
+    assert slowing[150:].sum() < 0.2 * slowing.sum()
 
 
 def test_rates_are_those_simulated_and_per_year(cells):

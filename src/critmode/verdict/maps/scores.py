@@ -6,22 +6,20 @@ from scipy.optimize import brentq
 from scipy.special import expit, ndtr
 
 from critmode.arrays import Array
-from critmode.verdict.whittle.constants import CHANGE_PENALTY
+from critmode.verdict.whittle.constants import CHANGE_PENALTY, LEVEL_PENALTY, TERM_PENALTY
 
 
 def standard_scores(gain: Array, lead: Array, level: float) -> Array:
     """The signed root of twice the gain over a steady rate, and over every null fit."""
     # Only the cells that pass for slowing can show what is behind that in this field.
     suspects = discoveries(_root(gain), level)
-    surcharge = null_penalty(log_odds(lead[suspects] - CHANGE_PENALTY)) - CHANGE_PENALTY
+    # Redder noise and its kind also change the level, so a mimic has paid for two changes.
+    odds = log_odds(lead[suspects] - CHANGE_PENALTY - LEVEL_PENALTY)
+    # Even where they are rare, mimics guard against a model that fits a cell badly.
+    surcharge = min(odds, TERM_PENALTY)
     # A lead as large as the gain means that no null fit beat the steady rate.
     mimicked = (gain > 0) & (lead < gain)
     return _root(np.where(mimicked, np.clip(lead + surcharge, 0, abs(gain)), gain))
-
-
-def null_penalty(odds: float) -> float:
-    """A lone record's; less where mimics outnumber slowing, more where they prove rarer."""
-    return max(odds, CHANGE_PENALTY + min(odds, 0.0), 0.0)
 
 
 def discoveries(score: Array, level: float) -> NDArray[np.bool_]:
