@@ -33,9 +33,16 @@ def _rotate(bits: Any, by: int) -> Any:
 
 
 @njit(inline="always")
-def _radius(bits: Any) -> Any:
-    """√(−2 ln u) for the uniform u of the top 40 bits, which reaches 7.5 standard deviations."""
-    u = f32(np.int64((bits >> u64(23)) | u64(1))) * f32(2.0**-41)
+def _uniform(bits: Any) -> Any:
+    """A number in (0, 1] from the top 40 bits."""
+    # The bits become a mantissa, as few processors can convert several 64-bit integers at once.
+    one_to_two = u64((bits >> u64(24) << u64(12)) | u64(0x3FF0000000000800)).view(np.float64)
+    return f32(one_to_two - 1.0)
+
+
+@njit(inline="always")
+def _radius(u: Any) -> Any:
+    """√(−2 ln u), which reaches 7.5 standard deviations."""
     # Split u into 2^exponent × mantissa, with the mantissa within a factor √2 of 1.
     shifted = np.int32(f32(u).view(np.int32) - np.int32(0x3F3504F3))
     exponent = f32(np.int32(shifted >> 23))
@@ -50,14 +57,14 @@ def _radius(bits: Any) -> Any:
 def _direction(bits: Any) -> tuple[Any, Any]:
     """A uniform point on the unit circle from the low 24 bits."""
     # Taylor series hold single precision for half the angle; the double-angle rule does the rest.
-    half = (f32(np.int32(bits & u64(0x7FFFFF))) - f32(2**22 - 0.5)) * f32(np.pi / 2**24)
+    half = (f32(np.int32(bits & 0x7FFFFF)) - f32(2**22 - 0.5)) * f32(np.pi / 2**24)
     z = half * half
     series = f32(1 / 120) + z * (f32(-1 / 5040) + z * f32(1 / 362880))
     sin = half * (f32(1) + z * (f32(-1 / 6) + z * series))
     series = f32(1 / 24) + z * (f32(-1 / 720) + z * f32(1 / 40320))
     cos = f32(1) + z * (f32(-1 / 2) + z * series)
     along = (cos - sin) * (cos + sin)
-    return along if bits & u64(0x800000) else -along, f32(2) * sin * cos
+    return along if bits & 0x800000 else -along, f32(2) * sin * cos
 
 
 @compiled(error_model="numpy")
@@ -73,8 +80,11 @@ def fill_normal(streams: NDArray[np.uint64], out: NDArray[np.float32], lanes: in
         c, d = c ^ a, d ^ b
         streams[lane], streams[LANES + lane] = a ^ d, b ^ c
         streams[2 * LANES + lane], streams[3 * LANES + lane] = c ^ (b << u64(17)), _rotate(d, 45)
-        radius = _radius(bits)
-        cos, sin = _direction(bits)
+        out[lane], out[LANES + lane] = _uniform(bits), f32(np.int32(bits & u64(0xFFFFFF)))
+    # With no 64-bit number in it, this loop takes twice as many lanes at a time.
+    for lane in range(lanes):
+        radius = _radius(out[lane])
+        cos, sin = _direction(np.int32(out[LANES + lane]))
         out[lane], out[LANES + lane] = radius * cos, radius * sin
 
 
