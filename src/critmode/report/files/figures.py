@@ -5,6 +5,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from critmode.report.files.atomic import PathLike, atomic_path
@@ -17,6 +18,12 @@ def write_figure(
     """Call ``draw(*args, **kwargs)`` in the shared style and save its figure under each path."""
     with style():
         figure = draw(*args, **kwargs)
+        # Laid out once for all files; with an engine, savefig would also draw each of them twice.
+        figure.set_dpi(mpl.rcParams["savefig.dpi"])
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        mpl.rcParams.update({"figure.constrained_layout.use": False, "figure.autolayout": False})
+        figure.set_layout_engine(None)
         for path in paths:
             kind = Path(path).suffix[1:]
             # Without a date, equal figures are equal files.
@@ -25,4 +32,3 @@ def write_figure(
             figure.savefig(content := BytesIO(), format=kind, metadata=metadata)
             with atomic_path(path) as scratch:
                 scratch.write_bytes(content.getbuffer())
-            figure.set_layout_engine("none")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from critmode.arrays import Array
 from critmode.report.plots.series import own_time
-from critmode.report.plots.style import BLUE, PAGE_WIDTH, RED, letter_panels
+from critmode.report.plots.style import BLUE, PAGE_WIDTH, RED, grid_figure, letter_panels
 from critmode.verdict.whittle.constants import RULED_OUT
 
 # Bars end this far behind the best explanation.
@@ -22,7 +22,7 @@ def evidence_figure(
     fit: xr.Dataset, parts: list[str], time: dict[str, Any] | None = None
 ) -> Figure:
     """From ``Result.fit``. ``parts`` name the slices; ``time`` describes a file's own time."""
-    figure = Figure(figsize=(PAGE_WIDTH, 4.7))
+    figure = grid_figure(4.7)
     panels = figure.subplot_mosaic(EVIDENCE_PANELS)
     draw_evidence(panels, fit, parts, time)
     letter_panels(panels.values())

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from critmode.report.plots.style import BLUE, PAGE_WIDTH, RED
+from critmode.report.plots.style import BLUE, RED, grid_figure
 
 MOST_NAMED_SEGMENTS = 12
 
@@ -24,7 +24,7 @@ def series_figure(
     ``spans`` lists the segments of both, and ``time`` describes the file's own time.
     """
     roles = [role for role in ("baseline", "input") if role in spans]
-    figure = Figure(figsize=(PAGE_WIDTH, 0.55 + 1.2 * len(labels)))
+    figure = grid_figure(0.55 + 1.2 * len(labels))
     grid = figure.subplots(len(labels), len(roles), sharex="col", sharey="row", squeeze=False)
     start = 0
     for panels, role in zip(grid.T, roles, strict=True):
