@@ -256,18 +256,20 @@ class LocalKernelMap(Transformer):
         # The quadratic form of all pairs is one matrix product with the nodes' monomials.
         upper = np.triu_indices(width)
         double = np.where(upper[0] == upper[1], 1.0, 2.0)
-
-        def monomials(nodes: Array) -> Array:
-            return np.hstack([nodes[:, upper[0]] * nodes[:, upper[1]] * double, nodes])
-
-        kept = monomials(self._nodes) if n * len(double) <= _MOST_MONOMIALS else None
+        kept = None
+        if n * len(double) <= _MOST_MONOMIALS:
+            kept = np.empty((len(double) + width, n))
+            variables = kept[len(double) :]
+            variables[:] = self._nodes.T
+            for row, i, j in zip(kept, *upper, strict=False):
+                np.multiply(variables[i], variables[j], out=row)
 
         def work(start: int) -> None:
             points = queries[start : start + size].clip(-1e100, 1e100)
             centres, precision = self._kernels(points)
             pull = 2 * (precision @ centres[..., None])[..., 0]
             if kept is not None:
-                block = np.hstack([-precision[:, upper[0], upper[1]], pull]) @ kept.T
+                block = np.hstack([-double * precision[:, upper[0], upper[1]], pull]) @ kept
             else:
                 squares = [np.einsum("ij,ij->i", self._nodes @ p, self._nodes) for p in precision]
                 block = pull @ self._nodes.T - squares
