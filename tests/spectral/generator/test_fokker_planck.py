@@ -162,6 +162,18 @@ def test_modes_are_biorthonormal_even_when_eigenvalues_repeat(omega):
     assert spectrum["eigenvalue"].real.values == pytest.approx([0, -1, -1, -2, -2, -2], abs=0.01)
 
 
+def test_interpolated_functions_are_close_where_the_density_is():
+    model = Model(lambda x, k: (-x[0], -k * x[1]), 1.0, {"k": 1.7}, {"x": (-4, 4), "y": (-3, 3)})
+    found = fokker_planck(model, 2, 80, interpolate=True)
+    density, x = found["forward"][0], found["x"]
+    assert found["eigenvalue"][1] == pytest.approx(-1, rel=2e-3)
+    for values, exact in (
+        (density, np.sqrt(1.7) / np.pi * np.exp(-(x**2) - 1.7 * found["y"] ** 2)),
+        (abs(found["backward"][1]) * density, 2 / np.sqrt(np.pi) * abs(x) * density),
+    ):
+        assert abs(values - exact).max() < 0.02 * exact.max()
+
+
 def test_multiplicative_noise_is_read_as_ito():
     # A Pearson diffusion, with λ_n = −n + n(n − 1)a/2.
     def noise(x, a):

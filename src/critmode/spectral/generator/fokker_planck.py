@@ -23,7 +23,11 @@ DEFAULT_POINTS = (4000, 200, 60)
 
 
 def fokker_planck(
-    model: Model, n_modes: int = 5, n_points: int | Sequence[int] | None = None
+    model: Model,
+    n_modes: int = 5,
+    n_points: int | Sequence[int] | None = None,
+    *,
+    interpolate: bool = False,
 ) -> xr.Dataset:
     """The slowest eigenpairs L ψ_n = λ_n ψ_n and L* φ_n = λ_n φ_n of a model in 1 to 3 variables.
 
@@ -47,6 +51,9 @@ def fokker_planck(
         Equal cells along each variable, on which the functions are given: by default 4000, 200 and
         60 in 1, 2 and 3 variables. The eigenvalues are extrapolated from grids that grow finer with
         it.
+    interpolate
+        In two variables, take the functions from the finest of those grids, as is always done in
+        three. That is faster, and good for integrals but not for the tails.
 
     Examples
     --------
@@ -59,7 +66,8 @@ def fokker_planck(
         raise InputError(f"n_modes must be an integer from 1 to a quarter of the cells: {n_modes}")
     grid = Grid.even(model, shape)
     found = line_modes(model, shape[0], int(n_modes)) if model.dim == 1 else None
-    values, errors, forward, backward, mismatch = found or _general(model, grid, int(n_modes))
+    found = found or _general(model, grid, int(n_modes), interpolate)
+    values, errors, forward, backward, mismatch = found
     if not values.imag.any():
         values, forward, backward = values.real, _real(forward), _real(backward)
     forward, backward = _normalised(forward, backward)
@@ -79,7 +87,9 @@ def fokker_planck(
     )
 
 
-def _general(model: Model, grid: Grid, count: int) -> tuple[Array, Array, Array, Array, float]:
+def _general(
+    model: Model, grid: Grid, count: int, interpolate: bool
+) -> tuple[Array, Array, Array, Array, float]:
     """What :func:`line_modes` gives, for any model."""
     limit, upwind = _eigenvalues(model, grid, count)
     if not limit.complete:
@@ -88,7 +98,7 @@ def _general(model: Model, grid: Grid, count: int) -> tuple[Array, Array, Array,
             "found, may be missing.",
             stacklevel=3,
         )
-    if upwind or model.dim == 3:
+    if interpolate or upwind or model.dim == 3:
         return limit.values, limit.errors, *_interpolated(limit, grid)
     return limit.values, limit.errors, *_solved(model, limit, grid)
 

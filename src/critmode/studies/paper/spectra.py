@@ -40,9 +40,9 @@ def spectrum_sweep(
     """
     parts = []
     for system in build_models(model, controls, sigma):
-        part = fokker_planck(system, n_modes, n_points).merge(landmarks(system))
+        part = fokker_planck(system, n_modes, n_points, interpolate=not keep_functions)
         # The wells are gradient systems, so any imaginary part is the grid's.
-        part = part.map(np.real, keep_attrs=True)
+        part = part.merge(landmarks(system)).map(np.real, keep_attrs=True)
         part = part.assign(_name_modes(part))
         if keep_functions:
             grid = np.meshgrid(*(part[name] for name in system.variables), indexing="ij")
