@@ -26,25 +26,33 @@ def harmonic_residuals(coordinates: ArrayLike) -> Array:
 
     After Dsilva, Talmon, Coifman and Kevrekidis (2018), Appl. Comput. Harmon. Anal. 44, 759.
     """
+    sample = _standardised(coordinates)
+    residuals = sample.any(axis=0).astype(float)
+    for column in range(1, sample.shape[1]):
+        # A harmonic carries a trace of the next direction, from which a fit would rebuild it all.
+        independent = np.flatnonzero(residuals[:column] >= 0.5)
+        if len(independent):
+            (residuals[column],) = _unexplained(sample[:, independent], sample[:, [column]])
+    return residuals
+
+
+def residuals_of_first(coordinates: ArrayLike) -> Array:
+    """The same share, but of what no function of the first column alone explains."""
+    sample = _standardised(coordinates)
+    return _unexplained(sample[:, :1], sample)
+
+
+def _standardised(coordinates: ArrayLike) -> Array:
     # A repeated row would predict itself.
     distinct = np.unique(as_points(coordinates), axis=0)
     if len(distinct) < 10:
         raise InputError(f"telling harmonics apart takes 10 distinct points, got {len(distinct)}")
     sample = distinct[:: -(-len(distinct) // _MOST_POINTS)]
     varies = np.ptp(sample, axis=0) > 0
-    sample = (sample - sample.mean(axis=0)) / np.where(varies, sample.std(axis=0), np.inf)
-    residuals = varies.astype(float)
-    for column in range(1, sample.shape[1]):
-        # A harmonic carries a trace of the next direction, from which a fit would rebuild it all.
-        independent = np.flatnonzero(residuals[:column] >= 0.5)
-        if not len(independent):
-            continue
-        misfit = sample[:, column] - _predict_left_out(sample[:, independent], sample[:, column])
-        residuals[column] = min(1.0, np.mean(misfit**2))
-    return residuals
+    return (sample - sample.mean(axis=0)) / np.where(varies, sample.std(axis=0), np.inf)
 
 
-def _predict_left_out(inputs: Array, target: Array) -> Array:
+def _unexplained(inputs: Array, targets: Array) -> Array:
     n, width = inputs.shape
     count = min(_NEIGHBOURS, n // 3)
     near = KDTree(inputs).query(inputs, k=count + 1)[1]
@@ -57,6 +65,7 @@ def _predict_left_out(inputs: Array, target: Array) -> Array:
     # The neighbours may be nearly collinear.
     ridge = 1e-3 * np.trace(gram, axis1=1, axis2=2) + 1e-30
     gram += ridge[:, None, None] * np.eye(width)
-    level = target[near].mean(axis=1)
-    slope = np.linalg.solve(gram, offsets.mT @ (target[near] - level[:, None])[..., None])[..., 0]
-    return level + np.sum(slope * (inputs - centre), axis=1)
+    # The fit at a point is a weighted sum of its neighbours' values.
+    shares = 1 / count + (offsets @ np.linalg.solve(gram, (inputs - centre)[..., None]))[..., 0]
+    misfits = [target - np.einsum("ij,ij->i", shares, target[near]) for target in targets.T.copy()]
+    return np.minimum(1.0, np.mean(np.square(misfits), axis=1))

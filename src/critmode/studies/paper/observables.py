@@ -12,7 +12,7 @@ from critmode.errors import InputError
 from critmode.observables.polynomial import Polynomial, fit_polynomial, search_subsets
 from critmode.observables.ranking import spearman_ranking
 from critmode.spectral.diffusion.diffusion_map import DiffusionMap
-from critmode.spectral.harmonics import harmonic_residuals
+from critmode.spectral.harmonics import residuals_of_first
 
 Array = NDArray[np.float64]
 
@@ -21,15 +21,18 @@ FITS = {"cubic": 3, "linear": 1}
 
 
 def fit_observables(
-    sample: xr.Dataset, coordinates: xr.Dataset, names: Sequence[str] | None = None
+    sample: xr.Dataset,
+    coordinates: xr.Dataset,
+    names: Sequence[str] | None = None,
+    xi_field: bool = True,
 ) -> xr.Dataset:
     """Coordinates ``xi``, signed to rise towards the edge state, with their description.
 
     ``spearman`` correlates them with each variable. ``harmonic_r2`` is the share of ξ_n that a
     polynomial of degree n in ξ1 explains, and ``function_r2`` the share that any function does.
     A cubic and a linear fit of ξ1 use the variables ``names``, or else the ``best_pair``;
-    ``*_field`` evaluates them, and for planar models ξ itself, on a grid (u, v) over that pair.
-    ``sampled`` marks the grid points within the kernel's width of the data.
+    ``*_field`` evaluates them on a grid (u, v) over that pair. For planar models ``xi_field`` is ξ
+    there, if asked for, and ``sampled`` marks the points within the kernel's width of the data.
     """
     result = sample.sel(control=coordinates.attrs["control"])
     dmap = DiffusionMap.from_dataset(coordinates)
@@ -51,7 +54,6 @@ def fit_observables(
     grid = np.tile(base, (GRID_POINTS, GRID_POINTS, 1))
     grid[..., pair] = np.stack(np.meshgrid(u, v, indexing="ij"), axis=-1)
     harmonic = [fit_polynomial(xi[:, :1], mode, n + 1).r_squared for n, mode in enumerate(xi.T)]
-    with_first = [xi[:, [0, n]] for n in range(xi.shape[1])]
     spearman = [spearman_ranking(points, mode)[1] for mode in xi.T]
     variables: dict[str, Any] = {
         "xi": (("sample", "component"), xi),
@@ -59,14 +61,14 @@ def fit_observables(
         "sign": ("component", sign),
         "spearman": (("component", "variable"), spearman),
         "harmonic_r2": ("component", harmonic),
-        "function_r2": ("component", [1 - harmonic_residuals(pair)[1] for pair in with_first]),
+        "function_r2": ("component", 1 - residuals_of_first(xi)),
     }
     for name, degree in FITS.items():
         fit = fit_polynomial(points, xi[:, 0], degree, pair)
         stored = fit.to_dataset().rename_dims(term=f"{name}_term")
         variables |= {f"{name}_{key}": value for key, value in stored.items()}
         variables[f"{name}_field"] = ("u", "v"), fit(grid)
-    if len(base) == 2:
+    if xi_field and len(base) == 2:
         field = dmap.transform(grid.reshape(-1, 2)) * sign
         variables["xi_field"] = ("u", "v", "component"), field.reshape(len(u), len(v), -1)
         spread = points.std(axis=0)

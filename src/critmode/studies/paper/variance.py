@@ -24,7 +24,8 @@ def compare_variance(
     named = named_observables(sample["variable"].values.tolist(), observables)
     values = {name: function(moved.values.transpose(2, 0, 1)) for name, function in named.items()}
     dmap, sign = DiffusionMap.from_dataset(coordinates), observables["sign"].values[0]
-    values["nystrom"] = np.array([sign * dmap.transform(part)[:, 0] for part in moved.values])
+    xi = dmap.transform(np.concatenate(moved.values))
+    values["nystrom"] = sign * xi[:, 0].reshape(moved.shape[:2])
 
     coords = {"observable": list(values), "control": sample["control"]}
     series = xr.DataArray(list(values.values()), coords, ("observable", "control", "sample"))

@@ -57,7 +57,7 @@ def _measure(
     modes: Sequence[int] = (),
 ) -> xr.Dataset:
     coordinates = diffusion_coordinates(sample, control, epsilon, standardize=standardize)
-    observables = fit_observables(sample, coordinates, names)
+    observables = fit_observables(sample, coordinates, names, xi_field=False)
     rates = np.log(coordinates["eigenvalue"].values)
     kept = ["spearman", "harmonic_r2", "function_r2", "best_r_squared", "cubic_r_squared"]
     result = observables[kept].assign(

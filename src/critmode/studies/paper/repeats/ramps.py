@@ -61,4 +61,5 @@ def _learn(
     names: Sequence[str] | None,
 ) -> xr.Dataset:
     sample = sample_states(**{**cases[draw], "controls": [control]})
-    return fit_observables(sample, diffusion_coordinates(sample, control, epsilon), names)
+    coordinates = diffusion_coordinates(sample, control, epsilon)
+    return fit_observables(sample, coordinates, names, xi_field=False)
