@@ -1,4 +1,5 @@
 # One job loops over the seeds: a job for each stage and seed would spend its time on starting up.
+# These are the longest jobs, so they go first and the short ones fill the other cores.
 rule repeat_maps:
     input:
         unpack(spectra_of),
@@ -6,6 +7,7 @@ rule repeat_maps:
         measures="results/repeats/samples/{sample}.nc",
     log:
         "results/logs/repeat_maps/{sample}.log",
+    priority: 1
     conda:
         CONDA
     threads: 1
@@ -28,9 +30,10 @@ rule repeat_ramp:
         measures="results/repeats/ramps/{ramp}.nc",
     log:
         "results/logs/repeat_ramp/{ramp}.log",
+    priority: 1
     conda:
         CONDA
-    threads: 4
+    threads: REPEAT_THREADS
     resources:
         mem_mb=1000,
         runtime=2 * config["n_seeds"] + 5,

@@ -3,6 +3,8 @@ rule continue_branch:
         branch="results/branches/{branch}.nc",
     log:
         "results/logs/continue_branch/{branch}.log",
+    # repeat_ramp waits for it.
+    priority: 1
     conda:
         CONDA
     threads: 1
