@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from critmode.report.plots.style import BALANCE, BLUE, PAGE_WIDTH
+from critmode.report.plots.style import BALANCE, BLUE, PAGE_WIDTH, grid_figure
 
 MOST_POINTS, MOST_LEVELS, MOST_NAMED_BARS = 5000, 4, 30
 _SUBSCRIPTS = "₁₂₃"
@@ -17,8 +17,8 @@ _VERTICAL = ("z", "zt", "zw", "z_t", "z_w", "depth", "deptht", "lev", "level", "
 
 def diffusion_figure(diffusion: xr.Dataset) -> Figure:
     """The spectrum, and the samples in pairs of ξ1, ξ2 and ξ3, coloured by the observable."""
-    figure = Figure(figsize=(PAGE_WIDTH, 2.05))
-    spectrum, *planes = figure.subplots(1, 4)
+    figure = grid_figure(2.05)
+    spectrum, *planes = figure.subplots(1, 4, width_ratios=[1, 1, 1, 1.25])
     spectrum.plot(diffusion["component"], diffusion["eigenvalue"], "o", color=BLUE)
     spectrum.set(xlabel="n", ylabel="eigenvalue", xticks=diffusion["component"].values)
     shown = diffusion.isel(sample=slice(None, None, 1 + diffusion.sizes["sample"] // MOST_POINTS))
