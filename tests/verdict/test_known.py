@@ -109,6 +109,13 @@ def test_each_pulse_gets_a_rate_whose_interval_covers():
     assert 0.75 < np.mean(covered) < 0.99
 
 
+def test_a_slice_may_list_no_pulses():
+    kicks = np.random.default_rng(0).normal(size=(2, 300))
+    kicks[1, [100, 200]] += 30
+    result = analyze(list(lfilter([1], [1, -0.8], kicks)), pulses=[[], [100, 200]])
+    assert result.response["pulse"].sum() == 2
+
+
 def test_a_falling_control_has_the_mirrored_threshold():
     draw = known.controlled("slices")(np.random.default_rng(0), True)
     rising = analyze(draw.data, **draw.options)

@@ -77,9 +77,12 @@ def complete(pieces: list[Piece], options: dict[str, ReadOptions], notes: Notes)
     ``options`` are those of each slice, the earliest first.
     """
     placed: dict[Any, bool] = {}
+    any_listed = any(_listed(own.pulses) for own in options.values())
     for index, piece in enumerate(pieces):
         own, known = options[piece.role], dict(piece.known)
-        if times := _listed(own.pulses):
+        # Where other slices list their pulses, this one may have none.
+        unmarked = not _of_role(piece, PULSES).size
+        if (times := _listed(own.pulses)) or (unmarked and any_listed):
             rows = [piece.clock.first_at(time) for time in times]
             for time, row in zip(times, rows, strict=True):
                 placed[time, own.pulses] = placed.get((time, own.pulses)) or row is not None
