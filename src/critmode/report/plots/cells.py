@@ -23,7 +23,8 @@ def cells_figure(cells: xr.Dataset) -> Figure:
     cells = cells.squeeze(drop=True) if cells["score"].size > 1 else cells
     flat, shifts = cells["score"].ndim < 2, bool(cells["shift"].count())
     plane = list(cells["score"].dims) if flat else plane_of(cells["score"])
-    figure = Figure(figsize=(PAGE_WIDTH, (1.5 if flat else 2.5) * (2 + shifts)))
+    rows = 2 + (shifts and "pattern" in cells)
+    figure = Figure(figsize=(PAGE_WIDTH, (1.5 if flat else 2.5) * rows))
     if others := [dim for dim in cells["score"].dims if dim not in plane]:
         merit = (cells["slowing"] + 1e-9 * cells["score"].notnull()).sum(plane)
         at = dict(
@@ -35,7 +36,7 @@ def cells_figure(cells: xr.Dataset) -> Figure:
         cells = cells.isel(at)
     thin = {dim: 1 + cells.sizes[dim] // _MOST_DRAWN for dim in plane}
     cells = cells.transpose(*plane).thin(thin)
-    panels = figure.subplots(2 + shifts, 2, sharex=True, sharey=True).ravel()
+    panels = figure.subplots(rows, 2, sharex=True, sharey=True).ravel()
     colours = ListedColormap(_COLOURS)
     _draw(panels[0], cells["finding"], "finding", cmap=colours, vmin=-0.5, vmax=len(FINDINGS) - 0.5)
     shown = [
@@ -54,8 +55,9 @@ def cells_figure(cells: xr.Dataset) -> Figure:
         panel = panels[1 + len(drawn)]
         mesh = _draw(panel, cells["shift"], "a shift begins", cmap="viridis")
         figure.colorbar(mesh, ax=panel, label=cells["shift"].attrs.get("units", "time"), pad=0.02)
-    for panel in panels[1 + len(drawn) + shifts :]:
-        panel.set_axis_off()
+    if 1 + len(drawn) + shifts < len(panels):
+        panels[-1].set_axis_off()
+        panels[-3].tick_params(labelbottom=True)
     return figure
 
 

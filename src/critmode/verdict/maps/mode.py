@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from critmode.arrays import Array
+from critmode.arrays import Array, Index
 from critmode.verdict.anomalies.reduction import reduce
 from critmode.verdict.anomalies.sampling import runs
 from critmode.verdict.describe.mode import shown_mode
@@ -21,23 +21,28 @@ _LEARNT_FROM = 3_000_000
 def learnt_pattern(field: Field) -> Array:
     """Each cell's change for one unit of the learnt observable.
 
-    In learning, a gap counts as no anomaly.
+    In learning, a gap counts as no anomaly, and the record ends once half its cells have shifted.
     """
     rows, sampling = field.rows, field.rows.timeline.sampling
     stride = 1 + len(field.record.names) * len(sampling.time) // _LEARNT_FROM
-    anomalies = np.nan_to_num(rows.cells(field.read(slice(None, None, stride))).anomalies)
-    parts, times = zip(
-        *((anomalies[own], sampling.time[own]) for own in runs(sampling.source)), strict=True
-    )
-    study = prepare(list(parts), time=list(times), detrend="linear", keep_shift=True)
+    cells, slices = rows.cells(field.read(slice(None, None, stride))), runs(sampling.source)
+    ends = np.nan_to_num(cells.shift, nan=np.inf)[~np.isnan(cells.anomalies).all(axis=0)]
+    end = np.sort(np.append(ends, np.inf))[len(ends) // 2]
+    near = slices[-1].start + np.flatnonzero(sampling.time[slices[-1]] < end)
+    used = [*slices[:-1], near]
+    parts = [np.nan_to_num(cells.anomalies[own]) for own in used]
+    times = [sampling.time[own] for own in used]
+    study = prepare(parts, time=times, detrend="linear", keep_shift=True)
     found = reduce(study.columns, study.settings)
     modes = candidates(found, study.settings)
     function = shown_mode(weigh(found, amplitudes(found, modes), study.settings), modes)[0]
     series = function(found.scores)[-len(parts[-1]) :, 0]
-    return np.concatenate(over_cells(partial(_regress, rows, series), field, "mapping the mode"))
+    return np.concatenate(
+        over_cells(partial(_regress, rows, near, series), field, "mapping the mode")
+    )
 
 
-def _regress(rows: Rows, series: Array, values: Array) -> Array:
-    anomalies = rows.cells(values).anomalies[-len(series) :]
+def _regress(rows: Rows, near: Index, series: Array, values: Array) -> Array:
+    anomalies = rows.cells(values).anomalies[near]
     power = series**2 @ ~np.isnan(anomalies)
     return series @ np.nan_to_num(anomalies) / np.where(power > 0, power, np.nan)
