@@ -9,6 +9,7 @@ from critmode.studies.skill.catalogue import draws
 from critmode.studies.skill.jacobians import path
 from critmode.studies.skill.linear import Draw
 from critmode.studies.skill.scoring import judged, likeness
+from critmode.verdict.describe.mode import shown_mode
 
 
 def memory(series):
@@ -64,6 +65,17 @@ def test_a_heavily_damped_pair_is_one_mode_with_its_period_and_each_slices_rate(
     assert shown["period"] == pytest.approx(2 * np.pi / 0.12, rel=0.1)
     np.testing.assert_allclose(shown["rate"], [0.2, 0.07], rtol=0.2)
     assert likeness(result.observable, values @ np.linalg.inv(basis)[:2].T @ [1, 1j]) > 0.99
+
+
+def test_modes_of_equal_rate_have_a_bounded_interval_that_covers():
+    rng, ends = np.random.default_rng(0), []
+    for _ in range(30):
+        far, near = (lfilter([1], [1, -a], rng.normal(size=(600, 3)), axis=0) for a in (0.5, 0.9))
+        found, modes, evidence = judged(Draw(near, {"baseline": far}))
+        ends.append(shown_mode(evidence, modes)[1].rates(found.timeline.part_of_block)[1:, -1])
+    low, high = np.transpose(ends)
+    assert np.mean(high < 10 * low) > 0.9
+    assert np.mean((low < -np.log(0.9)) & (high > -np.log(0.9))) > 0.75
 
 
 def test_a_mode_that_turns_as_it_slows_is_shown_as_it_is_near():

@@ -67,7 +67,10 @@ def near_mode(found: Anomalies, settings: Settings, candidate: Modes, rows: Mask
     linear[: len(weights) - size, 0] += weights[size:]
     # By the delta method, that is the square of the eigenvalue's condition number.
     inflation = float(np.linalg.norm(vector) * np.linalg.norm(right)) ** 2
-    return NearMode(replace(mode, linear=linear), inflation)
+    # Beside an equal eigenvalue that diverges, but an error e moves them by at most √(e · feed).
+    feed = np.linalg.norm(vector.conj() @ operator - factors[k] * vector.conj())
+    error = np.sqrt(max(1 - abs(factors[k]) ** 2, 1 / moments.size) / moments.size)
+    return NearMode(replace(mode, linear=linear), min(inflation, float(1 + feed / error)))
 
 
 def real_part(modes: Modes) -> Modes:
