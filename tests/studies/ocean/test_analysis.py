@@ -8,8 +8,8 @@ from scipy.stats import spearmanr
 
 from critmode.errors import InputError
 from critmode.studies.ocean.claims import ocean_claims
-from critmode.studies.ocean.comparison import compare_runs, largest_step, pattern_correlation
-from critmode.studies.ocean.fingerprint import fingerprint
+from critmode.studies.ocean.comparison import compare_runs, largest_step
+from critmode.studies.ocean.fingerprint import fingerprint, pattern_correlation
 from critmode.studies.ocean.modes import learn_modes
 from critmode.studies.ocean.plots.maps import local_kernel_maps, mode_maps
 from critmode.studies.ocean.plots.series import bifurcation_diagram, cubic_observable, time_series

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from critmode.studies.claim import NOT_GIVEN, Claim, Statement
-from critmode.studies.ocean.modes import ranked
+from critmode.studies.ocean.runs import ranked
 from critmode.studies.ocean.sweep import bistable_meltwater, collapses, fold
 from critmode.studies.ocean.true_claims import CLEAR_RISE, RESEMBLES, true_claims
 

@@ -10,9 +10,9 @@ from scipy.spatial import ConvexHull
 from critmode.errors import InputError
 from critmode.observables.pattern import project
 from critmode.observables.polynomial import Polynomial, fit_polynomial
-from critmode.studies.ocean.constants import DEEP_FIELDS
 from critmode.studies.ocean.grid import Array
-from critmode.studies.ocean.modes import learn_modes, ranked
+from critmode.studies.ocean.modes import learn_modes
+from critmode.studies.ocean.runs import check_alike, halves, ranked
 
 OBSERVABLES = ("best_variable", "linear", "cubic", "projection")
 GRID_POINTS = 301
@@ -126,11 +126,6 @@ def compare_runs(
     return comparison.merge(_plane(near, observe.variables["cubic"], observe.cubic, second))
 
 
-def halves(run: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
-    middle = run.sizes["time"] // 2
-    return run.isel(time=slice(middle)), run.isel(time=slice(middle, None))
-
-
 def largest_step(series: Array) -> float:
     """The most that any column's mean changes across a tenth's end, in the s.d. of the two parts.
 
@@ -143,47 +138,6 @@ def largest_step(series: Array) -> float:
         within = (cut * before.var(axis=0) + len(after) * after.var(axis=0)) / len(series)
         steps.append(abs(after.mean(axis=0) - before.mean(axis=0)) / np.sqrt(within))
     return float(np.max(steps))
-
-
-def edge_anomaly(edge: xr.Dataset, run: xr.Dataset, share: float) -> xr.Dataset:
-    """The mean of the last ``share`` of the edge trajectory, minus the mean of ``run``."""
-    check_alike([run, edge], variables=False)
-    state = settled_edge(edge, share)
-    anomaly = state[["boxes", *DEEP_FIELDS]] - run[["boxes", *DEEP_FIELDS]].astype(float).mean(
-        "time"
-    )
-    return anomaly.assign_attrs(meltwater=edge.attrs["meltwater"], label=run.attrs["label"])
-
-
-def settled_edge(edge: xr.Dataset, share: float) -> xr.Dataset:
-    count = max(1, round(share * edge.sizes["time"]))
-    return edge.isel(time=slice(-count, None)).astype(float).mean("time")
-
-
-def pattern_correlation(first: Array, second: Array, area: Array) -> float:
-    """Pearson's correlation of two maps over the ocean, weighted by area."""
-    wet = area > 0
-    covariance = np.cov(first[wet], second[wet], aweights=area[wet])
-    return float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))
-
-
-def check_alike(runs: Sequence[xr.Dataset], variables: bool = True) -> None:
-    """Refuse runs whose differences would be those of their grids or their sampling."""
-    first = runs[0]
-    for run in runs[1:]:
-        pair = f"{first.attrs['label']} and {run.attrs['label']}"
-        if not first["deep_area"].equals(run["deep_area"]):
-            raise InputError(f"runs {pair} have different grids")
-        if not variables:
-            continue
-        if list(first["variable"].values) != list(run["variable"].values):
-            differing = set(first["variable"].values) ^ set(run["variable"].values)
-            raise InputError(
-                f"runs {pair} have different variables: {', '.join(sorted(differing))}"
-            )
-        steps = [float(np.diff(each["time"]).mean()) for each in (first, run)]
-        if abs(steps[1] / steps[0] - 1) > 0.02:
-            raise InputError(f"runs {pair} are sampled every {steps[0]:g} and {steps[1]:g} years")
 
 
 def _plane(run: xr.Dataset, names: Sequence[str], cubic: Polynomial, second: Array) -> xr.Dataset:

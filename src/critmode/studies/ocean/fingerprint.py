@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.stats import skew
 
-from critmode.studies.ocean.comparison import edge_anomaly, pattern_correlation, settled_edge
 from critmode.studies.ocean.constants import DEEP_FIELDS
+from critmode.studies.ocean.grid import Array
+from critmode.studies.ocean.runs import check_alike
 
 
 def fingerprint(
@@ -48,6 +48,7 @@ def fingerprint(
     direction = boxes.reindex(comparison["axis"].values).to_numpy()
     spread = comparison["cubic_points"].std("point").values
     towards = direction / spread
+    along = comparison["cubic_points"].values / spread @ towards
 
     def cosine(gradient: str) -> float:
         uphill = comparison[gradient].values * spread
@@ -60,7 +61,7 @@ def fingerprint(
         "direction": ("axis", direction),
         "cosine": cosine("cubic_gradient"),
         "second_cosine": cosine("second_gradient"),
-        "skewness": skew(comparison["cubic_points"].values / spread @ towards),
+        "skewness": np.mean(along**3) / np.mean(along**2) ** 1.5,
         "amoc": settled_edge(edge, share)["boxes"].to_series().get("amoc", np.nan),
     }
     coords = {
@@ -71,3 +72,25 @@ def fingerprint(
     }
     earlier = modes["local_kernel"][0].attrs["label"]
     return anomaly.assign(variables).assign_coords(coords).assign_attrs(earlier=earlier)
+
+
+def edge_anomaly(edge: xr.Dataset, run: xr.Dataset, share: float) -> xr.Dataset:
+    """The mean of the last ``share`` of the edge trajectory, minus the mean of ``run``."""
+    check_alike([run, edge], variables=False)
+    state = settled_edge(edge, share)
+    anomaly = state[["boxes", *DEEP_FIELDS]] - run[["boxes", *DEEP_FIELDS]].astype(float).mean(
+        "time"
+    )
+    return anomaly.assign_attrs(meltwater=edge.attrs["meltwater"], label=run.attrs["label"])
+
+
+def settled_edge(edge: xr.Dataset, share: float) -> xr.Dataset:
+    count = max(1, round(share * edge.sizes["time"]))
+    return edge.isel(time=slice(-count, None)).astype(float).mean("time")
+
+
+def pattern_correlation(first: Array, second: Array, area: Array) -> float:
+    """Pearson's correlation of two maps over the ocean, weighted by area."""
+    wet = area > 0
+    covariance = np.cov(first[wet], second[wet], aweights=area[wet])
+    return float(covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))

@@ -72,9 +72,3 @@ def _next_pattern(field: Array, first: Array, area: Array) -> Array:
     rest = values - np.outer(values @ known, known) / (known @ known)
     pattern[wet] = svds(rest, 1, random_state=0)[2][0] / root
     return pattern
-
-
-def ranked(modes: xr.Dataset, component: int = 1) -> xr.DataArray:
-    """The variables' correlations with one coordinate, the strongest first."""
-    spearman = modes["spearman"].sel(component=component)
-    return spearman.isel(variable=np.argsort(-np.abs(spearman.values), kind="stable"))

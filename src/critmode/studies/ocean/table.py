@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 import xarray as xr
 
-from critmode.studies.ocean.modes import ranked
+from critmode.studies.ocean.runs import ranked
 
 SUBSCRIPTS = {1: "ξ₁", 2: "ξ₂"}
 

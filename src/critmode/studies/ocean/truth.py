@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.linalg import subspace_angles
 from scipy.optimize import curve_fit
 
-from critmode.studies.ocean.comparison import check_alike
 from critmode.studies.ocean.grid import Array
+from critmode.studies.ocean.runs import check_alike
 from critmode.studies.ocean.simulation.linear import TRACERS, Tracers
 from critmode.verdict.analysis import analyze
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from critmode.studies.ocean.comparison import check_alike, halves
+from critmode.studies.ocean.runs import check_alike, halves
 from critmode.verdict.analysis import analyze
 from critmode.verdict.whittle.constants import LEAST_IN_SLICE
 
