@@ -7,7 +7,7 @@ ocean:
   simulation:
     # world takes `world`. two_basins takes `model` and the experiment of config/two_basins.yaml.
     # global takes `globe`; see config/global.yaml.
-    setup: two_basins
+    setup: world
     sample_years: 5
     world:
       layers: [100, 180, 280, 440, 600, 720, 820, 860] # m, from the surface down
@@ -65,7 +65,7 @@ ocean:
       weak_up: [0.167, 0.17, 0.175, 0.18]
       weak_down: [0.1608] # at 0.159 Sv it recovers
     edge:
-      # The saddle that meets the runs' branch at its fold lies between it and the weaker one.
+      # Between the runs' branch and the weaker one, to which it falls.
       meltwater: 0.1608
       rounds: 3
       bisections: 5

@@ -225,7 +225,6 @@ LINEARISED = SOURCE != "files" and not GLOBAL and SIMULATION["linear"]["modes"] 
 TRUTH_INPUT = {"truth": "results/ocean/truth.nc"} if LINEARISED else {}
 PROBE_INPUT = [reduced("probe")] if SIMULATION.get("probe") else []
 OCEAN_FIGURES = ["ocean_modes"] if LINEARISED else []
-SURVEYED = SOURCE == "committed" and SETUP == "world"
-SURVEY = reduced("survey") if SURVEYED else "results/ocean/survey.nc"
+SURVEY = reduced("survey") if WORLD and SOURCE == "committed" else "results/ocean/survey.nc"
 EDGE_INPUT = {"edge": reduced("edge")} if "edge" in OCEAN_RECORDS else {}
 SWEEP_INPUT = {"sweep": reduced("sweep")} if SOURCE != "files" or FILES["bifurcation"] else {}

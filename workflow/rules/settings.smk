@@ -24,7 +24,7 @@ def load_settings():
         settings |= read_yaml(f"config/{name}.yaml")
         schemas.append(read_yaml(f"workflow/schemas/{name}.schema.yaml"))
     known = list(settings)
-    if wants_two_basins(settings["ocean"]["simulation"]["setup"]):
+    if wants_two_basins():
         update_config(settings, read_yaml("config/two_basins.yaml"))
     update_config(settings, config)
     mistakes = [*unknown_keys(settings, known), *schema_mistakes(settings, schemas)]
@@ -34,12 +34,12 @@ def load_settings():
     config.update(settings)
 
 
-def wants_two_basins(default):
+def wants_two_basins():
     """A config that sets `model` and names no ocean setup means the two basins too."""
     given = config
     for key in ("ocean", "simulation"):
         given = given[key] if isinstance(given.get(key), dict) else {}
-    return given.get("setup", "two_basins" if "model" in given else default) == "two_basins"
+    return given["setup"] == "two_basins" if "setup" in given else "model" in given
 
 
 def unknown_keys(settings, known):

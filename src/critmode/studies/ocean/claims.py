@@ -69,7 +69,7 @@ def _bifurcation(
         .equals(_yes(len(both) > 1), "yes")
     )
     ends = [after for _, after in collapses(sweep)]
-    listed = " and ".join(f"{end:g}" for end in sorted(ends))
+    listed = ", ".join(f"{end:g}" for end in sorted(ends))
     note = f"Branches have ended by F = {listed} Sv. {OTHER_MODEL}" if ends else OTHER_MODEL
     yield (
         Statement(

@@ -12,26 +12,25 @@ from critmode.studies.ocean.simulation.experiment import settled_amoc
 
 # A change of more than this share of the strongest AMOC is a change of branch.
 JUMP = 0.25
-# The ways of each path. A `_down` way leaves from where the other starts, and is listed backwards.
-PATHS = (("up", "down"), ("side_down", "side"), ("weak_down", "weak_up"))
 
 
 def collect_sweep(legs: Sequence[xr.Dataset]) -> xr.Dataset:
     """From the restarts of the sweep: the mean and the range of each leg's last third."""
-    path = {way: number for number, ways in enumerate(PATHS) for way in ways}
-    legs = [
-        leg
-        for way in path
-        for leg in legs[:: -1 if way.endswith("_down") else 1]
-        if leg.attrs["way"] == way
-    ]
+    up, down, side, side_down, weak_up, weak_down = (
+        [leg for leg in legs if leg.attrs["way"] == way]
+        for way in ("up", "down", "side", "side_down", "weak_up", "weak_down")
+    )
+    # The ways up and down are one path. Each further branch is another, listed by rising F.
+    weak = [*weak_down[::-1], *side[-1:], *weak_up] if weak_up or weak_down else []
+    paths = [[*up, *down], [*side_down[::-1], *side], weak]
+    legs = [leg for path in paths for leg in path]
     settled = [settled_amoc(leg).values for leg in legs]
     table = {
         "meltwater": [leg.attrs["meltwater"] for leg in legs],
         "amoc": [series.mean() for series in settled],
         "amoc_min": [series.min() for series in settled],
         "amoc_max": [series.max() for series in settled],
-        "path": [path[leg.attrs["way"]] for leg in legs],
+        "path": [number for number, path in enumerate(paths) for _ in path],
     }
     kept = ("veros_version", "jax_version", "commit")
     attrs = {key: ", ".join(dict.fromkeys(leg.attrs[key] for leg in legs)) for key in kept}

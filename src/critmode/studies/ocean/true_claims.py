@@ -1,4 +1,4 @@
-"""Claims on the linearised ocean. The paper has no such check, so none has a value of its own."""
+"""Claims on the linearised ocean. The paper does not linearise, so most are checks of our own."""
 
 from collections.abc import Iterator
 

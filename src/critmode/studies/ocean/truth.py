@@ -13,6 +13,7 @@ from critmode.studies.ocean.grid import Array
 from critmode.studies.ocean.runs import check_alike
 from critmode.studies.ocean.simulation.linear import TRACERS, Tracers
 from critmode.verdict.analysis import analyze
+from critmode.verdict.result import Result
 
 
 def compare_with_truth(
@@ -28,18 +29,20 @@ def compare_with_truth(
     The critical mode is the last run's slowest, followed back by its pattern; ``other_rate`` is
     that of the next one there. ``modes`` are learnt in some runs. ``analyze`` learns one observable
     for each ``detrending``, and follows it through all runs; the first gives ``threshold``.
-    ``shifted_correlation`` is with the
-    amplitude half a run later.
+    ``shifted_correlation`` is with the amplitude half a run later.
     """
     check_alike(runs)
     boxes = [run["boxes"].reset_coords(drop=True) for run in runs]
     meltwater = [float(run.attrs["meltwater"]) for run in runs]
-    results = {
-        f"analyze_{detrend}".removesuffix("_auto"): analyze(
-            boxes, control=meltwater, detrend=detrend, seed=seed, diagnostics=False
+    results: dict[str, Result] = {}
+    for detrend in detrending:
+        # The automatic choice may have been this very trend.
+        same = [r for r in results.values() if r.summary()["settings"]["detrend"] == detrend]
+        results[f"analyze_{detrend}".removesuffix("_auto")] = (
+            same[0]
+            if same
+            else analyze(boxes, control=meltwater, detrend=detrend, seed=seed, diagnostics=False)
         )
-        for detrend in detrending
-    }
     labels = [run.attrs["label"] for run in runs]
     series = {
         name: {each.attrs["label"]: each["xi"].values[:, 0] for each in learnt}

@@ -44,7 +44,7 @@ def true_modes(truth: xr.Dataset) -> Figure:
     for call, found in zip(truth["call"].values, truth["found_rate"].values, strict=True):
         label, colour, size = OBSERVABLES[call]
         rates.plot(runs, 1 / found, "s--", color=colour, ms=size, label=label)
-    rates.set(xlabel="run", ylabel="e-folding time (years)", ylim=(0, None))
+    rates.set(xlabel="run", ylabel="e-folding time (years)", yscale="log")
     rates.legend()
 
     (_probe if "probe_rate" in truth else _decay)(decay, truth)

@@ -48,7 +48,12 @@ def bifurcation_diagram(
             panel.plot(*marks[-1], **EDGE_MARK, label="edge state")
         panel.set_xlabel("meltwater $F$ (Sv)")
     for name, *place in zip(comparison["run"].values, forcing, mean - spread, strict=True):
-        close.annotate(name, place, (0, -3), textcoords="offset points", ha="center", va="top")
+        close.annotate(name, place, (-2, -3), textcoords="offset points", ha="right", va="top")
+    if sweep is not None and "amoc" in fingerprint:
+        # The state on the edge's other side, unless it would leave the runs no room.
+        near = abs(sweep["amoc"] - fingerprint["amoc"]) < np.ptp(np.hstack(marks)[1])
+        there = sweep.isel(leg=near & (sweep["meltwater"] == fingerprint.attrs["meltwater"]))
+        marks.append((there["meltwater"], there["amoc"]))
     for limit, values in zip((close.set_xlim, close.set_ylim), np.hstack(marks), strict=True):
         # Runs without an AMOC, or all at one F, leave nothing to zoom in on.
         if (span := np.ptp(values)) > 0:
