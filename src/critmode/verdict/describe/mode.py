@@ -9,7 +9,7 @@ import numpy as np
 from critmode.arrays import Array, Index, Mask
 from critmode.observables.modes import Modes
 from critmode.verdict.anomalies.timeline import means
-from critmode.verdict.evidence import Evidence, Test, spectra_of
+from critmode.verdict.evidence import Evidence, Test
 from critmode.verdict.operator.candidates import amplitudes
 from critmode.verdict.operator.near_mode import NearMode, near_mode, real_part
 from critmode.verdict.whittle.constants import LEAST_RINGING
@@ -148,7 +148,8 @@ def _eigenmode(mode: Mode, near: NearMode, rows: Mask) -> Mode:
     if mode.fitter.variances(late).argmax() != mode.number:
         return tested
     series = amplitudes(found, near.mode)[:, 0]
-    spectra = spectra_of(found, series if series.imag.any() else series.real, None, timeline.block)
+    own = replace(mode.test, series=series if series.imag.any() else series.real)
+    spectra = own.spectra(timeline.block)
     is_near = means(rows.astype(float), timeline.block)[:, None]
     fitter = Fitter(spectra._replace(weight=spectra.weight * (is_near + 1e-6)))
     # The search starts from the one mode that an eigenmode's amplitude should hold.
@@ -166,4 +167,4 @@ def _eigenmode(mode: Mode, near: NearMode, rows: Mask) -> Mode:
         model = model.set(term, CHANGES)
     fitter = Fitter(spectra)
     model = fitter.fit(model.set(RATE.of(number), CHANGES)).model
-    return replace(tested, fitter=fitter, model=model, number=number)
+    return replace(tested, test=own, fitter=fitter, model=model, number=number)
