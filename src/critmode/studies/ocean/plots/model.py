@@ -45,6 +45,7 @@ def true_modes(truth: xr.Dataset) -> Figure:
         label, colour, size = OBSERVABLES[call]
         rates.plot(runs, 1 / found, "s--", color=colour, ms=size, label=label)
     rates.set(xlabel="run", ylabel="e-folding time (years)", yscale="log")
+    rates.set_ylim(bottom=min(15, rates.get_ylim()[0]))  # room for the legend
     rates.legend()
 
     (_probe if "probe_rate" in truth else _decay)(decay, truth)
