@@ -9,6 +9,7 @@ from critmode.studies.skill.catalogue import draws
 from critmode.studies.skill.linear import Draw
 from critmode.studies.skill.scoring import judged
 from critmode.verdict.describe.mode import Mode
+from critmode.verdict.describe.wording import caveats
 from critmode.verdict.whittle import terms
 from critmode.verdict.whittle.fitting import Fitter
 from critmode.verdict.whittle.simulation import paths
@@ -123,6 +124,14 @@ def test_a_slice_whose_smooth_mode_is_very_slow_keeps_it():
     rng = np.random.default_rng(0)
     pairs = [(process(rng, 4000, 0.999, 0.9), process(rng, 4000, 0.99, 0.9)) for _ in range(10)]
     assert np.mean([evidence(*pair).test.found.trend.method == "linear" for pair in pairs]) > 0.7
+
+
+def test_slices_that_no_model_describes_get_a_warning():
+    rng = np.random.default_rng(0)
+    steady = [process(rng, 3000, 0.8) for _ in range(4)]
+    odd = [steady[0], process(rng, 3000, 0.9j, -0.9j), steady[2], steady[3]]
+    warned = ["fits the spectra" in " ".join(caveats(evidence(own))) for own in (steady, odd)]
+    assert warned == [False, True]
 
 
 def test_a_mode_too_slow_to_measure_has_slowed():

@@ -1,7 +1,7 @@
 """A tested mode's kind, period and rates, and the observable that is shown."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -127,26 +127,35 @@ def shown_mode(evidence: Evidence, modes: Modes, number: int | None = None) -> t
     if not near.inflation:
         return function, mode
     slices = [] if timeline.is_record else [timeline.part == k for k in range(timeline.part.max())]
-    earlier = [
-        _eigenmode(mode, near_mode(found, evidence.settings, candidate, own), own) for own in slices
-    ]
-    return function, replace(_eigenmode(mode, near, rows), earlier=tuple(earlier))
+    nears = [*(near_mode(found, evidence.settings, candidate, own) for own in slices), near]
+    *earlier, tested = (replace(mode, inflation=max(own.inflation, 1)) for own in nears)
+    tested = replace(tested, earlier=tuple(earlier))
+    if test.response or mode.number is None:
+        return function, tested
+    *earlier, late = map(partial(_eigenmode, mode), nears, [*slices, rows])
+    eigenmode = replace(late, earlier=tuple(earlier))
+    return function, eigenmode if _leads(mode) or _slows_too(eigenmode) else tested
+
+
+def _leads(mode: Mode) -> bool:
+    """Whether ``mode`` is what its series mostly shows in the end."""
+    late = replace(mode.model, profile=Profile(np.ones(mode.fitter.spectra.blocks)))
+    return bool(mode.fitter.variances(late).argmax() == mode.number)
+
+
+def _slows_too(mode: Mode) -> bool:
+    """A fit may put slowing into a minor mode that only mends the shape of the leading one."""
+    rate, low, _ = mode.rates(mode.test.found.timeline.part_of_block)
+    return bool(mode.slows and rate[-1] < low[0])
 
 
 def _eigenmode(mode: Mode, near: NearMode, rows: Mask) -> Mode:
-    """``mode`` as the operator of some ``rows`` has it, if it is what its series mostly shows.
+    """``mode`` as the operator of some ``rows`` has it.
 
     Elsewhere that eigenmode mixes with others, so its spectrum's shape is chosen there alone.
     """
-    found, tested = mode.test.found, replace(mode, inflation=max(near.inflation, 1))
-    if mode.test.response or mode.number is None:
-        return tested
-    timeline, late = (
-        found.timeline,
-        replace(mode.model, profile=Profile(np.ones(mode.fitter.spectra.blocks))),
-    )
-    if mode.fitter.variances(late).argmax() != mode.number:
-        return tested
+    assert mode.number is not None
+    found, timeline = mode.test.found, mode.test.found.timeline
     series = amplitudes(found, near.mode)[:, 0]
     own = replace(mode.test, series=series if series.imag.any() else series.real)
     spectra = own.spectra(timeline.block)
@@ -167,4 +176,4 @@ def _eigenmode(mode: Mode, near: NearMode, rows: Mask) -> Mode:
         model = model.set(term, CHANGES)
     fitter = Fitter(spectra)
     model = fitter.fit(model.set(RATE.of(number), CHANGES)).model
-    return replace(tested, test=own, fitter=fitter, model=model, number=number)
+    return Mode(own, fitter, model, number, mode.slows, max(near.inflation, 1))

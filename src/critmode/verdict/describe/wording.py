@@ -9,7 +9,13 @@ from critmode.verdict.describe.mode import Mode, rings
 from critmode.verdict.detectable import Detectable
 from critmode.verdict.evidence import Evidence
 from critmode.verdict.operator.response import feeds_back
-from critmode.verdict.whittle.constants import CHANGE_PENALTY, LEVEL_PENALTY, LOUDER, RULED_OUT
+from critmode.verdict.whittle.constants import (
+    CHANGE_PENALTY,
+    LEVEL_PENALTY,
+    LOUDER,
+    POOR_FIT,
+    RULED_OUT,
+)
 from critmode.verdict.whittle.fitting import Fit
 from critmode.verdict.whittle.lines import is_line
 from critmode.verdict.whittle.terms import (
@@ -234,6 +240,13 @@ def caveats(evidence: Evidence) -> list[str]:
         notes.append(
             f"The observable holds a cycle of about {period:.3g} {unit}. If that is forced, as "
             "seasons are, remove it by giving its period: it can mimic or mask slowing."
+        )
+    fit = evidence.test.accepted(evidence.slows)[0]
+    misfit = -2 * fit.likelihood / evidence.test.selection.spectra.bins.sum()
+    if evidence.settings.ordered and misfit > POOR_FIT:
+        notes.append(
+            f"No model fits the spectra well: the best has {misfit:.1f} times the deviance that "
+            "chance leaves, so the p-value is rough. The parts may differ in several ways at once."
         )
     return notes + _inputs(evidence)
 

@@ -142,6 +142,8 @@ LEAST_POWER = 0.25
 POWER_PATHS = 8
 # The rise in the variance of the noise that is worth reporting.
 LOUDER = 1.25
+# A deviance of this much a bin is worth a warning. Chance gives about 1, and seldom 1.5.
+POOR_FIT = 2.0
 # The law of a fold is fitted to so many blocks, of so many samples: it bends most at the end.
 FOLD_BLOCKS, LEAST_IN_FOLD_BLOCK = 16, 100
 # In lengths of the record: a fold further ahead than this counts as none.
