@@ -12,10 +12,11 @@ from critmode.observables.modes import (
     principal_components,
 )
 from critmode.verdict.anomalies.components import Anomalies
+from critmode.verdict.anomalies.trend import lag_one
 from critmode.verdict.operator.slow_modes import dictionary_bandwidths, slow_modes
 from critmode.verdict.operator.transfer import Complex, Moments, balance
 from critmode.verdict.settings import Settings
-from critmode.verdict.whittle.constants import SAMPLES_PER_FEATURE, SLOW_MODES
+from critmode.verdict.whittle.constants import SLOW_MODES
 
 
 def candidates(found: Anomalies, settings: Settings) -> Modes:
@@ -45,30 +46,37 @@ def learn_modes(found: Anomalies, settings: Settings, pairs: Index) -> Modes:
 def amplitudes(found: Anomalies, modes: Modes) -> Complex:
     """The ``modes`` at all rows (row, mode), as :func:`standardised` leaves them."""
     values = modes(found.scores)
-    if modes.kernel is not None:
-        # A curved function of anomalies has a trend of its own.
-        sampling, kind = found.timeline.sampling, values.dtype
-        values = found.trend.straightened(sampling, values.copy().view(float)).view(kind)
-        # Diffusion coordinates alone are no eigenfunctions, and are tested as they are.
-        for rows in sampling.pieces if modes.linear.any() else ():
-            _remove_trend_error(values[rows], found.scores[rows, : modes.width])
-    return standardised(found, values)
+    if modes.kernel is None:
+        return standardised(found, values)
+    # Diffusion coordinates alone are no eigenfunctions, and are tested as they are.
+    if modes.linear.any():
+        nudges = 0.1 * np.diag(found.scores.std(axis=0))[: modes.width]
+        slopes = np.array([modes(found.scores + nudge) - values for nudge in nudges]) / 0.1
+        for rows in found.timeline.sampling.pieces:
+            points = found.scores[rows, : modes.width] / found.scores[:, : modes.width].std(axis=0)
+            for own, gradient in zip(values[rows].T, slopes[:, rows].T, strict=True):
+                own -= _trend_error(own - own.mean(), gradient - gradient.mean(axis=0), points)
+    # A curved function of anomalies has a trend of its own.
+    straight = found.trend.straightened(found.timeline.sampling, values.copy().view(float))
+    return standardised(found, straight.view(values.dtype))
 
 
-def _remove_trend_error(values: Complex, points: Array) -> None:
-    """From the ``values`` of eigenfunctions f at the ``points`` z of one piece.
+def _trend_error(values: Complex, gradient: Complex, points: Array) -> Complex:
+    """What the error of the trend adds to an eigenfunction f of the ``points`` z of one piece.
 
     A line δ(t) that was taken from z in error adds δ(t)·∇f(z), which is noise of another colour
-    than the mode's. It is fitted to the kicks of f, as a line times z.
+    than the mode's. It is fitted to the kicks of f, within twice the standard errors of a line.
     """
-    terms = np.hstack([points, points * np.linspace(-1, 1, len(points))[:, None]])
-    terms = (terms - terms.mean(axis=0))[:, : len(points) // SAMPLES_PER_FEATURE]
-    for own in values.T:
-        power = np.vdot(own, own) + 1e-300
-        memory = np.vdot(own[:-1], own[1:]) / power
-        others = terms - np.outer(own, own.conj() @ terms / power)
-        kicks, own_kicks = (x[1:] - memory * x[:-1] for x in (others, own))
-        own -= others @ np.linalg.lstsq(kicks, own_kicks, rcond=1e-8)[0]
+    count, memory = len(points), lag_one(points[:-1], points[1:])
+    terms = gradient * points.std(axis=0) * np.sqrt((1 + memory) / (1 - memory) / count)
+    terms = np.hstack([terms, terms * np.linspace(-1, 1, count)[:, None] * np.sqrt(3)])
+    power = np.vdot(values, values) + 1e-300
+    terms -= np.outer(values, values.conj() @ terms / power)
+    factor = np.vdot(values[:-1], values[1:]) / power
+    kicks, own = (x[1:] - factor * x[:-1] for x in (terms, values))
+    prior = np.mean(abs(own) ** 2) * np.eye(terms.shape[1]) + 1e-300
+    errors = np.linalg.solve((kicks.conj().T @ kicks).real + prior, (kicks.conj().T @ own).real)
+    return np.asarray(terms @ errors / max(np.sqrt(np.mean(errors**2)) / 2, 1))
 
 
 def standardised(found: Anomalies, values: Complex) -> Complex:
