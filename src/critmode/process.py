@@ -4,7 +4,7 @@ import atexit
 import gc
 import sys
 
-_DASK = ("dask.array", "distributed", "dask")
+_DASK = ("distributed", "dask")
 
 
 def own_process() -> None:
@@ -14,7 +14,8 @@ def own_process() -> None:
     gc.set_threshold(20_000, 50, 100)
     atexit.register(gc.freeze)
     # xarray imports these with its first array and file, though we never hand it a dask array.
-    # Once loaded, it has seen that dask itself is there, and relies on that.
+    # Once loaded, it has seen that dask itself is there, and relies on that. Hiding only
+    # dask.array would break scipy, which takes whatever stands under that name for the module.
     for name in _DASK[:-1] if "xarray" in sys.modules else _DASK:
         sys.modules.setdefault(name, None)  # type: ignore[arg-type]
 

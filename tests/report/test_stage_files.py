@@ -91,15 +91,15 @@ def test_values_derived_from_a_stored_integer_keep_their_fractions(tmp_path):
     assert read_dataset(tmp_path / "derived.nc")["cell"].values.tolist() == [0.25, 0.5]
 
 
-def test_a_job_reads_and_writes_without_dasks_arrays(tmp_path):
+def test_a_jobs_start_up_leaves_xarray_and_scipy_working(tmp_path):
     program = """
-import sys, xarray as xr
+import scipy.linalg, xarray as xr
 from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 
 log_to("job.log")
 write_dataset(xr.Dataset({"x": ("time", [1.0, 2.0])}), "x.nc")
-print(read_dataset("x.nc")["x"].mean().item(), sys.modules["dask.array"])
+print(read_dataset("x.nc")["x"].mean().item(), scipy.linalg.block_diag(1.0, 2.0).sum())
 """
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
-    assert (tmp_path / "job.log").read_text().split() == ["1.5", "None"]
+    assert (tmp_path / "job.log").read_text().split() == ["1.5", "3.0"]
