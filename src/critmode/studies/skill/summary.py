@@ -34,6 +34,7 @@ def skill_table(scores: Sequence[xr.Dataset]) -> pd.DataFrame:
             "worst_tenth": details["likeness"].quantile(0.1),
             "error": details["error"].median(),
             "detectable": details["detectable"].median(),
+            "promised": details["detectable"].notna().mean(),
         }
         for method in score["approach"].values:
             pair = [
@@ -77,7 +78,12 @@ def markdown_tables(table: pd.DataFrame) -> str:
     likeness = {"likeness": "likeness, median", "worst_tenth": "worst tenth"}
     timing = {"alarm": "slowing", "finite": "finite estimate", "covered": "covered, of those"}
     promise = columns(
-        group == "promise", {"inconclusive": "inconclusive, %", "kept_promise": "found, %"}
+        group == "promise",
+        {
+            "inconclusive": "inconclusive, %",
+            "promised": "finite, %",
+            "kept_promise": "of those found, %",
+        },
     )
     parts = {
         "Realistic records: detections, and false alarms in their twins, %": (100 * realistic, 1),
