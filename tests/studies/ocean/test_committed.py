@@ -15,7 +15,7 @@ TARGET = "results/ocean/modes/diffusion_map_I.nc"
     ("options", "grid"),
     [
         ([], "45 × 18 × 8"),
-        (["--config", "ocean={simulation: {model: {steps_per_year: 24}}}"], "14 × 18 × 8"),
+        (["--config", "ocean={simulation: {model: {}}}"], "14 × 18 × 8"),
         (["--config", "ocean={simulation: {setup: two_basins}}"], "14 × 18 × 8"),
         (["--configfile", "{root}/tests/project/release/format2/config.yaml"], "14 × 18 × 8"),
     ],
