@@ -52,6 +52,14 @@ def test_the_error_of_the_trend_does_not_blur_a_curved_mode():
     assert np.median([likeness(series[-len(mode) :], mode) for mode, series in own]) > 0.98
 
 
+def test_a_curved_mode_bears_a_lone_sample_after_a_long_gap():
+    draw = next(draws("bent", 1, 0))
+    time = draw.options["time"].astype(float)
+    time[-1] *= 2
+    _, modes, evidence = judged(Draw(draw.data, draw.options | {"time": time}))
+    assert modes.kernel is not None and evidence.slows
+
+
 def test_a_heavily_damped_pair_is_one_mode_with_its_period_and_each_slices_rate():
     rng, basis = np.random.default_rng(0), np.array([[1.0, 0.4, 0], [0.2, 1, 0.5], [0, -0.6, 1]])
     far, near = (

@@ -119,9 +119,8 @@ class Evidence:
         """
         suggestive = self.p_values <= max(SUGGESTIVE, self.settings.level)
         change = np.where(suggestive, [max(test.selection.change, 1e-9) for test in self.tests], 0)
-        return int(
-            np.argmax((4 * change >= change.max()) | suggestive & (self.scores == self.score))
-        )
+        best = suggestive & (self.scores == self.score)
+        return int(np.argmax((4 * change >= change.max()) | best))
 
     @property
     def test(self) -> Test:

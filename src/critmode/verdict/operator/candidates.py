@@ -74,7 +74,7 @@ def _trend_error(values: Complex, gradient: Complex, points: Array) -> Complex:
     terms -= np.outer(values, values.conj() @ terms / power)
     factor = np.vdot(values[:-1], values[1:]) / power
     kicks, own = (x[1:] - factor * x[:-1] for x in (terms, values))
-    prior = np.mean(abs(own) ** 2) * np.eye(terms.shape[1]) + 1e-300
+    prior = (np.vdot(own, own).real / count + 1e-12) * np.eye(terms.shape[1])
     errors = np.linalg.solve((kicks.conj().T @ kicks).real + prior, (kicks.conj().T @ own).real)
     return np.asarray(terms @ errors / max(np.sqrt(np.mean(errors**2)) / 2, 1))
 
