@@ -23,6 +23,41 @@ def test_fixed_points_of_the_two_dimensional_well():
     assert edge_state(model) == pytest.approx([0.5909, -0.5036], abs=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("drift", "bounds", "zeros"),
+    [
+        pytest.param(
+            lambda x, r: (10 * (x[1] - x[0]), x[0] * (r - x[2]) - x[1], x[0] * x[1] - 2 * x[2]),
+            [(-20, 20), (-30, 30), (-1, 50)],
+            [[-2, -2, 2], [0, 0, 0], [2, 2, 2]],
+            id="Lorenz",
+        ),
+        pytest.param(
+            lambda x, a: (x[0] * (1 - x[0] - a * x[1]), x[1] * (1 - x[1] - a * x[0])),
+            [(0, 2), (0, 2)],
+            [[0, 0], [0, 1], [0.25, 0.25], [1, 0]],
+            id="on the bounds",
+        ),
+        pytest.param(
+            lambda x, a: (-np.arctan(2000 * (x[0] - a)), -np.tanh(50 * x[1])),
+            [(2, 4), (-1, 1)],
+            [[3, 0]],
+            id="a steep switch",
+        ),
+        pytest.param(
+            lambda x, a: (np.sqrt(x[0]) - a / 30, np.log(x[1])),
+            [(0, 2), (0, 30)],
+            [[0.01, 1]],
+            id="undefined beyond the bounds",
+        ),
+        pytest.param(lambda x, a: (x[0] ** 2 + a,), [(-1, 1)], np.empty((0, 1)), id="none"),
+    ],
+)
+def test_fixed_points_with_a_closed_form(drift, bounds, zeros):
+    model = Model(drift, 0.1, {"a": 3}, dict(zip("xyz", bounds, strict=False)))
+    assert fixed_points(model) == pytest.approx(np.array(zeros), abs=1e-9)
+
+
 def test_continuation_turns_at_the_fold():
     branch = continuation(DoubleWell2D(e=0.5), stop=2.0)
     assert branch["fold_control"].item() == pytest.approx(1.734932, abs=1e-6)

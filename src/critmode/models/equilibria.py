@@ -32,13 +32,13 @@ def fixed_points(model: Model, guesses: int = 256) -> NDArray[np.float64]:
     """
     low, high = model.bounds.T
     found: list[Point] = []
-    for guess in np.random.default_rng(0).uniform(low, high, (guesses, model.dim)):
+    for guess in _newton(model, guesses):
         point = _zero_near(model, guess)
-        if point is None or (point < low).any() or (point > high).any():
+        if point is None or (abs(point - point.clip(low, high)) > 1e-12 * model.scale).any():
             continue
         if all(_distance(model, point, other) > 1e-6 for other in found):
             found.append(point)
-    return np.array(sorted(found, key=tuple)).reshape(-1, model.dim)
+    return np.array(found).reshape(-1, model.dim)
 
 
 def base_state(model: Model, start: ArrayLike | None = None) -> Point:
@@ -86,6 +86,30 @@ def flow(model: Model, start: ArrayLike, duration: float) -> NDArray[np.float64]
 
 def _distance(model: Model, a: Point, b: Point) -> float:
     return float(np.linalg.norm((a - b) / model.scale))
+
+
+def _newton(model: Model, guesses: int) -> Point:
+    """The distinct points at which Newton's method settles from scattered ones, sorted."""
+    points = np.random.default_rng(0).uniform(*model.bounds.T, (guesses, model.dim))
+    settled, last, reach = [], np.zeros_like(points), np.full(len(points), 0.2)
+    with np.errstate(all="ignore"):
+        for _ in range(100):
+            jacobian = np.moveaxis(model.jacobian(points.T), -1, 0)
+            regular = np.isfinite(np.linalg.slogdet(jacobian)[1])
+            jacobian[~regular] = np.eye(model.dim)
+            step = np.linalg.solve(jacobian, model.drift(points.T).T[..., None])[..., 0]
+            step /= model.scale
+            size = np.where(regular, np.abs(step).max(axis=1), np.nan)
+            # A search that turns back has overshot, and goes on in shorter steps.
+            reach[(step * last).sum(axis=1) < 0] /= 2
+            points -= step * model.scale * np.minimum(1, reach / size)[:, None]
+            settled.append(points[size < 1e-9])
+            moving = size >= 1e-9
+            points, last, reach = points[moving], step[moving], reach[moving]
+            if not len(points):
+                break
+    zeros = np.concatenate(settled)
+    return zeros[np.unique((zeros / model.scale).round(7), axis=0, return_index=True)[1]]
 
 
 def _zero_near(model: Model, guess: Point) -> Point | None:
