@@ -23,6 +23,18 @@ def test_the_search_finds_the_variables_of_an_exact_cubic():
     assert restored(elsewhere) == pytest.approx(cubic(elsewhere))
 
 
+@pytest.mark.parametrize("shape", [(), (0,), (257,), (3, 200)])
+def test_a_polynomial_without_its_lower_terms_takes_points_of_any_shape(shape):
+    powers, coefficients = np.array([[2, 1], [0, 4]]), np.array([3.0, -1.0])
+    sparse = Polynomial(
+        np.array([2, 0]), np.array([1.0, 0]), np.array([2.0, 1]), powers, coefficients, 1
+    )
+    x = np.random.default_rng(0).normal(size=(3, *shape))
+    found = sparse(np.moveaxis(x, 0, -1))
+    assert found.shape == shape
+    assert found == pytest.approx(3 * ((x[2] - 1) / 2) ** 2 * x[0] - x[0] ** 4)
+
+
 def test_a_fit_ignores_units_and_offsets():
     salinity = 0.035 + 1e-6 * POINTS
     assert fit_polynomial(salinity, cubic(POINTS))(salinity) == pytest.approx(

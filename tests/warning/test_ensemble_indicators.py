@@ -28,6 +28,21 @@ def test_accumulated_indicators_equal_those_of_stored_paths():
     assert found["window_autocorrelation"][-1] == pytest.approx(lagged, abs=1e-3)
 
 
+@pytest.mark.parametrize("width", [4, 37, 128, 201])
+def test_every_window_equals_its_detrended_paths_under_a_drift_far_above_the_noise(width):
+    options = {"members": 5, "sample_interval": 0.1, "ramp_to": 0.4}
+    ensemble = Ensemble(DoubleWell1D(-0.7, sigma=1e-5), duration=20, dt=0.01, **options)
+    found = ensemble_indicators(ensemble, {"x": lambda x: x[0]}, width / 10).isel(observable=0)
+    x = ensemble.paths()["state"].values[..., 0]
+    ends = np.round(10 * found["window_end"].values).astype(int) + 1
+    rest = detrend([x[:, end - width : end] for end in ends])
+    variance = rest.var(axis=2, ddof=2).mean(axis=1)
+    assert found["window_variance"].values == pytest.approx(variance, rel=1e-6, abs=0)
+    before, after = rest[..., :-1], rest[..., 1:]
+    lagged = (before * after).sum(2) / np.sqrt((before**2).sum(2) * (after**2).sum(2))
+    assert found["window_autocorrelation"].values == pytest.approx(lagged.mean(axis=1))
+
+
 def test_a_shift_moves_the_states_of_one_observable_only():
     ensemble = Ensemble(DoubleWell1D(sigma=0.1), duration=5, dt=0.05, members=40)
     cubes = {"moved": lambda x: x[0] ** 3, "unmoved": lambda x: x[0] ** 3}

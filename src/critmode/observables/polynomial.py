@@ -11,13 +11,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
+from critmode.compiled import compiled
 from critmode.errors import InputError
 from critmode.observables.checks import paired
 
 MAX_SUBSETS = 20_000
-
-# c + Σ_j z_j p_j(z), as the constant c and the pairs (j, p_j).
-Nested = tuple[float, list[tuple[int, "Nested"]]]
+# So many points' monomials stay in the processor's cache.
+_RUN = 256
 
 
 @dataclass(frozen=True)
@@ -37,15 +37,21 @@ class Polynomial:
     def __call__(self, points: ArrayLike) -> NDArray[np.float64]:
         """Evaluate at ``points`` (..., variable), which have all the fitted data's columns."""
         array = np.asarray(points, dtype=float)
-        z = [
-            (array[..., column] - center) / scale
-            for column, center, scale in zip(self.columns, self.center, self.scale, strict=True)
-        ]
-        return _horner(z, self._nested) + np.zeros(array.shape[:-1])
+        flat = array.reshape(-1, array.shape[-1]).T[self.columns]
+        values = _evaluate(np.ascontiguousarray(flat), self.center, self.scale, *self._products)
+        return values.reshape(array.shape[:-1])[()]
 
     @cached_property
-    def _nested(self) -> Nested:
-        return _nest(self.powers, self.coefficients)
+    def _products(self) -> tuple[NDArray[np.intp], NDArray[Any]]:
+        """Each monomial after 1 as (an earlier one, the factor that it gains); all coefficients."""
+        places = {(0, -1): 0}
+        ends = []
+        for exponents in self.powers:
+            place = 0
+            for factor in np.repeat(np.arange(len(exponents)), exponents).tolist():
+                place = places.setdefault((place, factor), len(places))
+            ends.append(place)
+        return np.array(list(places)), np.bincount(ends, self.coefficients, len(places))
 
     def to_dataset(self) -> xr.Dataset:
         return xr.Dataset(
@@ -143,20 +149,24 @@ def search_subsets(
     return sorted(fits, key=lambda fit: -fit.r_squared)
 
 
-def _nest(powers: NDArray[np.intp], coefficients: NDArray[np.float64]) -> Nested:
-    rest, parts = np.ones(len(powers), bool), []
-    for factor, unit in enumerate(np.eye(powers.shape[1], dtype=np.intp)):
-        if (divisible := rest & (powers[:, factor] > 0)).any():
-            parts.append((factor, _nest(powers[divisible] - unit, coefficients[divisible])))
-            rest &= ~divisible
-    return float(coefficients[rest].sum()), parts
-
-
-def _horner(z: Sequence[NDArray[np.float64]], polynomial: Nested) -> Any:
-    total, parts = polynomial
-    for factor, inner in parts:
-        total += z[factor] * _horner(z, inner)
-    return total
+@compiled(error_model="numpy", fastmath={"contract"})
+def _evaluate(x: Any, center: Any, scale: Any, products: Any, coefficients: Any) -> Any:
+    out = np.full(x.shape[1], coefficients[0])
+    z, terms = np.empty((len(x), _RUN)), np.ones((len(products), _RUN))
+    for first in range(0, len(out), _RUN):
+        total = out[first : first + _RUN]
+        for j in range(len(x)):
+            column, middle, factor, own = x[j, first : first + _RUN], center[j], 1 / scale[j], z[j]
+            for i in range(len(total)):
+                own[i] = (column[i] - middle) * factor
+        for k in range(1, len(products)):
+            term, earlier, own = terms[k], terms[products[k, 0]], z[products[k, 1]]
+            for i in range(len(total)):
+                term[i] = earlier[i] * own[i]
+            coefficient = coefficients[k]
+            for i in range(len(total)):
+                total[i] += coefficient * term[i]
+    return out
 
 
 def _monomials(z: NDArray[np.float64], powers: NDArray[np.intp]) -> NDArray[np.float64]:
