@@ -106,11 +106,15 @@ def _attempts(
 
     def on_grid(layout: Layout) -> tuple[Eigenpairs, float]:
         kernel = grid_kernel(points, layout)
-        pairs = solve_factored(kernel, points, count, _RESIDUAL, 1000)
+        # The iteration's vectors are as long as the nodes or as the points, whichever are fewer.
+        if layout.nodes < n:
+            pairs = solve_factored(kernel, points, count, _RESIDUAL, 1000)
+        else:
+            pairs = solve_by_products(kernel, points, count, _RESIDUAL, 1e-13, 1000)
         # The variance of each mode over one step, as a share of that mode's total.
-        total, roughness = kernel.expand(kernel.project(pairs.weight[None]))[0], np.zeros(n)
+        total, roughness = kernel(pairs.weight[None])[0], np.zeros(n)
         for mode, image in zip(pairs.modes, pairs.images, strict=True):
-            square = kernel.expand(kernel.project((pairs.weight * mode**2)[None]))[0] / total
+            square = kernel((pairs.weight * mode**2)[None])[0] / total
             energy = pairs.stationary * (square - image**2).clip(1e-30)
             roughness += energy / energy.sum()
         return pairs, estimate_error(points, epsilon, pairs, roughness)

@@ -127,6 +127,10 @@ class GridKernel:
         _locate(self._layout.position(points), self._strides, _SPLINE, corner, weights)
         return corner, weights, self._offsets
 
+    def __call__(self, vectors: Array) -> Array:
+        """``vectors @ K``."""
+        return self.expand(self.project(vectors))
+
     def project(self, vectors: Array) -> Array:
         """``vectors @ F``."""
         rows = np.ascontiguousarray(vectors)

@@ -30,6 +30,8 @@ class Eigenpairs:
 class FactoredKernel(Protocol):
     """A kernel K ≈ F Fᵀ."""
 
+    def __call__(self, vectors: Array) -> Array: ...
+
     def project(self, vectors: Array) -> Array: ...
 
     def expand(self, coefficients: Array) -> Array: ...
@@ -95,7 +97,7 @@ def solve_factored(
     kernel: FactoredKernel, points: Array, count: int, tolerance: float, passes: int
 ) -> Eigenpairs:
     """By iteration on Fᵀ s² F, which has the same eigenvalues and does not grow with the points."""
-    density = kernel.expand(kernel.project(np.ones((1, len(points)))))[0]
+    density = kernel(np.ones((1, len(points))))[0]
     if density.min() < 0.5:
         raise NoConvergence
     weight = density**-0.5
