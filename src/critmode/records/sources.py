@@ -150,7 +150,8 @@ def read_pieces(side: Side, storage: Storage, notes: Notes, asker: str = "") -> 
     _, sources, options = side
     pieces, passed_over = list[Piece](), []
     for source in sources:
-        logger.info("reading %s", source)
+        if isinstance(source.data, Path):
+            logger.info("reading %s", source)
         try:
             with blaming(source):
                 found = _read(source, storage, options, notes.about(source.name))
