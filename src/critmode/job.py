@@ -1,4 +1,4 @@
-"""Sending a batch job's output to its log file."""
+"""The start of a workflow's job. Only the workflow's own scripts may import this."""
 
 import atexit
 import logging
@@ -12,13 +12,16 @@ from critmode.process import own_process
 from critmode.report.files.atomic import PathLike
 from critmode.report.files.environment import check_environment, record_environment
 
+# Not in log_to, as it must come before the script's other imports.
+if hasattr(sys.modules["__main__"], "snakemake"):
+    own_process()
+
 
 def log_to(path: PathLike) -> None:
     """Redirect this process's output to ``path``; a fatal error's message also stays on screen.
 
     Every job starts with this, so it also checks the job's environment, and records it at the end.
     """
-    own_process()
     screen = os.fdopen(os.dup(2), "w")
     with Path(path).open("w") as log:
         os.dup2(log.fileno(), 1)

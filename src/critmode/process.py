@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 
 _DASK = ("distributed", "dask")
@@ -13,10 +14,11 @@ def own_process() -> None:
     # again and again, and several times more at the exit.
     gc.set_threshold(20_000, 50, 100)
     atexit.register(gc.freeze)
-    # xarray imports these with its first array and file, though we never hand it a dask array.
-    # Once loaded, it has seen that dask itself is there, and relies on that. Hiding only
-    # dask.array would break scipy, which takes whatever stands under that name for the module.
-    for name in _DASK[:-1] if "xarray" in sys.modules else _DASK:
+    # After each call, OpenBLAS's idle threads would spin for 2²⁸ cycles on the cores that we need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    # xarray takes half a second to import these, though we never hand it a dask array. Once it
+    # is loaded, it has seen that they are there, and relies on that.
+    for name in () if "xarray" in sys.modules else _DASK:
         sys.modules.setdefault(name, None)  # type: ignore[arg-type]
 
 

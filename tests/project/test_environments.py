@@ -80,7 +80,7 @@ def test_checkouts_that_share_a_conda_environment_run_their_own_code(tmp_path, n
 
 
 def job(log, **variables):
-    program = "import sys; from critmode.report.files.logs import log_to; log_to(sys.argv[1])"
+    program = "import sys; from critmode.job import log_to; log_to(sys.argv[1])"
     env = {name: value for name, value in os.environ.items() if "CONDA" not in name} | variables
     command = [sys.executable, "-c", f"{program}; print('ran')", log]
     return subprocess.run(command, env=env, capture_output=True, text=True)

@@ -94,7 +94,7 @@ def test_values_derived_from_a_stored_integer_keep_their_fractions(tmp_path):
 def test_a_jobs_start_up_leaves_xarray_and_scipy_working(tmp_path):
     program = """
 import scipy.linalg, xarray as xr
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 
 log_to("job.log")

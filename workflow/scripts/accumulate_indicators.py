@@ -1,6 +1,6 @@
 """Replay a ramp up to its cutoff, and accumulate the indicators of each observable."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_datasets, write_dataset
 from critmode.studies.paper.ramps import ramp_ensemble, ramp_indicators
 

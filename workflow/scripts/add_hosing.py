@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from critmode.job import log_to
 from critmode.report.files.atomic import write_text
-from critmode.report.files.logs import log_to
 from critmode.studies.cases.collapse import with_hosing
 
 log_to(snakemake.log[0])

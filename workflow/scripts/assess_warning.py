@@ -1,6 +1,6 @@
 """Test whether a data set's modes slow down."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.verdict.pipeline import judge, prepare_record
 

@@ -2,8 +2,8 @@
 
 from dataclasses import asdict
 
+from critmode.job import log_to
 from critmode.report.files.jsonfile import read_json, write_json
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_dataset, read_datasets
 from critmode.studies.ocean.claims import ocean_claims
 

@@ -1,8 +1,8 @@
 """Set each checkable statement of the paper beside our result."""
 
+from critmode.job import log_to
 from critmode.report.files.atomic import write_text
 from critmode.report.files.jsonfile import read_json, write_json
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_datasets
 from critmode.studies.claims_table import as_markdown, as_statuses, paper_claims
 

@@ -1,7 +1,7 @@
 """Gather the hysteresis sweep into one table."""
 
+from critmode.job import log_to
 from critmode.records.formats.files import read_columns
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.recipe import stamp
 from critmode.studies.ocean.sweep import collect_sweep, given_sweep

@@ -1,6 +1,6 @@
 """Correlate diffusion coordinates with Fokker-Planck eigenfunctions."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_datasets, write_dataset
 from critmode.studies.paper.agreement import compare_modes
 

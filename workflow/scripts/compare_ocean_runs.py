@@ -1,6 +1,6 @@
 """Follow the observables of the last ocean run through all runs."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.comparison import compare_runs
 

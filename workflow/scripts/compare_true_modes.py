@@ -1,6 +1,6 @@
 """Set what is learnt from the ocean's runs beside the modes of the linearised model."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.modes import METHODS
 from critmode.studies.ocean.truth import compare_with_truth

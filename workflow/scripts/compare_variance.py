@@ -1,6 +1,6 @@
 """Evaluate the observables of one slice on all slices of its sample."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_datasets, write_dataset
 from critmode.studies.paper.variance import compare_variance
 

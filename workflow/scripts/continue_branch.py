@@ -1,6 +1,6 @@
 """Follow a model's fixed points through its folds."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
 from critmode.studies.paper.skeleton import branch
 

@@ -1,7 +1,7 @@
 """Cut the NGRIP core into the cold periods before its warmings."""
 
+from critmode.job import log_to
 from critmode.report.files.atomic import write_text
-from critmode.report.files.logs import log_to
 from critmode.studies.cases.ngrip import cold_periods, read_ngrip
 
 log_to(snakemake.log[0])

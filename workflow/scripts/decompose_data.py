@@ -1,6 +1,6 @@
 """Reduce a data set and find its diffusion coordinates."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.verdict.pipeline import decompose, prepare_record
 

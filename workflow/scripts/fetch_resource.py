@@ -1,7 +1,7 @@
 """Fetch one file of resources/, for a workflow that was loaded by URL."""
 
+from critmode.job import log_to
 from critmode.report.files.atomic import atomic_path
-from critmode.report.files.logs import log_to
 from critmode.studies.cases.retrieve import download
 
 log_to(snakemake.log[0])

@@ -1,7 +1,7 @@
 """Draw Figure 7."""
 
+from critmode.job import log_to
 from critmode.report.files.figures import write_figure
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_datasets
 from critmode.studies.paper.plots.five_box import five_box_observable
 

@@ -1,7 +1,7 @@
 """Draw Figure 14."""
 
+from critmode.job import log_to
 from critmode.report.files.figures import write_figure
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_dataset
 from critmode.studies.ocean.plots.maps import local_kernel_maps
 

@@ -1,6 +1,6 @@
 """Describe the diffusion coordinates of a slice, and fit polynomials to the first."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_datasets, write_dataset
 from critmode.studies.paper.observables import fit_observables
 

@@ -3,8 +3,8 @@
 import shutil
 from pathlib import Path
 
+from critmode.job import log_to
 from critmode.report.files.atomic import atomic_path, write_text
-from critmode.report.files.logs import log_to
 
 log_to(snakemake.log[0])
 docs = Path(snakemake.params.docs)

@@ -1,7 +1,7 @@
 """Test whether the last ocean run is slower than the first."""
 
+from critmode.job import log_to
 from critmode.report.files.jsonfile import write_json
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_dataset
 from critmode.studies.ocean.verdict import judge
 

@@ -1,6 +1,6 @@
 """Learn the diffusion coordinates of one simulated slice."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.paper.coordinates import diffusion_coordinates
 

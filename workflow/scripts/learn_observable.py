@@ -1,6 +1,6 @@
 """Learn a data set's slow modes."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.verdict.pipeline import learn, prepare_record
 

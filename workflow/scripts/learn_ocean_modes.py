@@ -1,6 +1,6 @@
 """Learn the slow modes of one ocean run."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.modes import learn_modes
 from critmode.studies.ocean.recipe import check_recipe

@@ -1,6 +1,6 @@
 """Find the true slow modes about the steady state of one ocean run."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.recipe import stamp
 from critmode.studies.ocean.simulation.linear import linearise

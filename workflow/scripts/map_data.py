@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from critmode.cli.cluster import cluster
+from critmode.job import log_to
 from critmode.records.options import ReadOptions
 from critmode.records.read import read_record
-from critmode.report.files.logs import log_to
 from critmode.report.map_outputs import write_map
 
 log_to(snakemake.log[0])

@@ -1,6 +1,6 @@
 """Compare diffusion maps of growing samples with the Fokker-Planck modes."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
 from critmode.studies.paper.convergence import measure_convergence
 

@@ -1,7 +1,7 @@
 """Draw the ocean's true modes beside the learnt ones."""
 
+from critmode.job import log_to
 from critmode.report.files.figures import write_figure
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_datasets
 from critmode.studies.ocean.plots.model import true_modes
 

@@ -1,6 +1,6 @@
 """Extrapolate the reconstructed control parameter of each observable to zero."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_datasets, write_dataset
 from critmode.studies.paper.predictions import predict_tipping
 

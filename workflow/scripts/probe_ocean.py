@@ -1,6 +1,6 @@
 """Perturb the last ocean run along its slowest mode, with more and less noise."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.recipe import stamp
 from critmode.studies.ocean.simulation.model import Ocean

@@ -3,9 +3,9 @@
 import platform
 from pathlib import Path
 
+from critmode.job import log_to
 from critmode.report.files.environment import environments, record_environment
 from critmode.report.files.jsonfile import write_json
-from critmode.report.files.logs import log_to
 from critmode.report.files.provenance import checksums, commit, versions
 
 log_to(snakemake.log[0])

@@ -1,8 +1,8 @@
 """Read, join and clean the files of one data set."""
 
+from critmode.job import log_to
 from critmode.records.options import ReadOptions
 from critmode.records.read import read_record
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import write_dataset
 
 log_to(snakemake.log[0])

@@ -1,6 +1,6 @@
 """Reduce one record of Veros output to box means, streamfunctions and deep maps."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
 from critmode.studies.ocean.recipe import reduce_record
 

@@ -1,6 +1,6 @@
 """Simulate a sample with each seed, and measure its diffusion maps."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_datasets, write_dataset
 from critmode.studies.paper.repeats.maps import repeat_maps
 

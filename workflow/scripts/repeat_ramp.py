@@ -1,6 +1,6 @@
 """Run a ramp with each seed, and predict its tipping time."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.paper.repeats.ramps import repeat_ramp
 

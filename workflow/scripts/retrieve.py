@@ -1,6 +1,6 @@
 """Fetch one pinned file and check its SHA-256."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.studies.cases.retrieve import retrieve
 
 log_to(snakemake.log[0])

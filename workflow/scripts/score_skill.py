@@ -1,6 +1,6 @@
 """Run the methods on the draws of one simulated case."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
 from critmode.studies.skill.scoring import score_case
 

@@ -1,6 +1,6 @@
 """Move the ocean to the sweep's side branch with a spell of strong noise."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.simulation.experiment import shake
 from critmode.studies.ocean.simulation.model import Ocean

@@ -1,6 +1,6 @@
 """Drive an ensemble through the fold, and note when each member tips."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
 from critmode.studies.paper.ramps import ramp_ensemble, simulate_ramp
 

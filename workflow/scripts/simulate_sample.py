@@ -1,6 +1,6 @@
 """Simulate the point clouds of a case."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
 from critmode.studies.paper.samples import sample_states
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from critmode.job import log_to
 from critmode.report.files.figures import write_figure
-from critmode.report.files.logs import log_to
 from critmode.studies.skill.plot import skill_figure
 
 log_to(snakemake.log[0])

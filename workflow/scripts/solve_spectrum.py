@@ -1,6 +1,6 @@
 """Solve the Fokker-Planck eigenproblem at each control value of a case."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
 from critmode.studies.paper.spectra import spectrum_sweep
 

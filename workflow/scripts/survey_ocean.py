@@ -1,6 +1,6 @@
 """Measure the circulation and the salt budget of the spun-up ocean."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.simulation.model import Ocean
 from critmode.studies.ocean.simulation.provenance import provenance

@@ -1,6 +1,6 @@
 """Let the ocean settle at the next value of F in the hysteresis sweep."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.simulation.experiment import relax
 from critmode.studies.ocean.simulation.model import Ocean

@@ -1,7 +1,7 @@
 """Write Table I."""
 
+from critmode.job import log_to
 from critmode.report.files.atomic import write_text
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_dataset
 from critmode.studies.ocean.table import as_markdown, top_variables
 

@@ -1,7 +1,7 @@
 """Sum up the scores of all cases as tables."""
 
+from critmode.job import log_to
 from critmode.report.files.atomic import write_text
-from critmode.report.files.logs import log_to
 from critmode.report.files.netcdf import read_dataset
 from critmode.studies.skill.summary import markdown_tables, skill_table
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from critmode.job import log_to
 from critmode.report.files.atomic import write_text
-from critmode.report.files.logs import log_to
 from critmode.studies.cases.transitions import markdown_table
 
 log_to(snakemake.log[0])

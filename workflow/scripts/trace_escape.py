@@ -1,6 +1,6 @@
 """Find the basin boundary and the instanton of a planar case."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
 from critmode.studies.paper.skeleton import escape_route
 

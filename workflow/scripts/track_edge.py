@@ -1,6 +1,6 @@
 """Run one round of edge tracking."""
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.simulation.edge import bracket, track
 from critmode.studies.ocean.simulation.model import Ocean

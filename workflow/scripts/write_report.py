@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from critmode.report.files.logs import log_to
+from critmode.job import log_to
 from critmode.report.files.netcdf import read_dataset
 from critmode.report.outputs import write_results
 from critmode.verdict.result import Result
