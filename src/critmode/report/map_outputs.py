@@ -10,12 +10,12 @@ import xarray as xr
 from critmode.errors import InputError
 from critmode.records.door import read_slices
 from critmode.records.record import Record
+from critmode.report.drawing import images
 from critmode.report.files.cf import described
 from critmode.report.files.folder import write_together
 from critmode.report.files.netcdf import dataset_bytes
 from critmode.report.files.provenance import versions
-from critmode.report.page import MOST_MAPS, image, template
-from critmode.report.plots.cells import cells_figure
+from critmode.report.page import MOST_MAPS, template
 from critmode.verdict.maps.cell_test import FINDINGS
 from critmode.verdict.maps.field import Field
 from critmode.verdict.maps.mode import learnt_pattern
@@ -59,7 +59,7 @@ def write_map(record: Record, settings: dict[str, Any], command: str, folder: Pa
         headline=headline,
         about=cells.attrs,
         warnings=warnings,
-        figures={name: image(cells_figure, own) for name, own in list(fields.items())[:MOST_MAPS]},
+        figures=images({name: ("cells", fields[name]) for name in list(fields)[:MOST_MAPS]}),
         findings=FINDINGS,
         counts={
             name: np.bincount(own["finding"].values.ravel(), minlength=len(FINDINGS))

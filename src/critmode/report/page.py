@@ -1,36 +1,16 @@
 """report.html: one file that needs no network and runs no script."""
 
-import base64
-import io
-import warnings
-from collections.abc import Callable
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure
 
-from critmode.report.plots.evidence import evidence_figure, rates_figure
-from critmode.report.plots.known import response_figure, shift_figure
-from critmode.report.plots.modes import diffusion_figure, map_figure
-from critmode.report.plots.series import series_figure
-from critmode.report.plots.style import style
+from critmode.report.drawing import Call, images
 from critmode.report.reading import reading_html
 from critmode.verdict.result import HEADLINES, Result
 
 RANKED, MOST_MAPS = 12, 6
-# Names from a user's file are never TeX, and the browser's fonts cover scripts that ours lack.
-_PLAIN_TEXT: Any = {
-    "text.parse_math": False,
-    "axes.formatter.use_mathtext": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "critmode",
-}
-# A fixed place for titles saves measuring each panel's ticks once more.
-_QUICK: Any = {"axes.titley": 1.0, "figure.dpi": 200}
 
 
 def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.DataArray]) -> str:
@@ -49,31 +29,30 @@ def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.Data
         "restoring_rate": f"rate ({result.modes['rate'].units})",
     }
     over_time = {"observable": "observable", "xi1": "ξ₁"}
-    figures = {
-        "series": image(series_figure, result.series, over_time, spans, time),
-        "indicators": image(series_figure, result.series, indicators, spans, time),
-        "rates": image(rates_figure, result.modes),
-        "diffusion": image(diffusion_figure, result.diffusion),
+    calls: dict[str, Call] = {
+        "series": ("series", result.series, over_time, spans, time),
+        "indicators": ("series", result.series, indicators, spans, time),
+        "rates": ("rates", result.modes),
+        "diffusion": ("diffusion", result.diffusion),
     }
-    if result.shifts:
-        figures["shift"] = image(shift_figure, result.shifts, time)
-    if result.response:
-        figures["response"] = image(
-            response_figure, result.response, result.series["time"].values, time
-        )
     # Results of format 1 hold no fit.
     if result.fit:
         parts = [str(name).replace("near", "input") for name in result.modes["slice"].values]
         pooled = len(spans["input"]) > 1
-        figures["evidence"] = image(evidence_figure, result.fit, parts, None if pooled else time)
+        calls["evidence"] = "evidence", result.fit, parts, None if pooled else time
+    if result.shifts:
+        calls["shift"] = "shift", result.shifts, time
+    if result.response:
+        calls["response"] = "response", result.response, result.series["time"].values, time
+    drawn = [name for name, field in maps.items() if field.size > 1][:MOST_MAPS]
+    figures = images(calls | {f"map {name}": ("map", maps[name]) for name in drawn})
     strongest = np.argsort(-np.abs(result.variables["spearman"].values), kind="stable")[:RANKED]
     ranking = result.variables.isel(variable=strongest).dropna("variable")
-    drawn = [name for name, field in maps.items() if field.size > 1][:MOST_MAPS]
     return template("report.html").render(
         summary=summary,
         headline=HEADLINES[summary["verdict"]],
         figures=figures,
-        maps={name: image(map_figure, maps[name]) for name in drawn},
+        maps={name: figures[f"map {name}"] for name in drawn},
         ranking=_rows(ranking, "variable"),
         trends=_rows(result.trends, "indicator"),
         candidates=result.modes.sizes["mode"],
@@ -97,15 +76,6 @@ def template(name: str) -> Template:
     # A report shows the warnings with its verdict.
     environment.filters["reading"] = lambda said: reading_html({**said, "warnings": ()})
     return environment.get_template(name)
-
-
-def image(draw: Callable[..., Figure], *args: Any) -> str:
-    with style(), mpl.rc_context(_PLAIN_TEXT | _QUICK), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        content = io.BytesIO()
-        # savefig would draw the figure twice.
-        FigureCanvasSVG(draw(*args)).print_svg(content, metadata={"Date": None, "Creator": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"
 
 
 def _rows(table: xr.Dataset, dim: str) -> list[dict[str, Any]]:

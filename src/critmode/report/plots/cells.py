@@ -11,7 +11,6 @@ from matplotlib.patches import Patch
 
 from critmode.report.plots.modes import draw_plane, plane_of, spell_position
 from critmode.report.plots.style import BALANCE, BLUE, GREEN, ORANGE, PAGE_WIDTH, PURPLE, RED
-from critmode.verdict.maps.cell_test import FINDINGS
 
 _COLOURS = ("0.6", "0.8", "#F7F7F2", RED, BLUE, "#F0E442", GREEN, PURPLE, ORANGE)
 # More cells than this along an axis cannot be seen.
@@ -38,9 +37,10 @@ def cells_figure(cells: xr.Dataset) -> Figure:
     cells = cells.transpose(*plane).thin(thin)
     panels = figure.subplots(rows, 2, sharex=True, sharey=True).ravel()
     colours = ListedColormap(_COLOURS)
-    _draw(panels[0], cells["finding"], "finding", cmap=colours, vmin=-0.5, vmax=len(FINDINGS) - 0.5)
+    findings = [name.replace("_", " ") for name in cells["finding"].flag_meanings.split()]
+    _draw(panels[0], cells["finding"], "finding", cmap=colours, vmin=-0.5, vmax=len(findings) - 0.5)
     shown = [
-        Patch(fc=_COLOURS[k], ec="0.5", label=FINDINGS[k]) for k in np.unique(cells["finding"])
+        Patch(fc=_COLOURS[k], ec="0.5", label=findings[k]) for k in np.unique(cells["finding"])
     ]
     figure.legend(handles=shown, loc="outside lower center", ncols=5)
     fall = np.log2(cells["early_rate"] / cells["late_rate"])

@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from critmode.arrays import Array
 from critmode.report.plots.series import own_time
@@ -126,9 +127,9 @@ def within_view(panel: Axes, table: xr.Dataset) -> list[Array]:
 def _plain_ticks(axis: Axis) -> None:
     """Label a logarithmic axis without TeX, which the report does not parse."""
     low, high = axis.get_view_interval()
-    labelled = "25" if high < 60 * low else ""
     axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in labelled else "")
+    axis.set_minor_formatter("{x:g}")
+    axis.set_minor_locator(LogLocator(subs=(2, 5)) if high < 60 * low else NullLocator())
 
 
 def _ranking(panel: Axes, support: xr.DataArray) -> None:

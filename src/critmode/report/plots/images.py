@@ -1,0 +1,51 @@
+"""The reports' figures as SVG images."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+
+from critmode.report.plots.cells import cells_figure
+from critmode.report.plots.evidence import evidence_figure, rates_figure
+from critmode.report.plots.known import response_figure, shift_figure
+from critmode.report.plots.modes import diffusion_figure, map_figure
+from critmode.report.plots.series import series_figure
+from critmode.report.plots.style import style
+
+_FIGURES: dict[str, Callable[..., Figure]] = {
+    "cells": cells_figure,
+    "diffusion": diffusion_figure,
+    "evidence": evidence_figure,
+    "map": map_figure,
+    "rates": rates_figure,
+    "response": response_figure,
+    "series": series_figure,
+    "shift": shift_figure,
+}
+# Names from a user's file are never TeX, and the browser's fonts cover scripts that ours lack.
+_PLAIN_TEXT: Any = {
+    "text.parse_math": False,
+    "axes.formatter.use_mathtext": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "critmode",
+}
+# A fixed place for titles saves measuring each panel's ticks once more.
+_QUICK: Any = {"axes.titley": 1.0, "figure.dpi": 200}
+
+
+def image(kind: str, *args: Any) -> str:
+    """The figure of this kind, as a data URL."""
+    with style(), mpl.rc_context(_PLAIN_TEXT | _QUICK), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure, content = _FIGURES[kind](*args), io.BytesIO()
+        # To measure a frame, the layout would work out its ticks again for each side.
+        for spine in (spine for panel in figure.axes for spine in panel.spines.values()):
+            spine.set_in_layout(False)
+        # savefig would draw the figure twice.
+        FigureCanvasSVG(figure).print_svg(content, metadata={"Date": None, "Creator": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"
