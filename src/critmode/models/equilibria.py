@@ -90,8 +90,10 @@ def _distance(model: Model, a: Point, b: Point) -> float:
 
 def _newton(model: Model, guesses: int) -> Point:
     """The distinct points at which Newton's method settles from scattered ones, sorted."""
-    points = np.random.default_rng(0).uniform(*model.bounds.T, (guesses, model.dim))
-    settled, last, reach = [], np.zeros_like(points), np.full(len(points), 0.2)
+    low, high = model.bounds.T
+    points = np.random.default_rng(0).uniform(low, high, (guesses, model.dim))
+    last: NDArray[np.floating] = np.zeros_like(points)
+    settled, reach = [], np.full(guesses, 0.2)
     with np.errstate(all="ignore"):
         for _ in range(100):
             jacobian = np.moveaxis(model.jacobian(points.T), -1, 0)
