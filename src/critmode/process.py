@@ -11,8 +11,9 @@ _DASK = ("distributed", "dask")
 def own_process() -> None:
     """Spare this process work that it does not need. The library itself must never call this."""
     # Imports and compilation make a million lasting objects, which the collector would search
-    # again and again, and several times more at the exit.
-    gc.set_threshold(20_000, 50, 100)
+    # again and again, and several times more at the exit. Its first run waits for the imports.
+    gc.set_threshold(500_000)
+    gc.callbacks.append(lambda *_: gc.set_threshold(20_000, 50, 100))
     atexit.register(gc.freeze)
     # After each call, OpenBLAS's idle threads would spin for 2²⁸ cycles on the cores that we need.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")

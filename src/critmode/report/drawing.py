@@ -31,15 +31,7 @@ def drawing_processes(count: int) -> Iterator[None]:
             # Both sides need it, so it is loaded once.
             import_module("xarray")
             with suppress(OSError):
-                ours, theirs = multiprocessing.Pipe()
-                _pipes.append(stack.enter_context(ours))
-                with theirs:
-                    process = multiprocessing.get_context("fork").Process(
-                        target=_serve, args=[theirs]
-                    )
-                    process.start()
-                stack.callback(process.join)
-                stack.callback(process.kill)
+                _fork(stack)
         yield
 
 
@@ -57,6 +49,17 @@ def images(calls: Mapping[str, Call]) -> dict[str, str]:
     drawn = ChainMap(*thread_map(share, range(len(_pipes))))
     # What a process has failed to draw is drawn here, where an error can be reported.
     return {name: drawn.get(name) or import_module(_IMAGES).image(*calls[name]) for name in calls}
+
+
+def _fork(stack: ExitStack) -> None:
+    ours, theirs = multiprocessing.Pipe()
+    _pipes.append(ours)
+    process = multiprocessing.get_context("fork").Process(target=_serve, args=[theirs])
+    with theirs:
+        process.start()
+    stack.callback(process.join)
+    # It ends with its pipe. A kill could leave matplotlib's list of fonts locked for good.
+    stack.callback(ours.close)
 
 
 def _serve(pipe: Connection) -> None:

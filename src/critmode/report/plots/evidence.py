@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator
 
 from critmode.arrays import Array
 from critmode.report.plots.series import own_time
@@ -128,8 +128,8 @@ def _plain_ticks(axis: Axis) -> None:
     """Label a logarithmic axis without TeX, which the report does not parse."""
     low, high = axis.get_view_interval()
     axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter("{x:g}")
-    axis.set_minor_locator(LogLocator(subs=(2, 5)) if high < 60 * low else NullLocator())
+    axis.set_minor_formatter("{x:g}" if high < 60 * low else "")
+    axis.set_minor_locator(LogLocator(subs=(2, 5)))
 
 
 def _ranking(panel: Axes, support: xr.DataArray) -> None:

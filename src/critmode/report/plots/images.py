@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
@@ -43,9 +44,17 @@ def image(kind: str, *args: Any) -> str:
     with style(), mpl.rc_context(_PLAIN_TEXT | _QUICK), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure, content = _FIGURES[kind](*args), io.BytesIO()
-        # To measure a frame, the layout would work out its ticks again for each side.
-        for spine in (spine for panel in figure.axes for spine in panel.spines.values()):
-            spine.set_in_layout(False)
+        for panel in figure.axes:
+            _measure_less(panel)
         # savefig would draw the figure twice.
         FigureCanvasSVG(figure).print_svg(content, metadata={"Date": None, "Creator": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"
+
+
+def _measure_less(panel: Axes) -> None:
+    """matplotlib would measure the ticks anew to place each spine and each label, even if empty."""
+    for spine in panel.spines.values():
+        spine.set_in_layout(False)
+    for axis in (panel.xaxis, panel.yaxis):
+        if not axis.get_label_text():
+            axis.set_label_coords(0.5, 0.5)
