@@ -19,6 +19,7 @@ from measure import use_cpu_time
 ROOT = Path(__file__).resolve().parents[1]
 ANALYZE = "critmode analyze example/near.csv --baseline example/baseline.csv --out results"
 MAP = "critmode map cells.nc --out results"
+FIRST_RUNS = 3
 
 
 class Cost(NamedTuple):
@@ -74,13 +75,15 @@ def commands(versions: list[Path], folder: Path, repeats: int) -> None:
     field = xr.DataArray([month[:4] for month in months(5, 0)], dims=("time", "y", "x"), name="v")
     field.to_netcdf(folder / "cells.nc")
     for name, command in (("The README's `analyze`", ANALYZE), ("`map` on 20 cells", MAP)):
+        caches = [f"{command.split()[1]}{k}" for k in range(FIRST_RUNS)]
         # The versions take turns, so that other load falls on both alike.
-        first, *later = (
-            [run(command, version, folder, command.split()[1]) for version in versions]
-            for _ in range(1 + repeats)
-        )
-        show(f"{name}, the first time", first)
-        show("The same, later", [Cost(*own) for own in np.median(later, axis=0)])
+        costs = [
+            [run(command, version, folder, cache) for version in versions]
+            for cache in caches + repeats * caches[:1]
+        ]
+        first, later = np.split(np.array(costs), [FIRST_RUNS])
+        for label, own in ((f"{name}, the first time", first), ("The same, later", later)):
+            show(label, [Cost(*median) for median in np.median(own, axis=0)])
 
 
 def workflow(versions: list[Path], cores: str) -> None:
