@@ -118,7 +118,8 @@ def test_a_zarr_store_that_is_rewritten_in_place_is_read_again(fresh, tmp_path):
 
 def test_no_import_hides_its_source_from_the_digest_that_reruns_jobs(pytestconfig):
     """The digest follows imports by file, and so cannot see through the package's lazy names."""
-    lazy = re.compile(rf"^\s*from critmode import .*\b({'|'.join(critmode.__all__)})\b", re.M)
+    front = rf"^\s*from critmode import .*\b({'|'.join(critmode.__all__)})\b"
+    lazy = re.compile(rf'{front}|import_module\((?!"(?!critmode)|f"critmode.{{_HOMES)', re.M)
     folders = (pytestconfig.rootpath / name for name in ("src", "workflow"))
     sources = [path for folder in folders for path in folder.rglob("*.py")]
     assert sources

@@ -7,7 +7,7 @@ help, as both steps hold the GIL.
 import multiprocessing
 import sys
 from collections import ChainMap
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
@@ -17,7 +17,6 @@ from critmode.threads import available_threads, thread_map
 
 Call = tuple[Any, ...]
 
-_IMAGES = "critmode.report.plots.images"
 _pipes: list[Connection] = []
 
 
@@ -48,7 +47,13 @@ def images(calls: Mapping[str, Call]) -> dict[str, str]:
 
     drawn = ChainMap(*thread_map(share, range(len(_pipes))))
     # What a process has failed to draw is drawn here, where an error can be reported.
-    return {name: drawn.get(name) or import_module(_IMAGES).image(*calls[name]) for name in calls}
+    return {name: drawn.get(name) or _load_image()(*calls[name]) for name in calls}
+
+
+def _load_image() -> Callable[..., str]:
+    from critmode.report.plots.images import image
+
+    return image
 
 
 def _fork(stack: ExitStack) -> None:
@@ -67,6 +72,6 @@ def _serve(pipe: Connection) -> None:
         # Otherwise the pipes would stay open, and this process alive, if the command were killed.
         for inherited in _pipes:
             inherited.close()
-        image = import_module(_IMAGES).image
+        image = _load_image()
         while True:
             pipe.send(image(*pipe.recv()))
