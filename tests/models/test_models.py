@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -49,6 +51,18 @@ def test_fixed_points_of_the_two_dimensional_well():
             [(0, 2), (0, 30)],
             [[0.01, 1]],
             id="undefined beyond the bounds",
+        ),
+        pytest.param(
+            lambda x, a: (math.log(a) - x[0] if x[0] > 0 else 1 + x[0],),
+            [(-2, 2)],
+            [[-1], [math.log(3)]],
+            id="written for one point",
+        ),
+        pytest.param(
+            lambda x, a: (x[0] * (4 - np.sum(x**2)), -x[1]),
+            [(-3, 3), (-1, 1)],
+            [[-2, 0], [0, 0], [2, 0]],
+            id="wrong on several points",
         ),
         pytest.param(lambda x, a: (x[0] ** 2 + a,), [(-1, 1)], np.empty((0, 1)), id="none"),
     ],

@@ -1,5 +1,7 @@
 """Fixed points of a model's drift: attractors and edge states."""
 
+from contextlib import suppress
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import solve_ivp
@@ -32,12 +34,14 @@ def fixed_points(model: Model, guesses: int = 256) -> NDArray[np.float64]:
     """
     low, high = model.bounds.T
     found: list[Point] = []
-    for guess in _newton(model, guesses):
+    points = np.random.default_rng(0).uniform(low, high, (guesses, model.dim))
+    for guess in _newton(model, points) if _takes_arrays(model, points) else points:
         point = _zero_near(model, guess)
         if point is None or (abs(point - point.clip(low, high)) > 1e-12 * model.scale).any():
             continue
         if all(_distance(model, point, other) > 1e-6 for other in found):
             found.append(point)
+    found.sort(key=lambda point: tuple((point / model.scale).round(9)))
     return np.array(found).reshape(-1, model.dim)
 
 
@@ -88,12 +92,18 @@ def _distance(model: Model, a: Point, b: Point) -> float:
     return float(np.linalg.norm((a - b) / model.scale))
 
 
-def _newton(model: Model, guesses: int) -> Point:
-    """The distinct points at which Newton's method settles from scattered ones, sorted."""
-    low, high = model.bounds.T
-    points = np.random.default_rng(0).uniform(low, high, (guesses, model.dim))
+def _takes_arrays(model: Model, points: Point) -> bool:
+    """False for a drift that was written for one point, with ``math``, ``if`` or ``np.sum``."""
+    with np.errstate(all="ignore"), suppress(TypeError, ValueError):
+        alone = [model.drift(point) for point in points[:4]]
+        return np.allclose(model.drift(points.T).T[:4], alone, atol=0, equal_nan=True)
+    return False
+
+
+def _newton(model: Model, points: Point) -> Point:
+    """The distinct points at which Newton's method settles, from all ``points`` at once."""
     last: NDArray[np.floating] = np.zeros_like(points)
-    settled, reach = [], np.full(guesses, 0.2)
+    settled, reach = [], np.full(len(points), 0.2)
     with np.errstate(all="ignore"):
         for _ in range(100):
             jacobian = np.moveaxis(model.jacobian(points.T), -1, 0)
@@ -104,7 +114,7 @@ def _newton(model: Model, guesses: int) -> Point:
             size = np.where(regular, np.abs(step).max(axis=1), np.nan)
             # A search that turns back has overshot, and goes on in shorter steps.
             reach[(step * last).sum(axis=1) < 0] /= 2
-            points -= step * model.scale * np.minimum(1, reach / size)[:, None]
+            points = points - step * model.scale * np.minimum(1, reach / size)[:, None]
             settled.append(points[size < 1e-9])
             moving = size >= 1e-9
             points, last, reach = points[moving], step[moving], reach[moving]
