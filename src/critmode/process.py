@@ -15,7 +15,7 @@ def own_process() -> None:
     gc.set_threshold(500_000)
     gc.callbacks.append(lambda *_: gc.set_threshold(20_000, 50, 100))
     atexit.register(gc.freeze)
-    # After each call, OpenBLAS's idle threads would spin for 2²⁸ cycles on the cores that we need.
+    # After each call, OpenBLAS's idle threads would spin on the cores that we need.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     # xarray takes half a second to import these, though we never hand it a dask array. Once it
     # is loaded, it has seen that they are there, and relies on that.
