@@ -7,6 +7,8 @@ from functools import cache
 from snakemake.settings.types import DeploymentMethod
 
 CONDA = "../../envs/main.yaml"
+# At most half of the cores: a job that wants them all starts only once all others have ended.
+RAMP_THREADS = min(4, (workflow.resource_settings.cores or 8) // 2) or 1
 
 os.environ.update(CRITMODE_SOURCE=str(ROOT), CRITMODE_CONDA="")
 if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:

@@ -1,6 +1,4 @@
 JUDGED_MAPS = ["both_wells", "shallow_well", "well_far", "well_near", "box_far", "box_near"]
-# At most half of the cores: a job that wants them all starts only once all others have ended.
-REPEAT_THREADS = min(4, (workflow.resource_settings.cores or 8) // 2) or 1
 
 
 def seeded_cases(group, name):

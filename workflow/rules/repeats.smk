@@ -33,7 +33,7 @@ rule repeat_ramp:
     priority: 1
     conda:
         CONDA
-    threads: REPEAT_THREADS
+    threads: RAMP_THREADS
     resources:
         mem_mb=1000,
         runtime=2 * config["n_seeds"] + 5,

@@ -61,9 +61,10 @@ rule simulate_ramp:
         ramp="results/ramps/{ramp}.nc",
     log:
         "results/logs/simulate_ramp/{ramp}.log",
+    priority: 1
     conda:
         CONDA
-    threads: 4
+    threads: RAMP_THREADS
     resources:
         mem_mb=1000,
         runtime=10,

@@ -28,9 +28,10 @@ rule accumulate_indicators:
         indicators="results/indicators/{ramp}.nc",
     log:
         "results/logs/accumulate_indicators/{ramp}.log",
+    priority: 1
     conda:
         CONDA
-    threads: 4
+    threads: RAMP_THREADS
     resources:
         mem_mb=1000,
         runtime=10,
