@@ -5,6 +5,7 @@ help, as both steps hold the GIL.
 """
 
 import multiprocessing
+import os
 import sys
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
@@ -72,6 +73,8 @@ def _serve(pipe: Connection) -> None:
         # Otherwise the pipes would stay open, and this process alive, if the command were killed.
         for inherited in _pipes:
             inherited.close()
+        # While the command still works, it needs a core more than this process does.
+        os.nice(8)
         image = _load_image()
         while True:
             pipe.send(image(*pipe.recv()))
