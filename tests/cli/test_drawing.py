@@ -61,4 +61,5 @@ def test_an_interrupt_of_all_processes_is_reported_once(pair, tmp_path):
     action = "[os.kill(pid, signal.SIGINT) for pid in [*(p.pid for p in processes), os.getpid()]]"
     done = run(pair, tmp_path, action)
     assert (done.returncode, done.stderr) == (130, "critmode: interrupted.\n")
+    assert done.stdout == "2 processes\ndrew here: False left: []\n"
     assert not list(tmp_path.iterdir())
