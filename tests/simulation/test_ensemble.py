@@ -1,9 +1,13 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 
 from critmode import InputError, fokker_planck
 from critmode.models import DoubleWell1D, DoubleWell2D, FiveBox, Model, SaddleNode
 from critmode.simulation import Ensemble, simulate
+from critmode.simulation.ensemble import CachedEnsemble
+from critmode.simulation.stepper import LANES, advance
 
 
 def linear(x, level):
@@ -76,6 +80,23 @@ def test_accumulated_statistics_equal_those_of_the_stored_survivors():
     assert stored["state"].min() > 0.2
     assert total[0] == pytest.approx(stored["state"].sum("member").values[:, 0])
     assert np.array_equal(total, other)
+
+
+@pytest.mark.parametrize("room", [0, 2, 5])
+def test_a_cached_ensemble_replays_only_the_blocks_that_it_has_no_room_for(room, monkeypatch):
+    def passes(kind):
+        options = {"members": 4 * LANES + 7, "inside": lambda x: x[0] > 0.2, "threads": 1}
+        ensemble = kind(DoubleWell2D(sigma=0.5), duration=3, dt=0.01, ramp_to=1.5, **options)
+        # The first pass is too short to serve a later one.
+        short, _ = ensemble.accumulate(lambda x: x.sum(axis=2), until=1)
+        return short, ensemble.escape_times(), *ensemble.accumulate(lambda x: x.sum(axis=2), 2)
+
+    expected, counted = passes(Ensemble), mock.Mock(wraps=advance)
+    assert 0 < expected[-1] < 4 * LANES
+    monkeypatch.setattr("critmode.simulation.ensemble.MAX_STORED_BYTES", room * LANES * 301 * 2 * 8)
+    monkeypatch.setattr("critmode.simulation.ensemble.advance", counted)
+    assert all(map(np.array_equal, passes(CachedEnsemble), expected))
+    assert counted.call_count == 3 * 5 - room
 
 
 def test_members_escape_at_the_fokker_planck_rate():

@@ -35,7 +35,7 @@ rule repeat_ramp:
         CONDA
     threads: RAMP_THREADS
     resources:
-        mem_mb=1000,
+        mem_mb=3000,
         runtime=2 * config["n_seeds"] + 5,
     params:
         cases=lambda wildcards: seeded_cases("ramps", wildcards.ramp),

@@ -26,7 +26,8 @@ def unstable_directions(model: Model, point: ArrayLike) -> int:
 def fixed_points(model: Model, guesses: int = 256) -> NDArray[np.float64]:
     """The zeros of the drift within the bounds of ``model``, as rows sorted by the first variable.
 
-    They are found by a Newton-type search from ``guesses`` scattered points.
+    They are found by a Newton-type search from ``guesses`` scattered points. It can miss some,
+    above all in many variables: raise ``guesses`` until their number stays the same.
 
     >>> from critmode.models import SaddleNode
     >>> fixed_points(SaddleNode(mu=0.25)).round(6).ravel()

@@ -1,7 +1,7 @@
 """An ensemble of simulated paths: stored whole, or reduced block by block."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from math import ceil
 from typing import Any, TypeVar
@@ -200,26 +200,49 @@ class Ensemble:
         blocks: range | None = None,
         n_samples: int | None = None,
     ) -> list[R]:
-        model, starts = self.model, self._starts
-        drift, noise = (
-            compile_field(field, model.dim, len(model.parameters))
-            for field in (model.drift_function, model.noise_function or model.drift_function)
-        )
+        model = self.model
+        fields = [
+            compile_field(function, model.dim, len(model.parameters))
+            for function in (model.drift_function, model.noise_function or model.drift_function)
+        ]
+        starts = self._starts
 
         def run(block: int) -> R:
             members = np.arange(block * LANES, min((block + 1) * LANES, self.members))
-            state = np.zeros((model.dim, LANES))
-            state[:, : len(members)] = starts[members].T
-            paths = np.empty((model.dim, n_samples or len(self.time), len(members)))
-            advance(
-                drift, noise, model.noise_function is not None, state,
-                seed_streams(self.seed, block), np.array(list(model.parameters.values())),
-                model.sigma, self._ramp_rate, self.dt, round(self.burn_in / self.dt), self._stride,
-                paths,
-            )  # fmt: skip
+            paths = self._simulate(block, fields, starts[members], n_samples or len(self.time))
             return work(paths, members)
 
         return thread_map(run, self._blocks if blocks is None else blocks, self.threads)
+
+    def _simulate(self, block: int, fields: list[Any], starts: Paths, n_samples: int) -> Paths:
+        model = self.model
+        state = np.zeros((model.dim, LANES))
+        state[:, : len(starts)] = starts.T
+        paths = np.empty((model.dim, n_samples, len(starts)))
+        advance(
+            fields[0], fields[1], model.noise_function is not None, state,
+            seed_streams(self.seed, block), np.array(list(model.parameters.values())),
+            model.sigma, self._ramp_rate, self.dt, round(self.burn_in / self.dt), self._stride,
+            paths,
+        )  # fmt: skip
+        return paths
+
+
+@dataclass(frozen=True, eq=False)
+class CachedEnsemble(Ensemble):
+    """For several passes: it keeps up to ``MAX_STORED_BYTES`` of paths, and replays the rest."""
+
+    _cache: dict[int, Paths] = field(default_factory=dict, init=False, repr=False)
+
+    def _simulate(self, block: int, fields: list[Any], starts: Paths, n_samples: int) -> Paths:
+        if block in self._cache:
+            return self._cache[block][:, :n_samples]
+        paths = super()._simulate(block, fields, starts, n_samples)
+        stored = 8 * (block + 1) * LANES * n_samples * self.model.dim
+        if n_samples == len(self.time) and stored <= MAX_STORED_BYTES:
+            paths.flags.writeable = False
+            self._cache[block] = paths
+        return paths
 
 
 def simulate(model: Model, **options: Any) -> xr.Dataset:

@@ -20,11 +20,17 @@ _MEMBERS_OF_MEAN = 1024
 
 
 def ramp_ensemble(
-    model: str, sigma: float, start: float, stop: float, threshold: float, **options: Any
+    model: str,
+    sigma: float,
+    start: float,
+    stop: float,
+    threshold: float,
+    kind: type[Ensemble] = Ensemble,
+    **options: Any,
 ) -> Ensemble:
-    """The recipe of a ramp from ``start`` to ``stop``; ``options`` go to :class:`Ensemble`."""
+    """The recipe of a ramp from ``start`` to ``stop``; ``options`` go to its ``kind``."""
     system = build_model(model, start, sigma)
-    return Ensemble(system, ramp_to=stop, inside=staying_above(system, threshold), **options)
+    return kind(system, ramp_to=stop, inside=staying_above(system, threshold), **options)
 
 
 def simulate_ramp(ensemble: Ensemble, tipped_share: float) -> xr.Dataset:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
+from critmode.simulation.ensemble import CachedEnsemble
 from critmode.studies.paper.coordinates import diffusion_coordinates
 from critmode.studies.paper.observables import fit_observables
 from critmode.studies.paper.predictions import predict_tipping
@@ -35,7 +36,7 @@ def repeat_ramp(
     names = [*names, f"{UNMOVED}cubic"] if "cubic" in names else names
     draws = []
     for draw, case in enumerate(cases):
-        ensemble = ramp_ensemble(**case)
+        ensemble = ramp_ensemble(**case, kind=CachedEnsemble)
         ramp = simulate_ramp(ensemble, tipped_share)
         learnt = _learn(draw, **fits) if fits else None
         indicators = ramp_indicators(ensemble, ramp, names, window, learnt)
