@@ -88,6 +88,18 @@ def test_a_driver_gives_the_rate_under_red_noise_at_uneven_steps():
     assert "feeds back" not in " ".join(result.warnings)
 
 
+@pytest.mark.parametrize("gain", [2, -2])
+@pytest.mark.parametrize("others", [0, 1, 3])
+def test_the_response_points_the_way_that_the_state_moves(gain, others):
+    for seed in range(3):
+        rain, noise, *rest = red(seed, 0, (1200, 2 + others)).T
+        state = lfilter([1], [1, -0.8], gain * rain + noise)
+        response = analyze(np.column_stack([state, *rest]), drivers=rain[:, None]).response
+        assert np.corrcoef([state, response["series"], response["fitted"]]).min() > 0.8
+        first = response["impulse"].isel(lag=0).mean() / response["series"].std()
+        assert first.item() == pytest.approx(gain / state.std(), rel=0.15)
+
+
 def test_feedback_and_a_lack_of_response_are_pointed_out():
     state = red(7)
     follower = np.roll(state, 1) + red(8, 0)

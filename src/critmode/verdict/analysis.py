@@ -215,7 +215,7 @@ def assess(
         series=tables.series_table(evidence, observable, xi1),
         modes=table,
         fit=tables.fit_table(evidence, mode),
-        response=tables.response_table(mode),
+        response=tables.response_table(mode, observable),
         variables=composition.variable_table(found, model, observable, xi1),
         diffusion=diffusion.assign(observable=("sample", observable)).isel(
             sample=timeline.learning

@@ -124,7 +124,8 @@ class Result:
     response
         Empty, unless the mode responds to drivers or pulses. Then the ``series`` and its ``fitted``
         response; ``rate``, ``rate_low`` and ``rate_high`` for each ``stretch``, which is a block or
-        the time after a pulse; and each driver's ``impulse`` response along ``lag``.
+        the time after a pulse; and each driver's ``impulse`` response along ``lag``. The series
+        rises with the observable.
     variables
         ``spearman``, ``pattern``, ``weight`` (of the observable's linear part) and ``xi1_pattern``
         (the paper's, from the extremes of ξ1) along ``variable``: all input columns, in order.

@@ -17,7 +17,7 @@ RATES = ("rate", "rate_low", "rate_high")
 
 def series_table(evidence: Evidence, observable: Array, xi1: Array) -> xr.Dataset:
     timeline = evidence.test.found.timeline
-    tested = evidence.series * (np.sign(evidence.series @ observable) or 1)
+    tested = evidence.series * _sign(evidence.series, observable)
     rolling = rolling_indicators(timeline, tested[:, None], evidence.settings.window)[:, :, 0]
     columns = {"observable": observable, "xi1": xi1, "held_out": tested}
     columns |= dict(zip(INDICATORS, rolling.T, strict=True))
@@ -86,7 +86,7 @@ def fit_table(evidence: Evidence, shown: Mode) -> xr.Dataset:
     return table.isel(bin=np.lexsort((frequency, block)))
 
 
-def response_table(shown: Mode) -> xr.Dataset:
+def response_table(shown: Mode, observable: Array) -> xr.Dataset:
     """The response to drivers and pulses, in the unit of the series; empty if there is none."""
     if (response := shown.test.response) is None:
         return xr.Dataset()
@@ -103,11 +103,12 @@ def response_table(shown: Mode) -> xr.Dataset:
     decay = (response.factor / np.maximum(abs(response.factor), 1))[:, None, None] ** lag
     later = np.pad(decay[..., :-1], ((0, 0), (0, 0), (1, 0)))
     impulse = decay * response.gains[:, 0, :, None] + later * response.gains[:, 1, :, None]
+    sign = _sign(series.real, observable)
     table = xr.Dataset(
         {
-            "series": ("sample", series.real),
-            "fitted": ("sample", response.series.real),
-            "impulse": (("stretch", "driver", "lag"), impulse.real),
+            "series": ("sample", sign * series.real),
+            "fitted": ("sample", sign * response.series.real),
+            "impulse": (("stretch", "driver", "lag"), sign * impulse.real),
         }
         | {n: ("stretch", v, _per(timeline.unit)) for n, v in zip(RATES, rates, strict=True)},
         {
@@ -120,6 +121,11 @@ def response_table(shown: Mode) -> xr.Dataset:
     )
     # Before the first pulse nothing responds, unless there are drivers.
     return table if timeline.drivers.size else table.isel(stretch=table["pulse"].values)
+
+
+def _sign(series: Array, observable: Array) -> float:
+    """A mode's own sign is arbitrary. With this one, it rises with the observable."""
+    return float(np.sign(series @ observable) or 1)
 
 
 def _per(unit: str) -> dict[str, str]:
