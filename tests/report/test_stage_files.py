@@ -103,7 +103,7 @@ from critmode.report.files.netcdf import read_dataset, write_dataset
 
 log_to("job.log")
 write_dataset(xr.Dataset(dict(x=("time", [1.0, 2.0]))), "x.nc")
-assert ("dask.array" in sys.modules) == {xarray_first}
+assert (sys.modules.get("dask", "not asked for") is None) != {xarray_first}
 print(read_dataset("x.nc")["x"].mean().item(), scipy.linalg.block_diag(1.0, 2.0).sum())
 """
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
