@@ -1,7 +1,7 @@
 """What was written for a release, or stored by it, keeps working.
 
-The release e2538b1 made the data in release/, and 84b96b7 those in release/format2/, so never
-remake them. tests/cli/test_apply.py applies the models of format 1.
+The release e2538b1 made the data in release/, 84b96b7 those in release/format2/, and 9299609 those
+in release/format3/, so never remake them. tests/cli/test_apply.py applies the models of format 1.
 """
 
 import json
@@ -22,13 +22,15 @@ from critmode.verdict.result import Result
 
 ROOT = Path(__file__).parents[2]
 RELEASE = Path(__file__).with_name("release")
-FORMAT2 = RELEASE / "format2"
+FORMAT2, FORMAT3 = RELEASE / "format2", RELEASE / "format3"
+RELEASES = {"e2538b1": RELEASE, "84b96b7": FORMAT2, "9299609": FORMAT3}
 VALUES = json.loads((RELEASE / "values.json").read_text())
 TARGETS = [
     *(f"fig{number:02}" for number in range(1, 15)),
     *("reproduce-all", "table1", "claims", "check-claims", "gallery", "skill", "convergence"),
     *("case-cesm", "case-ngrip", "example"),
     *("skill-gallery", "case-transitions", "case-heart", "case-sahara", "plot_ocean_circulation"),
+    *("case-collapse", "case-fingerprint"),
 ]
 
 
@@ -38,7 +40,7 @@ def test_every_name_argument_flag_and_output_is_kept():
     assert sorted(set(released) - set(current)) == []
 
 
-@pytest.mark.parametrize("release", [RELEASE, FORMAT2], ids=["e2538b1", "84b96b7"])
+@pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 def test_every_target_can_be_planned_with_every_config_key(tmp_path, release):
     command = [sys.executable, "-m", "snakemake", *TARGETS, "--dry-run", "--quiet", "rules"]
     command += ["--snakefile", ROOT / "Snakefile", "--directory", tmp_path]
@@ -54,7 +56,7 @@ def test_a_stored_map_gives_the_same_coordinates(name):
     assert_allclose(restored.transform(VALUES["points"]), VALUES[name], rtol=1e-6)
 
 
-@pytest.mark.parametrize("release", [RELEASE, FORMAT2], ids=["format 1", "format 2"])
+@pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 def test_a_stored_result_opens_whole(release):
     stored = xr.load_dataset(release / "result.nc")
     expected = json.loads((release / "values.json").read_text())["result"]
@@ -66,15 +68,18 @@ def test_a_stored_result_opens_whole(release):
         xr.testing.assert_equal(again.variables[name], variable)
 
 
-@pytest.mark.parametrize("name", ["default", "seasonal", "curved"])
-def test_a_model_of_format_2_still_gives_its_observable(tmp_path, name):
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [(FORMAT2, "default"), (FORMAT2, "seasonal"), (FORMAT2, "curved"), (FORMAT3, "default")],
+)
+def test_a_stored_model_still_gives_its_observable(tmp_path, release, name):
     out = tmp_path / "out.csv"
-    words = ["apply", FORMAT2 / f"{name}.nc", FORMAT2 / "record.csv", "--out", out]
+    words = ["apply", release / f"{name}.nc", release / "record.csv", "--out", out]
     assert not cli.main([str(word) for word in words])
-    expected = pd.read_csv(FORMAT2 / "observables.csv")[name]
+    expected = pd.read_csv(release / "observables.csv")[name]
     assert_allclose(pd.read_csv(out)["observable"], expected, atol=1e-7)
 
 
-@pytest.mark.parametrize("name", json.loads((FORMAT2 / "values.json").read_text())["read"])
+@pytest.mark.parametrize("name", json.loads((FORMAT3 / "values.json").read_text())["read"])
 def test_read_takes_every_released_keyword(name):
     assert len(critmode.read(FORMAT2 / "record.csv", **{name: None}).time) == 240
