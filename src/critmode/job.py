@@ -8,13 +8,8 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
-from critmode.process import own_process
 from critmode.report.files.atomic import PathLike
 from critmode.report.files.environment import check_environment, record_environment
-
-# Not in log_to, as it must come before the script's other imports.
-if hasattr(sys.modules["__main__"], "snakemake"):
-    own_process()
 
 
 def log_to(path: PathLike) -> None:

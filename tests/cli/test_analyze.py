@@ -81,7 +81,7 @@ def test_a_field_s_mode_comes_back_on_its_grid(critmode, simulate, tmp_path):
     assert_array_equal(observable["time"], months[600:])
     assert observable["time"].attrs["standard_name"] == "time"
     assert pattern["lat"].attrs["units"] == "degrees_north"
-    assert xr.load_dataset(out / "pattern.nc").attrs["Conventions"] == "CF-1.11"
+    assert xr.load_dataset(out / "pattern.nc").attrs["Conventions"] == "CF-1.12"
     assert "The pattern of sst on its grid" in (out / "report.html").read_text(encoding="utf-8")
 
     sst[600:].isel(lat=slice(None, None, -1)).transpose().to_netcdf(tmp_path / "turned.nc")

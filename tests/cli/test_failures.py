@@ -4,6 +4,7 @@ import errno
 import io
 import logging
 import os
+import re
 import shutil
 import time
 
@@ -100,8 +101,11 @@ def test_a_terminal_shows_the_stage_in_place_and_is_left_clean(monkeypatch):
     assert screen.getvalue().endswith("\x1b[2K")
 
 
-def test_a_long_run_shows_its_stage(capsys, monkeypatch):
+@pytest.mark.parametrize(("terminal", "kind"), [(False, "xterm"), (True, "dumb")])
+def test_a_long_run_shows_its_stage_as_plain_lines(capsys, monkeypatch, terminal, kind):
     monkeypatch.setattr(progress, "PATIENCE", 0)
+    monkeypatch.setenv("TERM", kind)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     shown = ""
     with progress.progress():
         logging.getLogger("critmode.records").info("reading a.nc")
@@ -109,4 +113,4 @@ def test_a_long_run_shows_its_stage(capsys, monkeypatch):
             time.sleep(0.05)
             if (shown := shown + capsys.readouterr().err).endswith("\n"):
                 break
-    assert shown.endswith("] reading a.nc\n")
+    assert re.fullmatch(r"\[0:\d\d\] reading a.nc\n", shown)

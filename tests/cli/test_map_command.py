@@ -2,8 +2,6 @@ import logging
 import os
 import signal
 import socket
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -37,22 +35,6 @@ def test_the_command_maps_what_the_function_maps(critmode, store, tmp_path):
     assert cells["slowing"][:4].mean() > 0.9
     assert abs(cells["pattern"][:4]).min() > 5 * abs(cells["pattern"][4:]).max()
     assert "data:image/svg+xml" in (tmp_path / "report.html").read_text(encoding="utf-8")
-
-
-def test_a_process_of_its_own_imports_dask_only_for_a_cluster(store, tmp_path):
-    def imported(*words):
-        program = "import sys, critmode.cli; assert not critmode.cli.main(); "
-        program += "print(*(name for name, module in sys.modules.items() if module))"
-        command = [sys.executable, "-c", program, "map", store, *words]
-        return set(subprocess.check_output(command, text=True).split())
-
-    assert not {"dask", "distributed", "scipy.stats"} & imported("--out", tmp_path / "here")
-    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, processes=False, **local) as workers:
-        imported("--scheduler", workers.scheduler_address, "--out", tmp_path / "there")
-        assert workers.scheduler.n_tasks
-    here, there = (xr.load_dataset(tmp_path / name / "map.nc") for name in ("here", "there"))
-    xr.testing.assert_allclose(here, there, rtol=1e-4, atol=1e-4)
 
 
 def test_fields_on_several_grids_and_series_are_kept_apart(critmode, tmp_path):

@@ -1,8 +1,12 @@
 """A pattern of any rank is drawn the right way up."""
 
 import numpy as np
+import pytest
 import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from critmode import map_slowing
+from critmode.report.plots.cells import cells_figure
 from critmode.report.plots.modes import map_figure
 
 
@@ -33,3 +37,15 @@ def test_a_deep_field_shows_its_strongest_levels():
 def test_stations_are_named():
     panel = map_figure(field(station=["Nuuk", "Bergen"])).axes[0]
     assert [label.get_text() for label in panel.get_xticklabels()] == ["Nuuk", "Bergen"]
+
+
+@pytest.mark.parametrize("places", [{"lat": [-30.0, 0, 50]}, {"site": ["a", "b"]}, {"lat": [5.0]}])
+def test_a_line_of_cells_shows_the_score_of_each(places):
+    cells = map_slowing(field(time=np.arange(300), **places))
+    canvas = FigureCanvasAgg(cells_figure(cells))
+    canvas.draw()
+    picture, panel = np.asarray(canvas.buffer_rgba())[::-1], canvas.figure.axes[1]
+    for index, score in enumerate(cells["score"].values):
+        centre = places.get("lat", [0, 1])[index]
+        x, y = panel.transData.transform((centre, 0)).astype(int)
+        assert picture[y, x] / 255 == pytest.approx(panel.collections[0].to_rgba(score), abs=0.01)

@@ -1,5 +1,6 @@
 """The model against closed forms and against simulations whose truth is known."""
 
+import numba
 import numpy as np
 import pytest
 from scipy.signal import freqz, lfilter
@@ -10,7 +11,7 @@ from critmode.studies.skill.linear import Draw
 from critmode.studies.skill.scoring import judged
 from critmode.verdict.describe.mode import Mode
 from critmode.verdict.describe.wording import caveats
-from critmode.verdict.whittle import terms
+from critmode.verdict.whittle import likelihood, terms
 from critmode.verdict.whittle.fitting import Fitter
 from critmode.verdict.whittle.simulation import paths
 from critmode.verdict.whittle.spectra import block_spectra
@@ -33,6 +34,26 @@ def mode_of(found):
 def one_block(values):
     size = len(values)
     return block_spectra(values, np.ones(size), np.array([[size]]), np.array([[np.inf]]))
+
+
+def test_the_compiled_code_finds_each_term_and_kind_in_its_place():
+    for term in terms.BACKGROUND:
+        assert getattr(likelihood, term.name.upper()) == term.place
+    second = likelihood.FIRST_MODE + likelihood.PER_MODE
+    for term in terms.OF_A_MODE:
+        assert second + getattr(likelihood, term.name.upper()) == term.of(1).place
+    assert [getattr(likelihood, kind.name) for kind in terms.Kind] == list(terms.Kind)
+
+
+def test_a_newton_step_keeps_to_its_limits_and_ends_where_the_information_is_not_finite():
+    step = numba.njit(lambda *arguments: likelihood._bounded_step(*arguments))
+    information, score, point = np.array([[2.0, 1], [1, 3]]), np.array([4.0, 7]), np.zeros(2)
+    table = np.array([[-9.0, -9], [9, 9], [9, 9], [0, 0]])
+    assert step(score, information, point, table, 0.0) == pytest.approx([1, 2])
+    # With the second coordinate held at 1, the first solves 2x + 1 = 4.
+    table[likelihood.HIGH, 1] = 1
+    assert step(score, information, point, table, 0.0) == pytest.approx([1.5, 1])
+    assert not step(score, information * np.inf, point, table, 0.0).any()
 
 
 @pytest.mark.parametrize("both_parts", [False, True])

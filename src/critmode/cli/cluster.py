@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from critmode.errors import InputError
-from critmode.process import allow_dask
 
 # Seconds to wait for the scheduler, and for its first worker.
 CONNECTING, STARTING = 10, 600
@@ -16,7 +15,6 @@ def cluster(address: str | None) -> Iterator[None]:
     if address is None:
         yield
         return
-    allow_dask()
     try:
         import distributed
     except ImportError as error:

@@ -10,13 +10,10 @@ from pathlib import Path
 
 from critmode.cli.arguments import analysis_settings, command_parser, read_options
 from critmode.errors import InputError, worded
-from critmode.process import own_process
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0 whatever the verdict, 2 on bad input, and 1 if the system fails."""
-    if alone := argv is None:
-        own_process()
     argv = list(sys.argv[1:] if argv is None else argv)
     # Files are only read, and many shared file systems refuse HDF5's locks.
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
@@ -27,11 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         commands = {"inspect": _inspect, "analyze": _analyze, "map": _map}
         commands |= {"apply": _apply, "example": _example}
         from critmode.cli.progress import progress
-        from critmode.report.drawing import drawing_processes
 
-        # A map's report mostly has one figure.
-        drawing = {"analyze": 2, "map": 1}.get(arguments.command, 0) if alone else 0
-        with drawing_processes(drawing), progress(quiet=arguments.quiet):
+        with progress(quiet=arguments.quiet):
             lines = commands[arguments.command](arguments, shlex.join(["critmode", *argv]))
         print(*lines, sep="\n", flush=True)
     except InputError as error:

@@ -25,7 +25,8 @@ def basin_boundary(model: Model, points: int = 400) -> Path:
     if model.dim != 2:
         raise InputError(f"a basin boundary is a curve only for 2 variables, not for {model.dim}")
     edge = edge_state(model)
-    rates, directions = np.linalg.eig(model.jacobian(edge))
+    # At a saddle in the plane these are real, but NumPy may return them as complex numbers.
+    rates, directions = (part.real for part in np.linalg.eig(model.jacobian(edge)))
     offset = 1e-6 * model.scale.min() * directions[:, np.argmin(rates)]
 
     def upstream(_: float, x: Path) -> Path:

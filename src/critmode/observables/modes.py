@@ -86,7 +86,8 @@ def local_kernel_coordinates(
         n_neighbours=neighbours,
         standardize=False,
     )
-    kernel.fit(points[rows, :LOCAL_RANK], points[rows + 1, :LOCAL_RANK])
+    # The successors of a single column could be a target, and would draw a warning.
+    kernel.fit(points[rows, :LOCAL_RANK].squeeze(), points[rows + 1, :LOCAL_RANK])
     return _kernel_modes(kernel, points, count, LOCAL_RANK)
 
 

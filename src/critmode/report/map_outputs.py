@@ -10,12 +10,13 @@ import xarray as xr
 from critmode.errors import InputError
 from critmode.records.door import read_slices
 from critmode.records.record import Record
-from critmode.report.drawing import images
-from critmode.report.files.cf import described
+from critmode.report.files.cf import as_pattern, described
 from critmode.report.files.folder import write_together
 from critmode.report.files.netcdf import dataset_bytes
 from critmode.report.files.provenance import versions
 from critmode.report.page import MOST_MAPS, template
+from critmode.report.plots.cells import cells_figure
+from critmode.report.plots.images import image
 from critmode.verdict.maps.cell_test import FINDINGS
 from critmode.verdict.maps.field import Field
 from critmode.verdict.maps.mode import learnt_pattern
@@ -47,7 +48,7 @@ def write_map(record: Record, settings: dict[str, Any], command: str, folder: Pa
         warnings.append(f"No mode could be learnt: {error}")
     else:
         for name, pattern in patterns.data_vars.items():
-            cells[name] = pattern.assign_attrs(long_name="regression on the learnt observable")
+            cells[name] = as_pattern(pattern, "regression on the learnt observable")
     logger.info("drawing the report")
     headline = (
         f"{cells.attrs['n_slowing']:,} of {cells.attrs['n_tested']:,} cells are slowing down"
@@ -59,7 +60,7 @@ def write_map(record: Record, settings: dict[str, Any], command: str, folder: Pa
         headline=headline,
         about=cells.attrs,
         warnings=warnings,
-        figures=images({name: ("cells", fields[name]) for name in list(fields)[:MOST_MAPS]}),
+        figures={name: image(cells_figure, fields[name]) for name in list(fields)[:MOST_MAPS]},
         findings=FINDINGS,
         counts={
             name: np.bincount(own["finding"].values.ravel(), minlength=len(FINDINGS))

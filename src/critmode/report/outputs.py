@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from critmode.records.record import Record, side_by_side
-from critmode.report.files.cf import described
+from critmode.report.files.cf import as_pattern, described
 from critmode.report.files.folder import write_together
 from critmode.report.files.netcdf import dataset_bytes
 from critmode.report.model_file import model_dataset
@@ -65,6 +65,6 @@ def _ranking(result: Result) -> str:
 def _patterns(maps: dict[str, xr.DataArray], of_xi1: dict[str, xr.DataArray]) -> xr.Dataset:
     arrays = {}
     for name, field in maps.items():
-        arrays[name] = field.assign_attrs(long_name=f"regression of {name} on the observable")
-        arrays[f"{name}_xi1"] = of_xi1[name].assign_attrs(long_name=f"{name} at high minus low xi1")
+        arrays[name] = as_pattern(field, f"regression of {name} on the observable")
+        arrays[f"{name}_xi1"] = as_pattern(of_xi1[name], f"{name} at high minus low xi1")
     return side_by_side(arrays)

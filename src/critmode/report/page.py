@@ -6,7 +6,11 @@ import numpy as np
 import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from critmode.report.drawing import Call, images
+from critmode.report.plots.evidence import evidence_figure, rates_figure
+from critmode.report.plots.images import image
+from critmode.report.plots.known import response_figure, shift_figure
+from critmode.report.plots.modes import diffusion_figure, map_figure
+from critmode.report.plots.series import series_figure
 from critmode.report.reading import reading_html
 from critmode.verdict.result import HEADLINES, Result
 
@@ -29,30 +33,30 @@ def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.Data
         "restoring_rate": f"rate ({result.modes['rate'].units})",
     }
     over_time = {"observable": "observable", "xi1": "ξ₁"}
-    calls: dict[str, Call] = {
-        "series": ("series", result.series, over_time, spans, time),
-        "indicators": ("series", result.series, indicators, spans, time),
-        "rates": ("rates", result.modes),
-        "diffusion": ("diffusion", result.diffusion),
+    figures = {
+        "series": image(series_figure, result.series, over_time, spans, time),
+        "indicators": image(series_figure, result.series, indicators, spans, time),
+        "rates": image(rates_figure, result.modes),
+        "diffusion": image(diffusion_figure, result.diffusion),
     }
     # Results of format 1 hold no fit.
     if result.fit:
         parts = [str(name).replace("near", "input") for name in result.modes["slice"].values]
         pooled = len(spans["input"]) > 1
-        calls["evidence"] = "evidence", result.fit, parts, None if pooled else time
+        figures["evidence"] = image(evidence_figure, result.fit, parts, None if pooled else time)
     if result.shifts:
-        calls["shift"] = "shift", result.shifts, time
+        figures["shift"] = image(shift_figure, result.shifts, time)
     if result.response:
-        calls["response"] = "response", result.response, result.series["time"].values, time
+        times = result.series["time"].values
+        figures["response"] = image(response_figure, result.response, times, time)
     drawn = [name for name, field in maps.items() if field.size > 1][:MOST_MAPS]
-    figures = images(calls | {f"map {name}": ("map", maps[name]) for name in drawn})
     strongest = np.argsort(-np.abs(result.variables["spearman"].values), kind="stable")[:RANKED]
     ranking = result.variables.isel(variable=strongest).dropna("variable")
     return template("report.html").render(
         summary=summary,
         headline=HEADLINES[summary["verdict"]],
         figures=figures,
-        maps={name: figures[f"map {name}"] for name in drawn},
+        maps={name: image(map_figure, maps[name]) for name in drawn},
         ranking=_rows(ranking, "variable"),
         trends=_rows(result.trends, "indicator"),
         candidates=result.modes.sizes["mode"],

@@ -1,9 +1,7 @@
 """Compiling a model's drift or noise for a block of members."""
 
-import hashlib
 import inspect
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 from numba import cfunc, types
@@ -63,19 +61,9 @@ def compile_field(field: Field, dim: int, n_parameters: int) -> Any:
             point: Any = _load(state, lane, width, dim)  # type: ignore[call-arg]
             _store(out, lane, width, function(point, *values))
 
-    # A user's function may read globals that numba's cache cannot track, so only ours are cached.
-    ours = (function.__module__ or "").startswith("critmode.models.")
-    if ours:
-        # One cache file for each model and version of its source: parallel jobs that share an
-        # index file can overwrite each other's entries.
-        source = Path(inspect.getfile(function)).read_bytes()
-        digest = hashlib.sha256(b"%d" % LANES + source).hexdigest()[:12]
-        block.__qualname__ = f"{function.__name__}_{digest}"
     try:
-        try:
-            return cfunc(FIELD, cache=ours, error_model="numpy")(block)
-        except RuntimeError:  # No folder can hold the cache.
-            return cfunc(FIELD, error_model="numpy")(block)
+        # It has no cache on disk, which would miss a change to the file that holds the model.
+        return cfunc(FIELD, error_model="numpy")(block)
     except NumbaError as error:
         raise InputError(
             f"numba cannot compile {function.__name__}. Use only x[i], the parameters, arithmetic "

@@ -92,7 +92,7 @@ _VECTOR, _FUNCTION = types.float64[::1], types.FunctionType(FIELD)
 
 
 @compiled(
-    signature_or_function=types.void(
+    types.void(
         _FUNCTION, _FUNCTION, types.boolean, types.float64[:, ::1], types.uint64[::1], _VECTOR,
         _VECTOR, types.float64, types.float64, types.intp, types.intp, types.float64[:, :, ::1],
     ),

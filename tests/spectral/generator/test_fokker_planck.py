@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 from scipy.linalg import eigvalsh, eigvalsh_tridiagonal, toeplitz
-from scipy.sparse import kronsum
+from scipy.sparse import coo_array, kronsum
 
 from critmode import InputError, fokker_planck
 from critmode.models import DoubleWell1D, DoubleWell2D, FiveBox, Model, SaddleNode
@@ -50,7 +50,7 @@ def sinc_eigenvalues(model, shape, bounds):
         k = np.arange(1, len(axis))
         column = np.append(np.pi**2 / 3, 2 * (-1.0) ** k / k**2)
         curvatures.append(diffusion * toeplitz(column) / (axis[1] - axis[0]) ** 2)
-    matrix = kronsum(*curvatures[::-1]).toarray() + np.diag(potential.ravel())
+    matrix = kronsum(*map(coo_array, curvatures[::-1])).toarray() + np.diag(potential.ravel())
     return -eigvalsh(matrix, subset_by_index=(1, 4))
 
 

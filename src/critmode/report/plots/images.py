@@ -11,23 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
-from critmode.report.plots.cells import cells_figure
-from critmode.report.plots.evidence import evidence_figure, rates_figure
-from critmode.report.plots.known import response_figure, shift_figure
-from critmode.report.plots.modes import diffusion_figure, map_figure
-from critmode.report.plots.series import series_figure
 from critmode.report.plots.style import style
 
-_FIGURES: dict[str, Callable[..., Figure]] = {
-    "cells": cells_figure,
-    "diffusion": diffusion_figure,
-    "evidence": evidence_figure,
-    "map": map_figure,
-    "rates": rates_figure,
-    "response": response_figure,
-    "series": series_figure,
-    "shift": shift_figure,
-}
 # Names from a user's file are never TeX, and the browser's fonts cover scripts that ours lack.
 _PLAIN_TEXT: Any = {
     "text.parse_math": False,
@@ -39,11 +24,11 @@ _PLAIN_TEXT: Any = {
 _QUICK: Any = {"axes.titley": 1.0, "figure.dpi": 200}
 
 
-def image(kind: str, *args: Any) -> str:
-    """The figure of this kind, as a data URL."""
+def image(draw: Callable[..., Figure], *args: Any) -> str:
+    """The figure ``draw(*args)``, as a data URL."""
     with style(), mpl.rc_context(_PLAIN_TEXT | _QUICK), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure, content = _FIGURES[kind](*args), io.BytesIO()
+        figure, content = draw(*args), io.BytesIO()
         for panel in figure.axes:
             _measure_less(panel)
         # savefig would draw the figure twice.

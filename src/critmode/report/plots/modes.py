@@ -80,7 +80,12 @@ def draw_plane(panel: Axes, field: xr.DataArray, **colours: Any) -> Any:
     field = field.sortby([dim for dim in field.dims if _is_number(field[dim])])
     (y, y_label), (x, x_label) = (_axis(field, dim) for dim in field.dims)
     panel.set_facecolor("0.6")
-    mesh = panel.pcolormesh(x, y, field.values, rasterized=True, **colours)
+    # pcolormesh sizes a cell by its neighbours, so a lone row or column is drawn as two halves.
+    y, x = (
+        centres if centres.size > 1 else centres + np.array([-0.25, 0.25]) for centres in (y, x)
+    )
+    values = np.broadcast_to(field.values, (y.size, x.size))
+    mesh = panel.pcolormesh(x, y, values, rasterized=True, **colours)
     panel.set(xlabel=x_label, ylabel=y_label)
     if _is_vertical(field, field.dims[0]) and y.mean() > 0:
         panel.yaxis.set_inverted(True)

@@ -12,10 +12,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 from scipy.special import ndtri
 
 from critmode.arrays import Array, Mask
-from critmode.compiled import LOOPS, compiled, compiled_part
+from critmode.compiled import compiled
 from critmode.verdict.anomalies.timeline import Timeline
 from critmode.verdict.settings import Settings
 from critmode.verdict.whittle.constants import (
@@ -113,12 +114,12 @@ def _first_in_any(series: Array, clock: Array, rows: slice, span: int) -> Shift 
 
 def _first(whole: Array, clock: Array, rows: slice, span: int) -> Shift | None:
     values, clock = np.array(whole[rows]), np.array(clock[rows])
-    sums = np.zeros((7, len(values) // span + 1))
+    sums, limits = _running_sums(values, clock, span), (SHIFT_ERRORS, LEAST_SHIFT)
     # Most series have no departure, and need no yardstick.
-    if _scan(values, clock, span, np.zeros((2, MEANS_IN_WINDOW)), sums)[2] < 1:
+    if _scan(sums, span, np.zeros((2, MEANS_IN_WINDOW)), *limits)[2] < 1:
         return None
     usual = _usual_moves(whole[:: rows.step], span)
-    place, gap, strength, size, level, slope, spread = _scan(values, clock, span, usual, sums)
+    place, gap, strength, size, level, slope, spread = _scan(sums, span, usual, *limits)
     if strength < 1:
         return None
     away = np.sign(size) * (values - values[0] - level - slope * (clock - clock[0]))
@@ -143,16 +144,12 @@ def _usual_moves(values: Array, span: int) -> Array:
     return usual
 
 
-@compiled(**LOOPS)
-def _scan(
-    values: Array, clock: Array, span: int, usual: Array, sums: Array
-) -> tuple[int, int, float, float, float, float, float]:
-    """The clearest departure near the first that counts, among the means over ``span`` rows.
-
-    ``sums`` become the running sums of t, t², x, tx, x², the squared step of x, and the mean square
-    of the rows.
-    """
+@compiled(error_model="numpy")
+def _running_sums(values: Array, clock: Array, span: int) -> Array:
+    """With t and x the means of ``clock`` and ``values`` over ``span`` rows, the running sums of t,
+    t², x, tx, x², the squared step of x, and the mean square of the rows."""
     count, before = len(values) // span, 0.0
+    sums = np.zeros((7, count + 1))
     for k in range(count):
         t = x = square = 0.0
         # The last mean takes the rows that are left over.
@@ -164,11 +161,23 @@ def _scan(
         for j, term in enumerate((t, t * t, x, t * x, x * x, (x - before) ** 2, square)):
             sums[j, k + 1] = sums[j, k] + term
         before = x
+    return sums
+
+
+@compiled(error_model="numpy")
+def _scan(
+    sums: Array, span: int, usual: Array, least_errors: float, least_shift: float
+) -> tuple[int, int, float, float, float, float, float]:
+    """The clearest departure near the first that counts, among the means over ``span`` rows.
+
+    It counts from ``least_errors`` standard errors and ``least_shift`` standard deviations on.
+    """
+    count, window = sums.shape[1] - 1, usual.shape[1]
     best, until, seen, past, past_steps = (0, 0, 0.0, 0.0, 0.0, 0.0, 0.0), count, 0, 0.0, 0.0
     for place in range(_BEFORE, count - _AFTER + 1):
         if place > until:
             break
-        size = min(place, MEANS_IN_WINDOW)
+        size = min(place, window)
         first = place - size
         centre, width, level, slope, variance, spread = _line(sums, first, place)
         # One stretch may be quiet or quick by chance, so the whole past has a say.
@@ -182,12 +191,12 @@ def _scan(
             max(variance * size / (size - 2) * seen / past, 1),
         )
         # Student's t, to first order, for the error of these estimates.
-        errors = SHIFT_ERRORS * (1 + SHIFT_ERRORS**2 / (4 * place))
+        errors = least_errors * (1 + least_errors**2 / (4 * place))
         for gap in (0, 1, size // 6, size // 3):
             start, reach = place + gap, min(size // 3, count - place - gap)
             if reach < _AFTER:
                 continue
-            stop, ahead = min(start + MEANS_IN_WINDOW, count), _mean(sums[0], start, start + reach)
+            stop, ahead = min(start + window, count), _mean(sums[0], start, start + reach)
             soon = _mean(sums[2], start, start + reach) - level - slope * ahead
             late = _mean(sums[2], stop - reach, stop) - level
             late -= slope * _mean(sums[0], stop - reach, stop)
@@ -196,20 +205,20 @@ def _scan(
             steady = (min(alike / reach, 1) + (1 + lever) * alike / size) / (2 - 2 * memory)
             walking = (2 + 18 * far * (1 + far)) * max(louder * moved * size / 10, variance)
             # What has not yet lasted may be the first swing of a system that hardly recovers.
-            lasted = stop - start > MEANS_IN_WINDOW // 2
+            lasted = stop - start > window // 2
             error = math.sqrt(min(louder * moved * steady, walking) if lasted else walking)
             widest = max(spread, _line(sums, start, stop)[-1])
-            strength = abs(soon) / max(errors * error, LEAST_SHIFT * widest)
+            strength = abs(soon) / max(errors * error, least_shift * widest)
             lag = gap + 2
             move = _mean(sums[2], start + 1, start + 2) - _mean(sums[2], place - 1, place)
-            unusual = abs(move - usual[0, lag]) >= SHIFT_ERRORS * usual[1, lag]
+            unusual = abs(move - usual[0, lag]) >= least_errors * usual[1, lag]
             if unusual and 0.5 < late / soon < 2 and strength > best[2]:
                 best = (place * span, gap * span, strength, soon, level, slope, spread)
                 until = min(until, place + size // 2) if strength >= 1 else until
     return best
 
 
-@compiled_part(**LOOPS)
+@register_jitable(error_model="numpy")
 def _line(sums: Array, start: int, stop: int) -> tuple[float, float, float, float, float, float]:
     """The mean and variance of the times; the line's level and slope; and about that line the
     variance of the means, and the standard deviation of the rows."""
@@ -222,12 +231,12 @@ def _line(sums: Array, start: int, stop: int) -> tuple[float, float, float, floa
     return centre, width, mean - slope * centre, slope, variance, spread
 
 
-@compiled_part(**LOOPS)
+@register_jitable(error_model="numpy")
 def _step_variance(sums: Array, start: int, stop: int) -> float:
     drift = (_mean(sums[2], stop - 1, stop) - _mean(sums[2], start, start + 1)) / (stop - start - 1)
     return max(_mean(sums[5], start + 1, stop) - drift * drift, 1e-300)
 
 
-@compiled_part(**LOOPS)
+@register_jitable(error_model="numpy")
 def _mean(sums: Array, start: int, stop: int) -> float:
     return float((sums[stop] - sums[start]) / (stop - start))

@@ -9,9 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from critmode.arrays import Array, Index
-from critmode.verdict.whittle.constants import REDDEST_BESIDE_SWINGS
-from critmode.verdict.whittle.density import FIRST_MODE, PER_MODE, density
-from critmode.verdict.whittle.likelihood import maximise
+from critmode.verdict.whittle.constants import (
+    LEAST_RINGING,
+    REDDEST_BESIDE_SWINGS,
+    SLOWEST_FORCING,
+    TOLERANCE,
+)
+from critmode.verdict.whittle.likelihood import FIRST_MODE, PER_MODE, density, maximise
 from critmode.verdict.whittle.spectra import Spectra
 from critmode.verdict.whittle.terms import (
     APPEARS,
@@ -128,12 +132,11 @@ class Fitter:
 
     def maximise(self, own: Design, points: Array, needed: Any = -math.inf) -> Array:
         """The log-likelihoods, to whose maxima ``points`` are moved."""
-        found = np.zeros(len(points)) + needed
-        arrays: Any = own.kinds, own.offset, own.weights, own.target, own.free, own.table
-        terms, size, bins = len(own.free), len(own.target), self._flat[0].shape[3]
-        shapes = (1, terms), (1, bins), (terms + 1, bins), (terms + 1, terms), (6, size + 1, size)
-        maximise(*self._flat, *arrays, points, found, *map(np.zeros, shapes))  # type: ignore[call-arg]
-        return found
+        thresholds = np.zeros(len(points)) + needed
+        return maximise(
+            *self._flat, own.kinds, own.offset, own.weights, own.target, own.free, own.table,
+            points, thresholds, (1.0, SLOWEST_FORCING), LEAST_RINGING, TOLERANCE,
+        )  # fmt: skip
 
     def spectrum(self, model: Model) -> Array:
         """Of the first series, by (block, bin)."""
@@ -150,9 +153,9 @@ class Fitter:
         for term, tried in added.items():
             values[..., term.place] += tried
         kinds, blur = np.array(model.kinds, np.intp), self.spectra.blur[0]
-        fixed, work = np.zeros(size, np.intp), np.zeros((size + 1, width))
+        fixed = np.zeros(size, np.intp)
         for b, block in enumerate(zip(bins[0], counts[0], steps[0], blur, strict=True)):
-            density(*block, kinds, values[b], fixed, work, out[b])
+            out[b, :, : counts[0, b]] = density(*block, kinds, values[b], fixed)[0]
         return out.swapaxes(0, 1)
 
     def misfit(self, model: Model) -> tuple[Array, Array]:

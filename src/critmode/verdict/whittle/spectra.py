@@ -13,11 +13,12 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 from scipy.fft import dct, dst
 
 from critmode.arrays import Array, Index
-from critmode.compiled import LOOPS, compiled, compiled_part
+from critmode.compiled import compiled
 from critmode.errors import InputError
 from critmode.verdict.whittle.constants import (
     BIN_RATIO,
@@ -100,18 +101,16 @@ def block_spectra(values: NDArray[Any], steps: Array, sizes: Index, cutoff: Arra
     tapered = centred * np.sin(np.pi * (age + 0.5) / lengths[stretch])
     residual, taps = np.zeros_like(values), np.zeros((len(counts), MOST_LAGS + 1), complex)
     lags, noise = np.minimum(usual.astype(np.intp) // 6, MOST_LAGS), np.zeros(len(counts))
-    filters = np.zeros((MOST_LAGS + 1, MOST_LAGS + 1), complex)
-    _autoregressions(tapered, age, edges, lags, taps, filters)
+    _autoregressions(tapered, age, edges, lags, taps)
     _widen_notches(taps, np.exp(-2 * np.pi / usual))
-    _whiten(
-        values, age, edges, taps, residual, noise, filters, np.zeros((3, len(values) + MOST_LAGS))
-    )
+    _whiten(values, age, edges, taps, VOLATILITY_SPAN, OUTLIER, residual, noise)
 
     two_sided = bool(values.imag.any())
     ordinates = _ordinates(residual if two_sided else residual.real, edges)
     found, bins = np.zeros((4, ordinates.size)), np.zeros(len(counts), np.intp)
     notch = cutoff.ravel() / (lengths_of_steps * shares).sum(axis=1)
-    _bin(ordinates, taps, edges, np.minimum(notch, 1e12), found, bins)
+    largest = BIN_WIDTH, BIN_RATIO, BIN_RISE
+    _bin(ordinates, taps, edges, np.minimum(notch, 1e12), largest, LEAST_PASSED, found, bins)
     if not bins.all():
         raise InputError(
             "too little is left of the data once gaps have cut them and the trend is removed. "
@@ -178,15 +177,15 @@ def _ordinates(residual: NDArray[Any], edges: Index) -> Array:
     return ordinates
 
 
-@compiled(**LOOPS, fastmath=True)
+@compiled(error_model="numpy", fastmath=True)
 def _autoregressions(
-    tapered: NDArray[Any], age: Index, edges: Index, lags: Index, taps: NDArray[Any],
-    work: NDArray[Any],
-) -> None:  # fmt: skip
+    tapered: NDArray[Any], age: Index, edges: Index, lags: Index, taps: NDArray[Any]
+) -> None:
     """Write each block's whitening filter, by Levinson's recursion.
 
     ``age`` counts the samples since the start of a stretch.
     """
+    work = np.empty((3, taps.shape[1]), np.complex128)
     products, old, new = work[0], work[1], work[2]
     for block in range(len(lags)):
         first, last = edges[block], edges[block + 1]
@@ -226,15 +225,20 @@ def _widen_notches(taps: NDArray[Any], largest: Array) -> None:
             )
 
 
-@compiled(**LOOPS, fastmath=True)
+@compiled(error_model="numpy", fastmath=True)
 def _whiten(
-    values: NDArray[Any], age: Index, edges: Index, taps: NDArray[Any], residual: NDArray[Any],
-    noise: Array, filters: NDArray[Any], work: Array,
+    values: NDArray[Any], age: Index, edges: Index, taps: NDArray[Any], span: int, outlier: float,
+    residual: NDArray[Any], noise: Array,
 ) -> None:  # fmt: skip
-    """Write each block's ``residual``, evened to unit size, and their variance ``noise``."""
-    errors, local, seen = work[0], work[1], work[2]
+    """Write each block's ``residual``, evened to unit size, and their variance ``noise``.
+
+    A residual's size is judged over ``span`` samples, and it is cut off at ``outlier`` such sizes.
+    """
+    most = taps.shape[1] - 1
+    filters, errors = np.empty((most + 1, most + 1), np.complex128), np.empty(most + 1)
+    local, seen = np.empty(len(values)), np.empty(len(values))
     for block in range(len(noise)):
-        first, last, order = edges[block], edges[block + 1], MOST_LAGS
+        first, last, order = edges[block], edges[block + 1], most
         while taps[block, order] == 0:
             order -= 1
         # Levinson's recursion backwards gives the shorter filters of the same process.
@@ -255,42 +259,46 @@ def _whiten(
                 value += filters[known, k] * values[row - k]
             residual[row] = value * math.sqrt(errors[order] / errors[known])
             variance += _square(residual[row]) / (last - first)
+            local[row] = seen[row] = 0.0
         noise[block] = variance
         # Even out bursts, by the mean size of the residuals on both sides.
         for backwards in range(2):
             total = count = 0.0
             for k in range(last - first):
                 row = last - 1 - k if backwards else first + k
-                total += math.sqrt(_square(residual[row])) - total * 2 / VOLATILITY_SPAN
-                count += 1 - count * 2 / VOLATILITY_SPAN
+                total += math.sqrt(_square(residual[row])) - total * 2 / span
+                count += 1 - count * 2 / span
                 local[row] += total
                 seen[row] += count
         floor, variance = 0.1 * math.sqrt(variance), 1e-300
         for row in range(first, last):
             size = math.sqrt(math.pi / 2) * local[row] / seen[row] + floor
-            residual[row] *= 1 / max(size, math.sqrt(_square(residual[row])) / OUTLIER)
+            residual[row] *= 1 / max(size, math.sqrt(_square(residual[row])) / outlier)
             variance += _square(residual[row]) / (last - first)
         for row in range(first, last):
             residual[row] *= 1 / math.sqrt(variance)
 
 
-@compiled_part(**LOOPS, fastmath=True)
+@register_jitable(error_model="numpy", fastmath=True)
 def _square(value: complex) -> float:
     return value.real * value.real + value.imag * value.imag
 
 
-@compiled(**LOOPS, fastmath=True)
+@compiled(error_model="numpy", fastmath=True)
 def _bin(
-    ordinates: Array, taps: NDArray[Any], edges: Index, notch: Array, found: Array, bins: Index
-) -> None:
+    ordinates: Array, taps: NDArray[Any], edges: Index, notch: Array,
+    largest: tuple[float, float, float], least_passed: float, found: Array, bins: Index,
+) -> None:  # fmt: skip
     """Write rows of frequency, width, power and degrees of freedom, and each block's count.
 
     The filter's spectrum is restored, and so is what the detrending took: a Gaussian smooth of
-    standard deviation ``notch`` passes (1 − exp(−(notch ω)² / 2))² of the power.
+    standard deviation ``notch`` passes (1 − exp(−(notch ω)² / 2))² of the power. A band with
+    less than ``least_passed`` is left out. A bin spans at most the ``largest`` step in the
+    frequency, in its logarithm, and in the log spectrum.
     """
-    count = 0
+    count, (most_width, most_ratio, most_rise) = 0, largest
     for block in range(len(bins)):
-        size, order = edges[block + 1] - edges[block], MOST_LAGS
+        size, order = edges[block + 1] - edges[block], taps.shape[1] - 1
         while taps[block, order] == 0:
             order -= 1
         for side in range(len(ordinates)):
@@ -304,7 +312,7 @@ def _bin(
                         share = math.expm1(-0.5 * (notch[block] * band) ** 2) ** 2 / 4
                         passed, frequency = passed + share, frequency + share * band
                     frequency /= passed
-                if passed < LEAST_PASSED:
+                if passed < least_passed:
                     continue
                 turn, gain = complex(math.cos(frequency), (2 * side - 1) * math.sin(frequency)), 0j
                 for lag in range(order, -1, -1):
@@ -313,7 +321,7 @@ def _bin(
                 if members:
                     step, edge = frequency - before, min(before, 2 * (math.pi - before))
                     rise = abs(math.log(pilot / pilot_before))
-                    used += max(step / BIN_WIDTH, step / edge / BIN_RATIO, rise / BIN_RISE)
+                    used += max(step / most_width, step / edge / most_ratio, rise / most_rise)
                     # Even steps can add up to exactly 1, and rounding must not decide then.
                     if used > 1 - 1e-9 and (members > 1 or count < opened + 2):
                         count, members, used = count + 1, 0, 0.0
