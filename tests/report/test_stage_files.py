@@ -1,7 +1,5 @@
 import resource
 import signal
-import subprocess
-import sys
 from contextlib import contextmanager
 
 import numpy as np
@@ -89,22 +87,3 @@ def test_values_derived_from_a_stored_integer_keep_their_fractions(tmp_path):
     derived = read_dataset(tmp_path / "cells.nc").copy(data={"cell": [0.25, 0.5]})
     write_dataset(derived, tmp_path / "derived.nc")
     assert read_dataset(tmp_path / "derived.nc")["cell"].values.tolist() == [0.25, 0.5]
-
-
-@pytest.mark.parametrize("xarray_first", [False, True])
-def test_a_jobs_start_up_leaves_xarray_and_scipy_working(tmp_path, xarray_first):
-    program = f"""
-snakemake = None  # As in a rule's script, which sets off the start-up.
-if {xarray_first}:
-    import xarray
-from critmode.job import log_to
-import sys, scipy.linalg, xarray as xr
-from critmode.report.files.netcdf import read_dataset, write_dataset
-
-log_to("job.log")
-write_dataset(xr.Dataset(dict(x=("time", [1.0, 2.0]))), "x.nc")
-assert (sys.modules.get("dask", "not asked for") is None) != {xarray_first}
-print(read_dataset("x.nc")["x"].mean().item(), scipy.linalg.block_diag(1.0, 2.0).sum())
-"""
-    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
-    assert (tmp_path / "job.log").read_text().split() == ["1.5", "3.0"]

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 # A run shorter than this prints nothing but its result.
 PATIENCE = 2.0
@@ -25,7 +26,12 @@ class _Stages(logging.Handler):
             self.show(self.stage)
 
     def begin(self, stack: ExitStack) -> None:
-        self.show = self._on_terminal(stack) if sys.stderr.isatty() else self._print
+        from rich.console import Console
+
+        # A dumb terminal, such as an editor's, cannot redraw a line.
+        console = Console(stderr=True)
+        in_place = sys.stderr.isatty() and console.is_interactive
+        self.show = self._in_place(console, stack) if in_place else self._print
         if self.stage:
             self.show(self.stage)
 
@@ -33,8 +39,7 @@ class _Stages(logging.Handler):
         minutes, seconds = divmod(int(time.monotonic() - self.started), 60)
         print(f"[{minutes}:{seconds:02}] {stage}", file=sys.stderr, flush=True)
 
-    def _on_terminal(self, stack: ExitStack) -> Callable[[str], object]:
-        from rich.console import Console
+    def _in_place(self, console: Any, stack: ExitStack) -> Callable[[str], object]:
         from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
         columns = (
@@ -42,9 +47,7 @@ class _Stages(logging.Handler):
             TimeElapsedColumn(),
             TextColumn("{task.description}", markup=False),
         )
-        line = Progress(
-            *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-        )
+        line = Progress(*columns, console=console, transient=True, redirect_stdout=False)
         task = line.add_task("", total=None)
         line.tasks[0].start_time = self.started
         stack.enter_context(line)

@@ -11,6 +11,17 @@ _KNOWN = {
     ("lat", "latitude"): {"standard_name": "latitude", "units": "degrees_north"},
     ("lon", "longitude"): {"standard_name": "longitude", "units": "degrees_east"},
 }
+# K, degC, degrees_Celsius, °F and the like, also within a product such as "K s-1".
+_TEMPERATURE = re.compile(
+    r"(?<![a-z])((?-i:m?K)|kelvins?|celsius|fahrenheit|(deg(ree)?s?[ _.]*|°)[cfk])(?![a-z])", re.I
+)
+
+
+def as_pattern(field: xr.DataArray, long_name: str) -> xr.DataArray:
+    """A pattern is a difference, so a reader must add no offset to convert one of temperature."""
+    if _TEMPERATURE.search(field.attrs.get("units", "")):
+        field = field.assign_attrs(units_metadata="temperature: difference")
+    return field.assign_attrs(long_name=long_name)
 
 
 def described(dataset: xr.Dataset, title: str, command: str) -> xr.Dataset:
@@ -35,5 +46,5 @@ def described(dataset: xr.Dataset, title: str, command: str) -> xr.Dataset:
                 variable.encoding["_FillValue"] = None
         variable.attrs = attrs
     return dataset.assign_attrs(
-        Conventions="CF-1.11", title=title, source=f"critmode {__version__}", history=command
+        Conventions="CF-1.12", title=title, source=f"critmode {__version__}", history=command
     )

@@ -1,7 +1,7 @@
 """The diffusion map: backward Fokker-Planck eigenfunctions learnt from a sample."""
 
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -126,7 +126,9 @@ class DiffusionMap(Transformer):
             raise InputError(f"solver must be 'auto' or 'exact', got {self.solver!r}")
         array = as_points(points)
         if len(array) < 1.03 * self.n_components + 1:
-            raise InputError(f"{len(array)} points are too few for {self.n_components} components")
+            raise InputError(
+                f"{len(array)} sample(s) are too few for {self.n_components} components"
+            )
         order = canonical_order(array)
         array = array.take(order, axis=0)
         scaling = Scaling.learn(array, self.standardize, column_names(points))
@@ -207,19 +209,20 @@ class DiffusionMap(Transformer):
         with np.errstate(divide="ignore"):
             return np.log(self.eigenvalues_) / self.epsilon_
 
-    def fit_transform(self, points: ArrayLike, y: object = None) -> Array:
+    def fit_transform(self, points: ArrayLike, y: object = None) -> Any:
         """Fit, and return the coordinates of the same ``points``. ``y`` is ignored."""
-        return self.fit(points).embedding_
+        return self._output(self.fit(points).embedding_, points)
 
     @serial_blas()
-    def transform(self, points: ArrayLike) -> Array:
+    def transform(self, points: ArrayLike) -> Any:
         """ξ_n(y) = Σ_j M(y, x_j) ν_n(x_j), the Nyström extension; column 0 is ξ_1.
 
         Each row of ``points`` is a y; a DataFrame's columns are matched by name. Far from the
         sample it levels off at the value of the nearest nodes.
         """
-        check_fitted(self)
-        queries = self._scaling(points)
+        return self._output(self._extend(self._scaled(points)), points)
+
+    def _extend(self, queries: Array) -> Array:
         terms = nystrom_terms(self._weight, self._modes.T)
         if self.solver_ not in GRIDS or len(queries) <= 32:
             return self._extend_exactly(queries, terms)

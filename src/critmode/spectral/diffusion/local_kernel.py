@@ -3,11 +3,12 @@
 import logging
 from collections.abc import Callable
 from functools import cached_property
-from typing import Self
+from numbers import Real
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from critmode.arrays import Array
 from critmode.errors import InputError
@@ -130,24 +131,19 @@ class LocalKernelMap(Transformer):
         self.max_nodes = max_nodes
 
     @serial_blas()
-    def fit(self, points: ArrayLike, successors: ArrayLike | None = None) -> Self:
+    def fit(
+        self, points: ArrayLike, successors: ArrayLike | None = None, *, y: object = None
+    ) -> Self:
         """Learn from ``points``, a (time, variable) series at even steps.
 
         For several runs, or one with gaps, give each row's state one step later in ``successors``.
-        A scikit-learn pipeline hands its target over in that place. One value a row cannot be the
-        state of several variables, and is ignored.
+        The target ``y`` is ignored. A scikit-learn pipeline hands it over in the place of
+        ``successors``, where it is ignored too if it has one value a row and cannot be the state.
         """
         array = as_points(points)
-        if (
-            successors is not None
-            and np.shape(successors) == (len(array),)
-            and np.ndim(points) == 2
-        ):
-            if array.shape[1] > 1:
-                successors = None
-            else:
-                logger.warning("the second argument is taken for successors, not for a target")
-        self._check(len(array) - (successors is None))
+        if successors is not None and _is_target(np.asarray(successors), np.asarray(points)):
+            successors = None
+        self._check(len(array), len(array) - (successors is None))
         order = canonical_order(array)
         scaling = Scaling.learn(array[order], self.standardize, column_names(points))
         scaled = scaling(array)
@@ -183,7 +179,7 @@ class LocalKernelMap(Transformer):
         self.embedding_ = embedding
         return self
 
-    def _check(self, steps: int) -> None:
+    def _check(self, samples: int, steps: int) -> None:
         check_count("n_components", self.n_components)
         check_count("n_neighbours", self.n_neighbours, least=2)
         check_count("max_nodes", self.max_nodes, least=self.n_components + 4)
@@ -193,8 +189,8 @@ class LocalKernelMap(Transformer):
                 check_positive(name, getattr(self, name))
         if steps < max(self.n_neighbours, 2 * self.n_components + 4):
             raise InputError(
-                f"{steps} steps are too few for n_neighbours={self.n_neighbours} and "
-                f"n_components={self.n_components}"
+                f"with {samples} sample(s), {steps} steps are too few for n_neighbours="
+                f"{self.n_neighbours} and n_components={self.n_components}"
             )
 
     def _choose_bandwidths(self) -> None:
@@ -294,15 +290,16 @@ class LocalKernelMap(Transformer):
         """ln λ_n / (h τ): the eigenvalues of the generator, in the unit of 1 / ``dt``."""
         return np.asarray(np.log(self.eigenvalues_) / (self.horizon_ * self.dt), dtype=complex)
 
-    def fit_transform(self, points: ArrayLike, successors: ArrayLike | None = None) -> Array:
+    def fit_transform(
+        self, points: ArrayLike, successors: ArrayLike | None = None, *, y: object = None
+    ) -> Any:
         """Fit to ``points`` and any ``successors``, and return the coordinates of the points."""
-        return self.fit(points, successors).embedding_
+        return self._output(self.fit(points, successors).embedding_, points)
 
     @serial_blas()
-    def transform(self, points: ArrayLike) -> Array:
+    def transform(self, points: ArrayLike) -> Any:
         """ξ_n(y) = Σ_j L(y, x_j) ν_n(x_j) at ``points`` y, with b and A from the nearest steps."""
-        check_fitted(self)
-        return self._extend(self._scaling(points))
+        return self._output(self._extend(self._scaled(points)), points)
 
     @serial_blas()
     def forward(self, points: ArrayLike) -> Array:
@@ -312,8 +309,7 @@ class LocalKernelMap(Transformer):
         eigenvector of L, spread by the nodes' own kernels, and scaled so that ∫ψ_m ξ_n ≈ δ_mn.
         The first call takes about as long as the fit.
         """
-        check_fitted(self)
-        queries, masses = self._scaling(points).clip(-1e100, 1e100), self._masses
+        queries, masses = self._scaled(points).clip(-1e100, 1e100), self._masses
         units = np.log(self._scaling.weight[self._scaling.weight > 0] / np.sqrt(np.pi)).sum()
         result = np.zeros((len(queries), masses.shape[1]))
         size = max(1, 2**21 // max(queries.size, queries.shape[1] ** 2 * self.n_neighbours))
@@ -379,3 +375,17 @@ class LocalKernelMap(Transformer):
         self._weight = dataset["node_weight"].values
         self._modes = dataset["eigenvector"].values
         return self
+
+
+def _is_target(second: NDArray[Any], points: NDArray[Any]) -> bool:
+    """Whether the second argument of ``fit`` is a pipeline's target, and not the next states."""
+    # A pipeline's points are always a table.
+    if points.ndim < 2 or second.shape not in ((len(points),), (len(points), 1)):
+        return False
+    if points.shape[1] > 1 or not all(isinstance(value, Real) for value in second.flat[:1]):
+        return True
+    logger.warning(
+        "the second argument is taken for successors, not for a target. To say which it is, "
+        "give a target as y=, or the points of one variable as a 1-D array."
+    )
+    return False

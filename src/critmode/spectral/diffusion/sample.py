@@ -7,16 +7,24 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
+from scipy.sparse import issparse
 
 from critmode.arrays import Array, Index
 from critmode.errors import InputError
 
 
 def as_points(points: ArrayLike) -> Array:
-    """``points`` as a finite (sample, variable) array; a 1-D array is one variable."""
+    """``points`` as a finite (sample, variable) array; a 1-D array is one variable.
+
+    Some messages hold the words that scikit-learn's checks look for.
+    """
+    if issparse(points):
+        raise InputError("the points must not be sparse: convert them with toarray()")
     try:
         raw = np.asarray(points)
-        if raw.dtype.kind in "cmM":
+        if raw.dtype.kind == "c":
+            raise TypeError("Complex data not supported; give both parts as variables")
+        if raw.dtype.kind in "mM":
             raise TypeError(f"their type is {raw.dtype}")
         array = raw.astype(float, copy=False)
     except (TypeError, ValueError) as error:
@@ -25,8 +33,12 @@ def as_points(points: ArrayLike) -> Array:
         raise InputError(f"the points must be an array of real numbers: {error}") from error
     if array.ndim == 1:
         array = array[:, None]
-    if array.ndim != 2 or array.shape[1] == 0:
+    if array.ndim != 2:
         raise InputError(f"expected points of shape (sample, variable), got shape {array.shape}")
+    if not array.shape[1]:
+        raise InputError(
+            f"the points have 0 feature(s) (shape={array.shape}) while a minimum of 1 is required."
+        )
     missing = ~np.isfinite(array)
     if isinstance(points, np.ma.MaskedArray):
         missing |= np.ma.getmaskarray(points).reshape(array.shape)
@@ -87,7 +99,7 @@ class Scaling:
             raise InputError("distances in these units cannot be squared: use standardize=True")
         return cls(columns.mean(axis=1), weight, names)
 
-    def __call__(self, points: ArrayLike) -> Array:
+    def __call__(self, points: ArrayLike, owner: str = "the map") -> Array:
         array, names = as_points(points), column_names(points)
         if names and self.names and names != self.names:
             if sorted(names) != sorted(self.names) or len(set(names)) < len(names):
@@ -97,8 +109,9 @@ class Scaling:
             array = array[:, [names.index(name) for name in self.names]]
         if array.shape[1] != self.mean.size:
             raise InputError(
-                f"the map was fitted to {self.mean.size} variables: expected points of shape "
-                f"(sample, {self.mean.size}), got shape {np.shape(points)}"
+                f"X has {array.shape[1]} features, but {owner} is expecting {self.mean.size} "
+                f"features as input: it was fitted to {self.mean.size} variables. Reshape your "
+                f"data to (sample, {self.mean.size})."
             )
         scaled = (array - self.mean) * self.weight
         used = self.weight > 0
