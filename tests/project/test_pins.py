@@ -71,7 +71,7 @@ def test_the_pins_hold_everything_that_the_pinned_packages_need():
 
 def test_the_oldest_pins_are_the_oldest_that_pyproject_allows():
     extras, pins = PROJECT["optional-dependencies"], pip_pins("oldest.txt")
-    needs = PROJECT["dependencies"] + extras["distributed"] + extras["parquet"]
+    needs = PROJECT["dependencies"] + extras["distributed"] + extras["parquet"] + extras["workflow"]
     assert unmet([need.replace(">=", "==") for need in needs], pins) == []
 
 
@@ -94,6 +94,11 @@ def test_the_conda_locks_meet_their_environments(name):
         unmet([re.sub(r"(?<=\w)=(.*)", r"==\1.*", need) for need in conda_needs(name)], locked)
         == []
     )
+
+
+def test_the_workflow_asks_for_the_oldest_snakemake_that_is_tested():
+    rules = (ROOT / "workflow" / "rules" / "all.smk").read_text()
+    assert f'min_version("{pip_pins("oldest.txt")["snakemake"]}")' in rules
 
 
 def test_the_version_stands_in_one_place():

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import threading
@@ -12,6 +13,7 @@ import numpy as np
 import pytest
 import xarray as xr
 import zarr
+from snakemake import sourcecache
 
 import critmode
 from critmode.report.files.netcdf import read_dataset
@@ -48,6 +50,37 @@ def served(checkout, monkeypatch):
         http.shutdown()
 
 
+@pytest.fixture
+def hosted(checkout, tmp_path, monkeypatch):
+    """The checkout as the tag v1 of owner/critmode on GitHub, for which git finds a local clone."""
+    if not hasattr(sourcecache, "HostedGitRepo"):
+        pytest.skip("this Snakemake would ask GitHub itself, and not git")
+    git = ["git", "--git-dir", tmp_path / "host" / "owner" / "critmode"]
+    git[-1].mkdir(parents=True)
+    subprocess.run([*git, "init", "--quiet", "--bare"], check=True)
+    git += ["--work-tree", checkout, "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for words in ("add . :!*.nc :!*__pycache__*", "commit --quiet --message v1", "tag v1"):
+        subprocess.run([*git, *words.split()], cwd=checkout, check=True)
+    settings = {
+        "GIT_CONFIG_COUNT": "1",
+        "GIT_CONFIG_KEY_0": f"url.{(tmp_path / 'host').as_uri()}/.insteadOf",
+        "GIT_CONFIG_VALUE_0": "https://github.com/",
+        "GIT_ALLOW_PROTOCOL": "file",
+        "GITHUB_TOKEN": "",
+        # Snakemake keeps a tag's files for good.
+        "XDG_CACHE_HOME": str(tmp_path / "cache"),
+    }
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+    return 'github("owner/critmode", path="workflow/Snakefile", tag="v1")'
+
+
+def snakemake_in(directory, *arguments):
+    done = subprocess.run([*SNAKEMAKE, *arguments], cwd=directory, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
 def test_the_default_target_is_the_whole_paper(fresh):
     assert {"reproduce-all", "claims", "fig14"} <= fresh.pending()
 
@@ -75,13 +108,7 @@ def test_a_module_runs_with_its_own_config(checkout, tmp_path):
 
 
 def test_a_module_is_loaded_by_url(checkout, served, tmp_path):
-    def snakemake(*arguments):
-        done = subprocess.run(
-            [*SNAKEMAKE, *arguments], cwd=tmp_path, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
+    snakemake = partial(snakemake_in, tmp_path)
     as_module(f"{served}/workflow/Snakefile", tmp_path)
     plan = snakemake("critmode_reproduce-all", "critmode_check-claims", "--dry-run")
     fetched = re.search(r"output: (/.*/(resources/ocean/.*\.nc))", plan)
@@ -90,6 +117,38 @@ def test_a_module_is_loaded_by_url(checkout, served, tmp_path):
     assert read_dataset(tmp_path / spectrum).attrs["sigma"] == 0.3
     assert (tmp_path / fetched[1]).read_bytes() == (checkout / fetched[2]).read_bytes()
     assert "Nothing to be done" in snakemake(spectrum, fetched[1], "--dry-run")
+
+
+def test_a_deployment_from_a_git_host_runs(checkout, hosted, tmp_path):
+    """The folder is laid out as snakedeploy leaves it."""
+    shutil.copytree(checkout / "config", tmp_path / "config")
+    (tmp_path / "workflow").mkdir()
+    (tmp_path / "workflow" / "Snakefile").write_text(
+        'configfile: "config/config.yaml"\n'
+        f"module critmode:\n    snakefile: {hosted}\n    config: config\n"
+        "use rule * from critmode\n"
+    )
+    plan = snakemake_in(tmp_path, "reproduce-all", "--dry-run")
+    assert "results/figures/fig14.png" in plan and "rule fetch_resource" in plan
+    spectrum = "results/spectra/modes_1d.nc"
+    snakemake_in(tmp_path, spectrum)
+    assert read_dataset(tmp_path / spectrum).attrs["sigma"] == 0.25
+    assert "Nothing to be done" in snakemake_in(tmp_path, spectrum, "--dry-run")
+
+
+def test_a_ramp_takes_half_the_cores_and_all_that_its_cluster_job_was_given(checkout, tmp_path):
+    """The rule `job` stands for a cluster's job: it plans the ramp again, on the ramp's cores."""
+    again = f"{sys.executable} -m snakemake results/ramps/well_1d.nc --dry-run --nolock"
+    (tmp_path / "Snakefile").write_text(
+        f"include: {str(checkout / 'Snakefile')!r}\n"
+        "rule job:\n"
+        "    output: 'plan.txt'\n"
+        "    threads: RAMP_THREADS\n"
+        f"    shell: 'echo asked: {{threads}} > {{output}}; {again} -c {{threads}} >> {{output}}'\n"
+    )
+    snakemake_in(tmp_path, "job", "--cores", "6")
+    counts = re.findall(r"(asked|threads): (\d+)", (tmp_path / "plan.txt").read_text())
+    assert counts == [("asked", "3"), ("threads", "3")]
 
 
 def test_a_module_by_url_refuses_another_version_of_the_package(checkout, served, tmp_path):

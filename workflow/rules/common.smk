@@ -8,7 +8,14 @@ from snakemake.settings.types import DeploymentMethod
 
 CONDA = "../../envs/main.yaml"
 # At most half of the cores: a job that wants them all starts only once all others have ended.
-RAMP_THREADS = min(4, (workflow.resource_settings.cores or 8) // 2) or 1
+# A cluster's job reads this file again, and sees only its own cores. So it inherits the number.
+HALF_THE_CORES = (workflow.resource_settings.cores or 8) // 2 or 1
+RAMP_THREADS = int(os.environ.setdefault("CRITMODE_RAMP_THREADS", str(min(4, HALF_THE_CORES))))
+
+
+envvars:
+    "CRITMODE_RAMP_THREADS",
+
 
 os.environ.update(CRITMODE_SOURCE=str(ROOT), CRITMODE_CONDA="")
 if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:

@@ -26,10 +26,15 @@ def resource_url(wildcards):
     return str(RULES.join(f"../../resources/{wildcards.file}").get_path_or_uri(secret_free=True))
 
 
+def lines_of(path):
+    """Snakemake reads a git host's files through git, which drops their last newline."""
+    return Path(path).read_bytes().splitlines()
+
+
 def link_installed_package():
     """A URL's folders cannot be listed, so the package cannot come from there."""
     found, front = find_spec("critmode"), shipped("src/critmode/__init__.py")
-    if not (found and found.origin) or Path(found.origin).read_bytes() != front.read_bytes():
+    if not (found and found.origin) or lines_of(found.origin) != lines_of(front):
         raise WorkflowError(
             f"{RULES} needs the critmode package of the same version beside Snakemake. Install it "
             'with: pip install "critmode[workflow] @ git+REPOSITORY@TAG"'
