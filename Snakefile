@@ -1,11 +1,32 @@
-include: "workflow/rules/all.smk"
+# The config, checked, and what all rules share.
+include: "workflow/rules/common.smk"
+# A model's stages, in their order. Figures 1-9 and your own models take this same path.
+include: "workflow/rules/simulation.smk"
+include: "workflow/rules/spectral.smk"
+include: "workflow/rules/observables.smk"
+include: "workflow/rules/warning.smk"
+include: "workflow/rules/repeats.smk"
+# The ocean's stages, for Figures 10-14 and Table I.
+include: "workflow/rules/ocean_simulation.smk"
+include: "workflow/rules/ocean_analysis.smk"
+# What is published.
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/claims.smk"
+include: "workflow/rules/publish.smk"
+# Beyond the paper: verdicts on data, and how well the methods do.
+include: "workflow/rules/datasets.smk"
+include: "workflow/rules/transitions.smk"
+include: "workflow/rules/convergence.smk"
+include: "workflow/rules/skill.smk"
 
 
-# As in workflow/Snakefile: Snakemake ignores the default target of an included file.
+report: "workflow/report/workflow.rst"
+
+
 rule reproduce_all:
+    """Make all of the paper's figures, its table, and the table of its claims."""
     name:
         "reproduce-all"
     default_target: True
     input:
-        PAPER_RESULTS,
-        "results/provenance.json",
+        REPRODUCTION,

@@ -97,7 +97,7 @@ def test_the_conda_locks_meet_their_environments(name):
 
 
 def test_the_workflow_asks_for_the_oldest_snakemake_that_is_tested():
-    rules = (ROOT / "workflow" / "rules" / "all.smk").read_text()
+    rules = (ROOT / "workflow" / "rules" / "common.smk").read_text()
     assert f'min_version("{pip_pins("oldest.txt")["snakemake"]}")' in rules
 
 

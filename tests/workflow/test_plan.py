@@ -91,6 +91,17 @@ def test_the_figures_without_medians_need_only_the_first_seed(fresh):
     assert not {"repeat_maps", "repeat_ramp"} & pending
 
 
+def test_figure_10_needs_no_diffusion_map(fresh):
+    assert fresh.pending("fig10") == {"fig10"}
+
+
+def test_only_targets_for_users_are_listed_and_each_has_help(fresh):
+    lines = [line for line in fresh("--list-target-rules").splitlines() if "profile" not in line]
+    listed = dict(re.fullmatch(r"(\S+) \((.+\.)\)", line).groups() for line in lines)
+    assert {"reproduce-all", "fig01", "example"} <= listed.keys()
+    assert not [name for name in listed if "_" in name and not name.startswith("plot_ocean")]
+
+
 def test_a_module_plans_the_whole_paper_under_its_prefix(checkout, tmp_path):
     as_module(checkout / "workflow" / "Snakefile", tmp_path)
     command = [*SNAKEMAKE, "critmode_reproduce-all", "--dry-run"]

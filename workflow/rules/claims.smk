@@ -1,4 +1,3 @@
-FIGURES = [f"fig{number:02d}" for number in range(1, 15)]
 CLAIM_SOURCES = [
     *expand("branches/{case}", case=["well_1d", "well_2d", "five_box"]),
     *expand("spectra/{case}", case=["modes_1d", "modes_far", "modes_near"]),
@@ -7,7 +6,7 @@ CLAIM_SOURCES = [
     *expand("repeats/ramps/{case}", case=["well_1d", "well_2d"]),
 ]
 PAPER_RESULTS = [
-    *expand("results/figures/{figure}.{kind}", figure=FIGURES + OCEAN_FIGURES, kind=["png", "pdf"]),
+    *expand("results/figures/{figure}.{kind}", figure=GALLERY, kind=["png", "pdf"]),
     "results/tables/table1.csv",
     "results/tables/table1.md",
     "results/claims.md",
@@ -16,6 +15,7 @@ PAPER_RESULTS = [
 
 
 rule claims:
+    """Compare each claim of the paper with our result."""
     input:
         results=expand("results/{source}.nc", source=CLAIM_SOURCES),
         more=["results/ocean/claims.json"],
@@ -32,10 +32,6 @@ rule claims:
         "results/logs/claims.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         sources=CLAIM_SOURCES,
         code=code("claims"),
@@ -44,6 +40,7 @@ rule claims:
 
 
 rule check_claims:
+    """Fail if the status of a claim is not the expected one."""
     name:
         "check-claims"
     input:
@@ -54,9 +51,5 @@ rule check_claims:
     localrule: True
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=100,
-        runtime=5,
     shell:
         "diff -U0 {input.expected:q} {input.found:q} | tee {log:q}"

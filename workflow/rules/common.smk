@@ -5,6 +5,20 @@ import zlib
 from functools import cache
 
 from snakemake.settings.types import DeploymentMethod
+from snakemake.utils import min_version
+
+min_version("9.13.5")
+
+
+include: "source.smk"
+include: "settings.smk"
+
+
+# Snakemake offers every rule without a wildcard as a target. An inner step that has none of its
+# own writes "{results}/", which keeps it out of --list-target-rules.
+wildcard_constraints:
+    results="results",
+
 
 CONDA = "../../envs/main.yaml"
 # At most half of the cores: a job that wants them all starts only once all others have ended.
@@ -41,13 +55,13 @@ def package_imports(source):
     return {path for path in paths if path.is_file()}
 
 
-def code(script):
-    """Digest of a script and the package code it reaches.
+def code(script, *sources):
+    """Digest of a script and any further ``sources``, and of the package code that they reach.
 
     As a rule's param, it reruns exactly the jobs that a change to the package can affect.
     """
     start = shipped(f"workflow/scripts/{script}.py")
-    reached, pending = set(), package_imports(start)
+    reached, pending = set(), {*package_imports(start), *sources}
     while pending:
         reached |= pending
         pending = {path for source in pending for path in package_imports(source)} - reached
@@ -61,12 +75,12 @@ def code(script):
     return hashlib.sha256(content).hexdigest()[:16]
 
 
-def figure_files(name, category="Figures"):
-    """The outputs of a plot rule, captioned by workflow/report/<name>.rst."""
+def figure_files(name, caption="figure"):
+    """The outputs of a plot rule, with a caption from workflow/report/."""
     png = report(
         f"results/figures/{name}.png",
-        caption=f"../report/{name}.rst",
-        category=category,
+        caption=f"../report/{caption}.rst",
+        category="Figures",
         labels={"figure": name},
     )
     return [png, f"results/figures/{name}.pdf"]
@@ -89,3 +103,8 @@ def sample_of(wildcards):
 def fits_for_ramp(wildcards):
     source = config["tipping"]["fits_from"].get(wildcards.ramp)
     return {"observables": f"results/observables/{source}.nc"} if source else {}
+
+
+if BY_URL:
+
+    include: "resources.smk"

@@ -12,7 +12,6 @@ rule read_data:
         "results/logs/read_data/{dataset}.log",
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=memory_for_data,
         runtime=30,
@@ -106,10 +105,8 @@ rule write_report:
         "results/logs/write_report/{dataset}.log",
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=memory_for_data,
-        runtime=10,
     params:
         command=of_dataset("command"),
         code=code("write_report"),
@@ -147,6 +144,7 @@ rule map_data:
 for dataset in DATASETS:
 
     rule:
+        """Write a report on this row of the sheet of data sets."""
         name:
             dataset
         input:
@@ -155,16 +153,12 @@ for dataset in DATASETS:
 
 rule write_example:
     output:
-        near="results/example/near.csv",
-        baseline="results/example/baseline.csv",
+        near="{results}/example/near.csv",
+        baseline="{results}/example/baseline.csv",
     log:
-        "results/logs/write_example.log",
+        "{results}/logs/write_example.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         seed=config["seed"],
         code=code("write_example"),
@@ -180,10 +174,6 @@ rule retrieve:
     localrule: True
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=10,
     params:
         source=of_download,
         folder=config["datasets"]["folder"],
@@ -197,15 +187,11 @@ rule cut_cold_periods:
         core="results/downloads/ngrip/NGRIP_10yr.csv",
         onsets="results/downloads/ngrip/GIS_table.txt",
     output:
-        periods="results/cases/ngrip_cold_periods.csv",
+        periods="{results}/cases/ngrip_cold_periods.csv",
     log:
-        "results/logs/cut_cold_periods.log",
+        "{results}/logs/cut_cold_periods.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         lengths=config["datasets"]["cold_periods"],
         code=code("cut_cold_periods"),

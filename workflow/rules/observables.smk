@@ -8,10 +8,6 @@ rule fit_observables:
         "results/logs/fit_observables/{map}.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         variables=lambda wildcards: config["fit_variables"].get(wildcards.map),
         code=code("fit_observables"),
@@ -29,10 +25,6 @@ rule compare_modes:
         "results/logs/compare_modes/{map}.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         modes=lookup("agreement/{map}/modes", within=config),
         code=code("compare_modes"),

@@ -9,7 +9,6 @@ rule reduce_ocean:
         record="|".join(OCEAN_RECORDS),
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=6000,
         runtime=120,
@@ -25,15 +24,11 @@ rule collect_sweep:
     input:
         legs=sweep_sources,
     output:
-        sweep="results/ocean/reduced/sweep.nc",
+        sweep="{results}/ocean/reduced/sweep.nc",
     log:
-        "results/logs/collect_sweep.log",
+        "{results}/logs/collect_sweep.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         recipe=OCEAN_RECIPE,
         code=code("collect_sweep"),
@@ -52,10 +47,8 @@ rule learn_ocean_modes:
         method="diffusion_map|local_kernel",
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=2000,
-        runtime=10,
     params:
         options=lambda wildcards: OCEAN_ANALYSIS[wildcards.method],
         share=OCEAN_ANALYSIS["extreme_share"],
@@ -70,15 +63,13 @@ rule compare_ocean_runs:
         runs=[reduced(label) for label in OCEAN_RUNS],
         modes=ocean_modes("diffusion_map")[-1],
     output:
-        comparison="results/ocean/comparison.nc",
+        comparison="{results}/ocean/comparison.nc",
     log:
-        "results/logs/compare_ocean_runs.log",
+        "{results}/logs/compare_ocean_runs.log",
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=3000,
-        runtime=10,
     params:
         shown=OCEAN_ANALYSIS["series"],
         options=OCEAN_ANALYSIS["diffusion_map"],
@@ -97,15 +88,13 @@ rule match_edge_state:
         local_kernel=ocean_modes("local_kernel", MAPPED_RUNS),
         comparison="results/ocean/comparison.nc",
     output:
-        fingerprint="results/ocean/fingerprint.nc",
+        fingerprint="{results}/ocean/fingerprint.nc",
     log:
-        "results/logs/match_edge_state.log",
+        "{results}/logs/match_edge_state.log",
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=2000,
-        runtime=10,
     params:
         share=OCEAN_ANALYSIS["edge_share"],
         code=code("match_edge_state"),
@@ -117,15 +106,13 @@ rule judge_ocean:
     input:
         runs=[reduced(OCEAN_RUNS[0]), reduced(NEAR_RUN)],
     output:
-        verdict="results/ocean/verdict.json",
+        verdict="{results}/ocean/verdict.json",
     log:
-        "results/logs/judge_ocean.log",
+        "{results}/logs/judge_ocean.log",
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=2000,
-        runtime=10,
     params:
         seed=config["seed"],
         code=code("judge_ocean"),
@@ -141,15 +128,13 @@ rule compare_true_modes:
         local_kernel=ocean_modes("local_kernel", MAPPED_RUNS),
         probe=PROBE_INPUT,
     output:
-        truth="results/ocean/truth.nc",
+        truth="{results}/ocean/truth.nc",
     log:
-        "results/logs/compare_true_modes.log",
+        "{results}/logs/compare_true_modes.log",
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=3000,
-        runtime=10,
     params:
         seed=config["seed"],
         detrending=OCEAN_ANALYSIS["detrending"],
@@ -189,15 +174,11 @@ rule claim_ocean:
         fingerprint="results/ocean/fingerprint.nc",
         verdict="results/ocean/verdict.json",
     output:
-        claims="results/ocean/claims.json",
+        claims="{results}/ocean/claims.json",
     log:
-        "results/logs/claim_ocean.log",
+        "{results}/logs/claim_ocean.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         code=code("claim_ocean"),
     script:

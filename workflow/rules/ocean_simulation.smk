@@ -1,3 +1,6 @@
+include: "ocean_inputs.smk"
+
+
 # Each job is one chunk of a Veros run, so a kill loses no more than that chunk.
 MELTWATER = r"[-+.e\d]+"
 
@@ -10,10 +13,6 @@ rule retrieve_geography:
     localrule: True
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=10,
     params:
         source=geography_source,
         folder=config["datasets"]["folder"],
@@ -34,7 +33,6 @@ rule spin_up_ocean:
         chunk=r"\d+",
     conda:
         OCEAN_CONDA
-    threads: 1
     resources:
         mem_mb=VEROS_MB,
         runtime=minutes_for(SPIN_UP["chunk_years"]),
@@ -52,12 +50,11 @@ rule shake_ocean:
         restart=SPUN_UP,
         geography=GEOGRAPHY,
     output:
-        restart="results/ocean/shaken.nc",
+        restart="{results}/ocean/shaken.nc",
     log:
-        "results/logs/shake_ocean.log",
+        "{results}/logs/shake_ocean.log",
     conda:
         OCEAN_CONDA
-    threads: 1
     resources:
         mem_mb=VEROS_MB,
         runtime=minutes_for(3 * SWEEP["shake"]["years"]),
@@ -83,7 +80,6 @@ rule sweep_ocean:
         meltwater=MELTWATER,
     conda:
         OCEAN_CONDA
-    threads: 1
     resources:
         mem_mb=VEROS_MB,
         runtime=minutes_for(max(SWEEP["years"], SWEEP["side_years"])),
@@ -109,7 +105,6 @@ rule track_edge:
         chunk=r"\d+",
     conda:
         OCEAN_CONDA
-    threads: 1
     resources:
         mem_mb=VEROS_MB,
         runtime=minutes_for((EDGE["bisections"] + 2) * EDGE["max_years"]),
@@ -136,7 +131,6 @@ rule run_ocean:
         chunk=r"\d+",
     conda:
         OCEAN_CONDA
-    threads: 1
     resources:
         mem_mb=VEROS_MB,
         runtime=minutes_for(max(RUNS["chunk_years"], RUNS["settle_years"])),
@@ -153,12 +147,11 @@ rule survey_ocean:
         spin_up=expand("results/ocean/spin_up/{chunk}.nc", chunk=chunk_numbers(SPIN_UP)),
         geography=GEOGRAPHY,
     output:
-        survey="results/ocean/survey.nc",
+        survey="{results}/ocean/survey.nc",
     log:
-        "results/logs/survey_ocean.log",
+        "{results}/logs/survey_ocean.log",
     conda:
         OCEAN_CONDA
-    threads: 1
     resources:
         mem_mb=VEROS_MB,
         runtime=minutes_for(SIMULATION["sample_years"]),
@@ -179,7 +172,6 @@ rule linearise_ocean:
         "results/logs/linearise_ocean/{run}.log",
     conda:
         OCEAN_CONDA
-    threads: 1
     resources:
         mem_mb=4000,
         runtime=30,
@@ -197,12 +189,11 @@ rule probe_ocean:
         linear=f"results/ocean/reduced/linear_{NEAR_RUN}.nc",
         geography=GEOGRAPHY,
     output:
-        probe="results/ocean/reduced/probe.nc",
+        probe="{results}/ocean/reduced/probe.nc",
     log:
-        "results/logs/probe_ocean.log",
+        "{results}/logs/probe_ocean.log",
     conda:
         OCEAN_CONDA
-    threads: 1
     resources:
         mem_mb=VEROS_MB,
         runtime=60,

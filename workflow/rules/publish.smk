@@ -1,20 +1,18 @@
 import snakemake
 
+REPRODUCTION = [*PAPER_RESULTS, "results/provenance.json"]
+
 
 rule provenance:
     input:
         PAPER_RESULTS,
         rules.claims.input.results,
     output:
-        "results/provenance.json",
+        "{results}/provenance.json",
     log:
-        "results/logs/provenance.log",
+        "{results}/logs/provenance.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         checkout=str(ROOT),
         settings=config,
@@ -24,14 +22,11 @@ rule provenance:
         "../scripts/provenance.py"
 
 
-GALLERY = [*FIGURES, *OCEAN_FIGURES]
-
-
 # It declares no output, as Snakemake would delete the committed files before a run.
 rule gallery:
+    """Copy the figures and the claims into the docs."""
     input:
         figures=[f"results/figures/{figure}.png" for figure in GALLERY],
-        captions=[str(ROOT / f"workflow/report/{figure}.rst") for figure in GALLERY],
         table="results/tables/table1.md",
         claims="results/claims.md",
     log:
@@ -39,17 +34,15 @@ rule gallery:
     localrule: True
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         docs=str(ROOT / "docs"),
+        captions=[caption(figure) for figure in GALLERY],
     script:
         "../scripts/gallery.py"
 
 
 rule:
+    """Copy the results of skill into the docs."""
     name:
         "skill-gallery"
     input:
@@ -60,10 +53,6 @@ rule:
     localrule: True
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         docs=str(ROOT / "docs"),
     script:

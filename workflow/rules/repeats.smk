@@ -1,3 +1,6 @@
+include: "repeat_inputs.smk"
+
+
 # One job loops over the seeds: a job for each stage and seed would spend its time on starting up.
 # These are the longest jobs, so they go first and the short ones fill the other cores.
 rule repeat_maps:
@@ -10,7 +13,6 @@ rule repeat_maps:
     priority: 1
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=2500,
         runtime=2 * config["n_seeds"] + 5,

@@ -6,10 +6,6 @@ rule fetch_resource:
     localrule: True
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=10,
     params:
         url=resource_url,
     script:

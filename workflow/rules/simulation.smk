@@ -7,10 +7,6 @@ rule continue_branch:
     priority: 1
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         case=lookup("branches/{branch}", within=config),
         code=code("continue_branch"),
@@ -25,10 +21,6 @@ rule trace_escape:
         "results/logs/trace_escape/{spectrum}.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         model=lookup("spectra/{spectrum}/model", within=config),
         sigma=lookup("spectra/{spectrum}/sigma", within=config),
@@ -45,10 +37,6 @@ rule simulate_sample:
         "results/logs/simulate_sample/{sample}.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         case=lambda wildcards: seeded("samples", wildcards.sample),
         code=code("simulate_sample"),
@@ -65,9 +53,6 @@ rule simulate_ramp:
     conda:
         CONDA
     threads: RAMP_THREADS
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         case=lambda wildcards: seeded("ramps", wildcards.ramp),
         tipped_share=config["tipping"]["tipped_share"],

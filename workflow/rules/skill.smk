@@ -5,9 +5,7 @@ rule score_skill:
         "results/logs/score_skill/{situation}.log",
     conda:
         CONDA
-    threads: 1
     resources:
-        mem_mb=1000,
         runtime=20,
     params:
         draws=config["skill"]["draws"],
@@ -23,16 +21,12 @@ rule tabulate_skill:
     input:
         scores=expand("results/skill/scores/{name}.nc", name=config["skill"]["cases"]),
     output:
-        table="results/skill/skill.csv",
-        text="results/skill/skill.md",
+        table="{results}/skill/skill.csv",
+        text="{results}/skill/skill.md",
     log:
-        "results/logs/tabulate_skill.log",
+        "{results}/logs/tabulate_skill.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         code=code("tabulate_skill"),
     script:
@@ -40,18 +34,15 @@ rule tabulate_skill:
 
 
 rule skill:
+    """Measure the verdict's error rates on systems whose truth is known."""
     input:
         table="results/skill/skill.csv",
     output:
-        figure_files("skill"),
+        figure_files("skill", caption="skill"),
     log:
         "results/logs/skill.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         code=code("skill"),
     script:

@@ -5,10 +5,6 @@ rule solve_spectrum:
         "results/logs/solve_spectrum/{spectrum}.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         case=lookup("spectra/{spectrum}", within=config),
         code=code("solve_spectrum"),
@@ -25,10 +21,8 @@ rule learn_coordinates:
         "results/logs/learn_coordinates/{map}.log",
     conda:
         CONDA
-    threads: 1
     resources:
         mem_mb=2500,
-        runtime=5,
     params:
         dmap=lambda wildcards: only(config["maps"][wildcards.map], "control", "epsilon"),
         code=code("learn_coordinates"),

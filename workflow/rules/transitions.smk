@@ -7,10 +7,6 @@ rule judge_transitions:
         "results/logs/judge_transitions/{measured}.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         code=code("judge_transitions"),
     script:
@@ -24,15 +20,11 @@ rule tabulate_transitions:
             measured=["chick_heart", "thermoacoustic", "anoxia", "green_sahara", "paleoclimate"],
         ),
     output:
-        table="results/cases/transitions.md",
+        table="{results}/cases/transitions.md",
     log:
-        "results/logs/tabulate_transitions.log",
+        "{results}/logs/tabulate_transitions.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         code=code("tabulate_transitions"),
     script:
@@ -43,15 +35,11 @@ rule join_sahara:
     input:
         downloads_in("green_sahara"),
     output:
-        cells="results/cases/sahara.csv",
+        cells="{results}/cases/sahara.csv",
     log:
-        "results/logs/join_sahara.log",
+        "{results}/logs/join_sahara.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=10,
     params:
         code=code("join_sahara"),
     script:
@@ -62,15 +50,11 @@ rule add_hosing:
     input:
         amoc="results/downloads/cesm_collapse/AMOC_transport_depth_0-1000m.nc",
     output:
-        table="results/cases/cesm_collapse.csv",
+        table="{results}/cases/cesm_collapse.csv",
     log:
-        "results/logs/add_hosing.log",
+        "{results}/logs/add_hosing.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
         code=code("add_hosing"),
     script:
@@ -78,6 +62,7 @@ rule add_hosing:
 
 
 rule:
+    """Judge the published records of measured transitions."""
     name:
         "case-transitions"
     input:

@@ -9,10 +9,6 @@ rule compare_variance:
         "results/logs/compare_variance/{map}.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         reference=lambda wildcards: config["reference"][config["maps"][wildcards.map]["sample"]],
         code=code("compare_variance"),
@@ -32,9 +28,6 @@ rule accumulate_indicators:
     conda:
         CONDA
     threads: RAMP_THREADS
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
         case=lambda wildcards: seeded("ramps", wildcards.ramp),
         observables=lookup("tipping/observables/{ramp}", within=config),
@@ -55,10 +48,6 @@ rule predict_tipping:
         "results/logs/predict_tipping/{ramp}.log",
     conda:
         CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
     params:
         segments=config["tipping"]["segments"],
         code=code("predict_tipping"),

@@ -12,13 +12,13 @@ page = [
     "# Gallery",
     "Written by `./run snakemake gallery`. The numbers are in [claims](claims.md).",
 ]
-for figure, caption in zip(snakemake.input.figures, snakemake.input.captions, strict=True):
+for figure, caption in zip(snakemake.input.figures, snakemake.params.captions, strict=True):
     name = Path(figure).name
     with atomic_path(docs / "figures" / name) as scratch:
         shutil.copyfile(figure, scratch)
     stem = Path(figure).stem
     title = f"Figure {int(stem[3:])}" if stem[:3] == "fig" else stem.replace("_", " ").capitalize()
-    page += [f"## {title}", f"![{title}](figures/{name})", Path(caption).read_text("utf-8").strip()]
+    page += [f"## {title}", f"![{title}](figures/{name})", caption]
 page += ["## Table I", Path(snakemake.input.table).read_text("utf-8").strip()]
 write_text("\n\n".join(page) + "\n", docs / "gallery.md")
 write_text(Path(snakemake.input.claims).read_text("utf-8"), docs / "claims.md")

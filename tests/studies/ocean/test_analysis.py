@@ -157,7 +157,7 @@ def test_claims_follow_the_data_and_name_their_origin(edge, runs, modes, compari
 def test_every_figure_names_its_origin(with_edge, edge, runs, modes, comparison):
     result = matched(edge if with_edge else None, runs, modes, comparison)
     figures = [
-        bifurcation_diagram(comparison, result),
+        bifurcation_diagram(runs, 0.5, edge=edge if with_edge else None),
         time_series(comparison),
         cubic_observable(comparison, modes[-1], result),
         mode_maps(modes, result),

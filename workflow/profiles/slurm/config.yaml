@@ -1,12 +1,16 @@
-# Add your site's names with --default-resources slurm_account=... slurm_partition=...
+# Add your site's slurm_account and slurm_partition to default-resources.
 executor: slurm
 jobs: 50
 local-cores: 1
 scheduler: greedy
 rerun-incomplete: true
 latency-wait: 60
+# For each rule that states none of its own.
+default-resources:
+  mem_mb: 1000
+  runtime: 10
 
-# Each rule states its own memory and run time. Jobs of a few seconds share an allocation.
+# Jobs of a few seconds share an allocation.
 groups:
   continue_branch: skeleton
   trace_escape: skeleton

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -62,6 +63,9 @@ def read_dataset(path: PathLike) -> xr.Dataset:
     return dataset.drop_encoding()
 
 
-def read_datasets(paths: Mapping[str, PathLike]) -> dict[str, xr.Dataset]:
-    """Load each of the named files, such as a rule's inputs."""
-    return {name: read_dataset(path) for name, path in paths.items()}
+def read_datasets(paths: Mapping[str, PathLike | list[PathLike]]) -> dict[str, Any]:
+    """Load each of the named files, such as a rule's inputs. A list of files gives a list."""
+    return {
+        name: [*map(read_dataset, path)] if isinstance(path, list) else read_dataset(path)
+        for name, path in paths.items()
+    }

@@ -111,7 +111,6 @@ def compare_runs(
         "step": ("run", [largest_step(run["boxes"].values) for run in runs]),
         "joined_step": largest_step(np.vstack([far["boxes"].values, near["boxes"].values])),
         "amoc_mean": ("run", [_amoc(run, np.mean) for run in runs]),
-        "amoc_std": ("run", [_amoc(run, np.std) for run in runs]),
     }
     coords = {
         "run": [run.attrs["label"] for run in runs],

@@ -23,6 +23,11 @@ WESTERN_EDGE, STRETCH = 120.0, 1.3
 
 
 def mode_maps(modes: Sequence[xr.Dataset], fingerprint: xr.Dataset) -> Figure:
+    """The leading diffusion coordinate as maps of deep temperature and salinity: the mean over its
+    highest samples minus that over its lowest, in an earlier run and in the last. The third column
+    is the edge state's anomaly, and r the area-weighted pattern correlation with it. Land is grey,
+    within the model's own coasts.
+    """
     with_edge = "correlation" in fingerprint
     columns = len(modes) + with_edge
     figure = Figure(figsize=(PAGE_WIDTH, 2.1 + 2 * _height(modes[0], PAGE_WIDTH / columns)))
@@ -40,6 +45,10 @@ def mode_maps(modes: Sequence[xr.Dataset], fingerprint: xr.Dataset) -> Figure:
 
 
 def local_kernel_maps(modes: Sequence[xr.Dataset], fingerprint: xr.Dataset) -> Figure:
+    """As Figure 13, for the local-kernel diffusion map. The last row shows the leading eigenvalues
+    of its Markov matrix: the stationary one (open), that of the mode above (red), and the next.
+    Those off the real axis belong to oscillations.
+    """
     row = 0.45 + _height(modes[0], 0.8 * PAGE_WIDTH / len(modes))
     figure = Figure(figsize=(0.8 * PAGE_WIDTH, 3.1 + 2 * row))
     grid = figure.subplots(3, len(modes), height_ratios=[row, row, 1.3], squeeze=False)

@@ -34,6 +34,15 @@ OBSERVED = [(26.5, 17.0), (57.0, 14.9)]
 
 
 def true_modes(truth: xr.Dataset) -> Figure:
+    """The ocean model, linearised about each run's steady state; the paper has no such figure. (a)
+    The e-folding times of the slowest modes, of the critical one among them, and of the observable
+    that ``critmode.analyze`` finds in the noisy runs. The critical mode is the last run's slowest,
+    followed back by its pattern. (b) The e-folding time of a push along it in the last run, by the
+    noise's strength and the push's size; the lines are the two times of (a). Without that
+    experiment, the panel shows the decay of a small push in each run, with the slowest rate dotted.
+    (c) The correlation of the learnt observables with the critical mode's amplitude, which is the
+    state projected on its left vector. (d, e) Its right and left vector in deep salinity.
+    """
     figure = Figure(figsize=(PAGE_WIDTH, 4.9))
     axes = figure.subplot_mosaic("aabbcc;dddeee")
     rates, decay, likeness, *maps = axes.values()
@@ -89,6 +98,11 @@ def _probe(panel: Axes, truth: xr.Dataset) -> None:
 
 
 def circulation(survey: xr.Dataset) -> Figure:
+    """The ocean after its spin-up, beside observations. (a, b) The Eulerian overturning of the
+    Atlantic and of all basins; red turns clockwise. (c) The Atlantic's maximum below 500 m at each
+    latitude, and what the arrays RAPID and OSNAP measure. (d, e) The surface salinity, and its
+    climatology.
+    """
     figure = Figure(figsize=(PAGE_WIDTH, 4.4))
     axes = figure.subplot_mosaic("aabbcc;dddeee")
     atlantic, world, profile, *maps = axes.values()

@@ -1,5 +1,6 @@
 """Figures 10 to 12: the ocean's bifurcation diagram, its time series and its cubic observable."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from critmode.report.plots.style import (
     letter_panels,
 )
 from critmode.studies.marks import EDGE_MARK
+from critmode.studies.ocean.fingerprint import settled_edge
 from critmode.studies.ocean.sweep import jumps
 
 GREY = "0.35"
@@ -30,11 +32,23 @@ def state_origin(figure: Figure, data: xr.Dataset) -> None:
 
 
 def bifurcation_diagram(
-    comparison: xr.Dataset, fingerprint: xr.Dataset, sweep: xr.Dataset | None = None
+    runs: Sequence[xr.Dataset],
+    edge_share: float,
+    sweep: xr.Dataset | None = None,
+    edge: xr.Dataset | None = None,
 ) -> Figure:
+    """The maximum of the Atlantic overturning against the meltwater input F. Solid lines join the
+    states of a sweep without noise, up in F and down again; thin bars give the range of an
+    oscillation or an unfinished transition, and dotted arrows the jumps between branches. The
+    triangle is the edge state. Panel b enlarges the part that holds the noisy runs, which are drawn
+    as their mean and standard deviation.
+    """
     figure = Figure(figsize=(PAGE_WIDTH, 3.3))
     whole, close = panels = figure.subplots(1, 2)
-    forcing, mean, spread = (comparison[k].values for k in ("meltwater", "amoc_mean", "amoc_std"))
+    forcing, amoc = [run.attrs["meltwater"] for run in runs], [_amoc(run) for run in runs]
+    mean, spread = np.array([(series.mean(), series.std()) for series in amoc]).T
+    at_edge = np.nan if edge is None else _amoc(settled_edge(edge, edge_share)).item()
+    edge_forcing = np.nan if edge is None else edge.attrs["meltwater"]
     marks: list[Any] = [(forcing, mean - spread), (forcing, mean + spread)]
     for panel in panels:
         if sweep is not None:
@@ -43,16 +57,17 @@ def bifurcation_diagram(
         # A dash for the mean, as a dot would hide the bars.
         bars: dict[str, Any] = {"fmt": "_", "ms": 8, "capsize": 2, "lw": 0.9, "zorder": 3}
         panel.errorbar(forcing, mean, spread, color=RED, label=label, **bars)
-        if "amoc" in fingerprint:
-            marks.append(([fingerprint.attrs["meltwater"]], [fingerprint["amoc"].item()]))
+        if np.isfinite(at_edge):
+            marks.append(([edge_forcing], [at_edge]))
             panel.plot(*marks[-1], **EDGE_MARK, label="edge state")
         panel.set_xlabel("meltwater $F$ (Sv)")
-    for name, *place in zip(comparison["run"].values, forcing, mean - spread, strict=True):
+    for run, *place in zip(runs, forcing, mean - spread, strict=True):
+        name = run.attrs["label"]
         close.annotate(name, place, (-2, -3), textcoords="offset points", ha="right", va="top")
-    if sweep is not None and "amoc" in fingerprint:
+    if sweep is not None and np.isfinite(at_edge):
         # The state on the edge's other side, unless it would leave the runs no room.
-        near = abs(sweep["amoc"] - fingerprint["amoc"]) < np.ptp(np.hstack(marks)[1])
-        there = sweep.isel(leg=near & (sweep["meltwater"] == fingerprint.attrs["meltwater"]))
+        near = abs(sweep["amoc"] - at_edge) < np.ptp(np.hstack(marks)[1])
+        there = sweep.isel(leg=near & (sweep["meltwater"] == edge_forcing))
         marks.append((there["meltwater"], there["amoc"]))
     for limit, values in zip((close.set_xlim, close.set_ylim), np.hstack(marks), strict=True):
         # Runs without an AMOC, or all at one F, leave nothing to zoom in on.
@@ -61,8 +76,13 @@ def bifurcation_diagram(
     whole.set_ylabel("AMOC maximum (Sv)")
     figure.legend(*whole.get_legend_handles_labels(), loc="outside upper center", ncols=3)
     letter_panels(panels)
-    state_origin(figure, comparison)
+    state_origin(figure, runs[-1])
     return figure
+
+
+def _amoc(record: xr.Dataset) -> Any:
+    """NaN for output that has no overturning."""
+    return record["boxes"].reindex(variable=["amoc"]).values
 
 
 def _branches(panel: Axes, sweep: xr.Dataset) -> None:
@@ -79,6 +99,10 @@ def _branches(panel: Axes, sweep: xr.Dataset) -> None:
 
 
 def time_series(comparison: xr.Dataset) -> Figure:
+    """Anomalies in the noisy runs, from far to near the collapse: two box means, and the projection
+    of deep salinity on the map of the leading diffusion coordinate of the last run. Variances are
+    relative to the first run.
+    """
     rows = [
         (comparison["example"].sel(shown=name), f"{name}\n({unit})")
         for name, unit in zip(
@@ -108,6 +132,10 @@ def time_series(comparison: xr.Dataset) -> Figure:
 
 
 def cubic_observable(comparison: xr.Dataset, modes: xr.Dataset, fingerprint: xr.Dataset) -> Figure:
+    """A cubic polynomial in two box means (field and contours), fitted to the leading diffusion
+    coordinate of the last run (points), and drawn only where there are data. The arrow points from
+    the mean state to the edge state.
+    """
     figure = Figure(figsize=(1.25 * COLUMN_WIDTH, 3.6))
     panel = figure.subplots()
     u, v, xi = comparison["u"], comparison["v"], modes["xi"].sel(component=1).values

@@ -12,6 +12,12 @@ _STEPS = np.array([0.25, 0.5, 1, 2, 3, 4, 6, 8])
 
 
 def convergence_figure(result: xr.Dataset) -> Figure:
+    """The diffusion map of independent draws from the 2-D double well, with the default bandwidth.
+    **a-c** The third coordinate, extended to a grid, as the sample grows. **d** The backward
+    eigenfunction that it approaches. White regions hold almost no probability. **e** Error of the
+    first three coordinates; r is their correlation with the eigenfunctions under the stationary
+    density. **f** Error of their rates. Lines are medians over the draws, and bands the full range.
+    """
     figure = Figure(figsize=(PAGE_WIDTH, 4.9))
     top, bottom = figure.subfigures(2, 1, squeeze=False).flat
     maps = top.subplots(1, 4, sharex=True, sharey=True, squeeze=False)[0]

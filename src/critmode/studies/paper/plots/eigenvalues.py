@@ -20,6 +20,13 @@ def eigenvalue_sweeps(
     branch_1d: xr.Dataset,
     branch_2d: xr.Dataset,
 ) -> Figure:
+    """Eigenvalues along the control parameter; the dashed line is the fold. **a-c** The one-
+    dimensional well under three noise levels: the weaker the noise, the nearer λ2 comes to zero.
+    **d** The two-dimensional well, where the critical mode (yellow) overtakes the slow mode along y
+    (grey). The yellow band's width is a mode's share of the variance towards the edge state, so it
+    narrows where two modes mix. Near e = 0.6, λ3 and λ4 avoid a crossing, and the share passes
+    between them. Eigenvalues are numbered by size, so a curve has a corner where two modes cross.
+    """
     figure = Figure(figsize=(PAGE_WIDTH, 2.7))
     panels = figure.subplots(1, 4, width_ratios=[1, 1, 1, 1.4])
     named = crossing.isel(control=crossing["lateral_mode"].values > 0)

@@ -12,6 +12,11 @@ from critmode.studies.marks import cloud, note, setting
 
 
 def embeddings(far: xr.Dataset, near: xr.Dataset) -> Figure:
+    """The shallow well's data in the first three diffusion coordinates, far from the fold (**a-c**)
+    and near it (**d-f**), coloured by x. A curve in a projection marks a harmonic of ξ1; a filled
+    area marks an independent direction. This is the first seed: on about half of them, ξ3 near the
+    fold mixes with the second direction, and d and f show a sheet.
+    """
     figure = Figure(figsize=(PAGE_WIDTH, 4.9))
     panels = []
     for half, case in zip(figure.subfigures(1, 2, squeeze=False).flat, (far, near), strict=True):

@@ -18,6 +18,13 @@ def five_box_observable(
     far_seeds: xr.Dataset,
     near_seeds: xr.Dataset,
 ) -> Figure:
+    """The five-box AMOC model. **a-d** The data in the first three diffusion coordinates, far from
+    the fold and near it. R² is the share of the coordinate that a function of ξ1 explains, on the
+    seed shown and as the median of all. **e** A cubic fit of ξ1 in the northern and the tropical
+    salinity, with the data that it was learnt on (blue) and the far data moved to the same mean
+    (orange). Colour steps are finer near zero. On this seed a few stray points take ξ3 in d, and
+    hide its curve.
+    """
     figure = Figure(figsize=(PAGE_WIDTH, 3.6))
     left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[1.15, 1]).flat
     grid, panel = left.subplots(2, 2), right.subplots()

@@ -21,6 +21,13 @@ def reconstructed_modes(
     both_seeds: xr.Dataset,
     shallow_seeds: xr.Dataset,
 ) -> Figure:
+    """Diffusion coordinates, extended to a grid by the Nyström formula, from data of both wells
+    (**a-d**) and of the shallow well alone (**e, f**). Dots are every fifth data point, and grey is
+    beyond the kernel's width from all data. r is the correlation, at the data, with a backward
+    eigenfunction of the same e and σ. Those of a-d are in Figure 3g-j; φ4 and φ9 are the two
+    slowest that relax within the shallow well. This is the first seed; each panel also gives the
+    median r of all.
+    """
     figure = Figure(figsize=(PAGE_WIDTH, 4.9))
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1, 1.1]).flat
     panels = []

@@ -13,6 +13,12 @@ WINDOW_LINES = {"early": ":", "late": "--"}
 
 
 def one_observable(ramp: xr.Dataset, branch: xr.Dataset, tipping: xr.Dataset) -> Figure:
+    """The one-dimensional well, ramped through its fold. **a** One member on the bifurcation
+    diagram. **b** The control parameter as reconstructed from the lag-1 autocorrelation, across the
+    ensemble and in detrended windows (crosses, at their ends), until 2% of the members have tipped.
+    The lines fit the first half and the last sixth; the numbers are the times at which they reach
+    zero.
+    """
     figure = Figure(figsize=(COLUMN_WIDTH, 5.0))
     top, bottom = figure.subplots(2, 1, sharex=True, height_ratios=[1, 1.5])
     _path(top, ramp, branch, tipping)
@@ -26,6 +32,12 @@ def one_observable(ramp: xr.Dataset, branch: xr.Dataset, tipping: xr.Dataset) ->
 
 
 def each_observable(ramp: xr.Dataset, branch: xr.Dataset, tipping: xr.Dataset) -> Figure:
+    """As Figure 8, for the two-dimensional well. **a** One member on the bifurcation diagram. The
+    loop on the left is a third well, which exists for e below 0.04 and which the member never
+    visits. **b-f** The reconstructed control parameter and the predicted tipping times of five
+    observables. The last is the cubic fit of Figure 6f, on states moved to the mean that it was
+    learnt at.
+    """
     names = tipping["observable"].values
     figure = Figure(figsize=(PAGE_WIDTH, 2.5 * (len(names) // 3 + 1)))
     panels = [figure.add_subplot(len(names) // 3 + 1, 3, n + 1) for n in range(len(names) + 1)]

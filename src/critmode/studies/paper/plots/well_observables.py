@@ -13,6 +13,14 @@ from critmode.studies.marks import fitted_field
 def well_observables(
     far: xr.Dataset, near: xr.Dataset, variance: xr.Dataset, nearest: xr.Dataset
 ) -> Figure:
+    """Observables of the two-dimensional well. Each slice is moved to the mean of the one that ξ1
+    was learnt on. **a** ξ1 from near the fold, on its own data and, by Nyström, on data far from
+    it. **b** Variance over that of the first slice. **c, d** Distributions of the cubic and the
+    linear fit. The axis of the anomalies is compressed outwards (asinh), to hold the whole tail.
+    **e-g** Fits of ξ1 with some of the data, each dot in the colour of its own ξ1: it stands out
+    where the fit is poor. Colour steps are finer near zero. The arrow points to an edge state
+    beyond the panel.
+    """
     figure = Figure(figsize=(PAGE_WIDTH, 6.2))
     rows = figure.subfigures(3, 1, squeeze=False, height_ratios=[1, 0.9, 1.1]).ravel()
     (a, b), (c, d), maps = rows[0].subplots(1, 2), rows[1].subplots(1, 2), rows[2].subplots(1, 3)

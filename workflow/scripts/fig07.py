@@ -1,9 +1,0 @@
-"""Draw Figure 7."""
-
-from critmode.job import log_to
-from critmode.report.files.figures import write_figure
-from critmode.report.files.netcdf import read_datasets
-from critmode.studies.paper.plots.five_box import five_box_observable
-
-log_to(snakemake.log[0])
-write_figure(snakemake.output, five_box_observable, **read_datasets(snakemake.input))
