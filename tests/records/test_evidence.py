@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from critmode import InputError, read
 from critmode.errors import worded
-from critmode.records.door import read_slices
 from critmode.records.formats import text
+from critmode.records.validation import as_record
 
 N = 120
 RNG = np.random.default_rng(0)
@@ -161,7 +161,7 @@ def test_a_calendar_that_is_given_is_honoured(decoded, save):
         np.diff(read(xr.decode_cf(data) if decoded else data, calendar="360_day").time), 1 / 12
     )
     record = read(save(csv(day=days, x=X)), calendar="360_day")
-    assert read_slices(record).slices[0].year == 360
+    assert as_record(record).slices[0].year == 360
     dated = pd.DataFrame(
         {
             "date": pd.date_range("2000-02-01", periods=28).append(

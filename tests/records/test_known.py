@@ -9,8 +9,8 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 from critmode import InputError, read
-from critmode.records.door import read_slices
 from critmode.records.record import Record
+from critmode.records.validation import as_record
 
 N = 60
 X, Y, RAIN, WIND = np.random.default_rng(0).normal(size=(4, N)).round(3)
@@ -22,7 +22,7 @@ GIVEN = {"drivers": RAIN, "pulses": DOSED, "control": CO2}
 
 
 def near(data, *args, **options):
-    return read_slices(data, *args, **options).slices[-1]
+    return as_record(data, *args, **options)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,11 @@ def test_series_stand_beside_a_field_and_its_members():
     data = FRAME.set_index("day").to_xarray().assign(x=(("member", "day", "j", "i"), cells))
     data["co2"].attrs["units"] = "ppm"
     found = near(data, segments="member", **NAMED)
-    assert (found.shape, found.driver_names, found.control_unit) == ((3, 4), ("rain",), "ppm")
+    assert (found.layout.shape, found.driver_names, found.control_unit) == (
+        (3, 4),
+        ("rain",),
+        "ppm",
+    )
     assert_array_equal(found.pulses, [10, 30, N + 10, N + 30])
     with pytest.raises(InputError, match="one series"):
         read(data.assign(rain=data["x"] ** 2), segments="member", **NAMED)
@@ -103,20 +107,14 @@ def test_pulses_are_listed_in_the_sources_own_time(time, pulses):
 
 
 def test_each_slice_can_have_its_own():
-    slices = read_slices(
+    slices = as_record(
         [X, Y, WIND], control=[0.1, 0.2, 0.25], pulses=[[3], [4, 5], [6]], drivers=[RAIN] * 3
     ).slices
     assert [set(own.control) for own in slices] == [{0.1}, {0.2}, {0.25}]
     assert [list(own.pulses) for own in slices] == [[3], [4, 5], [6]]
     record = read(FRAME, start=30, baseline_end=29, control=[1, 2], pulses=[10, 40], variables="x")
-    far, last = read_slices(Record.from_dataset(record.to_dataset())).slices
+    far, last = as_record(Record.from_dataset(record.to_dataset())).slices
     assert (far.control[0], last.control[0], *far.pulses, *last.pulses) == (1, 2, 10, 10)
-
-
-def test_a_slice_is_cut_with_all_that_it_has():
-    found = near(FRAME, **NAMED).head(30)
-    assert {len(own) for own in (found.values, found.time, found.drivers, found.control)} == {30}
-    assert list(found.pulses) == [10]
 
 
 @pytest.mark.parametrize(

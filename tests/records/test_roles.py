@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 from critmode import InputError, read
-from critmode.records.door import read_slices
+from critmode.records.validation import as_record
 
 N = 60
 RNG = np.random.default_rng(0)
@@ -93,7 +93,7 @@ def test_a_forcing_beside_a_field_is_dropped(ocean):
 
 
 def test_few_distinct_values_are_pointed_out_only_where_they_can_decide():
-    assert not read_slices(table(y=TALLY)).notes
-    assert "occur in y (3)" in read_slices(table(y=CODES)).notes[0]
-    assert not read_slices(np.column_stack([SIGNED, CODES]), weights=[1, 0]).notes
-    assert not read_slices(np.column_stack([CODES, RNG.normal(size=(N, 300))])).notes
+    assert not as_record(table(y=TALLY)).warnings
+    assert "occur in y (3)" in as_record(table(y=CODES)).warnings[0]
+    assert not as_record(np.column_stack([SIGNED, CODES]), weights=[1, 0]).warnings
+    assert not as_record(np.column_stack([CODES, RNG.normal(size=(N, 300))])).warnings

@@ -10,7 +10,7 @@ import scipy.io
 import xarray as xr
 
 from critmode import read
-from critmode.records.door import read_slices
+from critmode.records.validation import as_record
 
 NAMES = ["NDVI", "d18O", "flow", "sst", "Daphnia", "chl_a", "Extent", "TA_F", "pH", "salinity"]
 SPELLINGS = ["%Y-%m-%d", "%d.%m.%Y", "%Y%m%d", "%Y_%m_%d", "%d-%b-%Y", "%Y%m%d%H%M", "%Y-%j"]
@@ -110,7 +110,7 @@ def test_a_table_reads_back_equal(seed, tmp_path):
         np.testing.assert_array_equal(record.values, state.loc[whole, list(record.names)])
         np.testing.assert_allclose(record.time - record.time[0], elapsed, atol=1e-6)
     for source in objects:
-        (table,) = read_slices(source, **named).slices
+        (table,) = as_record(source, **named).slices
         np.testing.assert_array_equal(table.values, state[whole])
         np.testing.assert_allclose(
             (table.time - table.time[0]) / np.ptp(table.time), elapsed / elapsed[-1], atol=1e-6
@@ -162,4 +162,4 @@ def test_a_time_in_parts_is_even_in_a_file_and_in_its_frame(seed, tmp_path):
     for record in (read(path), read(frame)):
         np.testing.assert_array_equal(record.values, values)
         assert set(np.diff(record.stamps)) == {seconds}
-    np.testing.assert_array_equal(read_slices(frame).slices[0].values, values)
+    np.testing.assert_array_equal(as_record(frame).slices[0].values, values)

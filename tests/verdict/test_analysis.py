@@ -13,7 +13,7 @@ from critmode.studies.skill.catalogue import draws
 from critmode.verdict.pipeline import decompose, judge, learn
 from critmode.verdict.result import Result
 from critmode.verdict.settings import METHODS
-from critmode.verdict.study import prepare
+from critmode.verdict.validation import prepare
 
 analyze = partial(critmode.analyze, diagnostics=False, max_points=200)
 
@@ -57,8 +57,8 @@ def test_a_result_and_its_observable_survive_a_file(method, near, far, tmp_path)
 
 def test_the_stages_compose_through_files(near, far, tmp_path):
     study = prepare(near, far, diagnostics=False, max_points=200)
-    decomposition = stored(decompose(study), tmp_path)
-    result = judge(study, decomposition, stored(learn(study, decomposition), tmp_path))
+    decomposition = stored(decompose(*study), tmp_path)
+    result = judge(*study, decomposition, stored(learn(*study, decomposition), tmp_path))
     assert result.summary() == analyze(near, far).summary()
 
 

@@ -16,7 +16,7 @@ from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.skill import known
 from critmode.verdict.anomalies.reduction import reduce
 from critmode.verdict.result import Result
-from critmode.verdict.study import prepare
+from critmode.verdict.validation import prepare
 from critmode.verdict.whittle.simulation import recursion
 
 analyze = partial(critmode.analyze, diagnostics=False, max_points=100)
@@ -73,7 +73,7 @@ def test_a_smooth_trend_is_no_shift(trend):
 def test_the_bends_of_a_smooth_series_are_no_shifts(roots):
     noise = np.random.default_rng(0).normal(size=(100, 1100))
     studies = map(prepare, lfilter([1], np.poly(roots), noise)[:, 600:])
-    assert np.mean([bool(reduce(own.columns, own.settings).shifts) for own in studies]) < 0.1
+    assert np.mean([bool(reduce(*own).shifts) for own in studies]) < 0.1
 
 
 def test_a_driver_gives_the_rate_under_red_noise_at_uneven_steps():

@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import false_discovery_control, norm
 
 from critmode import InputError, analyze, map_slowing, read
-from critmode.records.door import read_slices
 from critmode.verdict.anomalies.sampling import Sampling
 from critmode.verdict.anomalies.trend import Trend
 from critmode.verdict.maps.cell_test import FINDINGS
@@ -192,5 +191,5 @@ def test_a_field_that_collapses_has_the_mode_of_the_time_before():
     rng, pattern = np.random.default_rng(0), np.linspace(-1, 2, 30)
     values = np.outer(red(0.9, rng.normal(size=600)), pattern) + rng.normal(size=(600, 30))
     values += 60 * np.clip((RAMP[:, None] - 0.6) / 0.02, 0, 1)
-    found = learnt_pattern(Field.of(read_slices(values, keep_gaps=True)))
+    found = learnt_pattern(Field.of(values))
     assert abs(np.corrcoef(found, pattern)[0, 1]) > 0.95

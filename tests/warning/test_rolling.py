@@ -10,7 +10,7 @@ from critmode.verdict.anomalies.sampling import Sampling
 from critmode.verdict.anomalies.timeline import Timeline
 from critmode.verdict.anomalies.trend import Trend
 from critmode.verdict.describe.indicators import kendall_tau, rolling_indicators
-from critmode.verdict.study import prepare
+from critmode.verdict.validation import prepare
 from critmode.verdict.whittle.simulation import relax
 from critmode.warning.rolling import (
     detrend,
@@ -64,7 +64,7 @@ def test_relax_is_the_autoregressive_recursion():
 
 
 def test_kendalls_tau_equals_scipys():
-    timeline = Timeline.of(prepare(SERIES[:140]).columns.tables)
+    timeline = Timeline.of(prepare(SERIES[:140])[0])
     indicators = rolling_indicators(timeline, SERIES[:140, None], 0.25)
     expected = [kendalltau(np.arange(106), indicators[34:, k, 0])[0] for k in range(3)]
     np.testing.assert_allclose(kendall_tau(timeline, indicators)[:, 0], expected)

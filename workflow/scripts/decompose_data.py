@@ -5,5 +5,6 @@ from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.verdict.pipeline import decompose, prepare_record
 
 log_to(snakemake.log[0])
-study = prepare_record(read_dataset(snakemake.input.record), snakemake.params.settings)
-write_dataset(decompose(study), snakemake.output.decomposition)
+stored = read_dataset(snakemake.input.record)
+record, settings = prepare_record(stored, snakemake.params.settings)
+write_dataset(decompose(record, settings), snakemake.output.decomposition)

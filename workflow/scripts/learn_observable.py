@@ -5,6 +5,7 @@ from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.verdict.pipeline import learn, prepare_record
 
 log_to(snakemake.log[0])
-study = prepare_record(read_dataset(snakemake.input.record), snakemake.params.settings)
-modes = learn(study, read_dataset(snakemake.input.decomposition))
+stored = read_dataset(snakemake.input.record)
+record, settings = prepare_record(stored, snakemake.params.settings)
+modes = learn(record, settings, read_dataset(snakemake.input.decomposition))
 write_dataset(modes, snakemake.output.modes)

@@ -5,13 +5,14 @@ from dataclasses import replace
 from itertools import chain
 
 import numpy as np
+import pandas as pd
 
 from critmode.errors import InputError, use
 from critmode.records.disk_array import concatenate, row_batches, storage_for, writable
 from critmode.records.names import count, key, listing
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
-from critmode.records.piece import Piece
+from critmode.records.piece import Piece, stacked_uncertainties
 from critmode.records.time.calendars import DAY, decimal_years
 from critmode.records.time.clock import Clock
 from critmode.records.time.units import DATED, plural
@@ -97,6 +98,28 @@ def align(pieces: list[Piece], options: ReadOptions) -> None:
         pieces[index] = pieces[index].columns(np.array([position[name] for name in order]))
 
 
+def select_columns(
+    pieces: list[Piece], names: list[str], units: dict[str, str], options: ReadOptions
+) -> None:
+    """Give all ``pieces`` exactly the columns ``names``, which a model has in these ``units``."""
+    wanted = replace(pieces[0], names=names, quantities=[name.split("[")[0] for name in names])
+    if options.absent_as_zero:
+        pieces.append(replace(wanted, values=np.empty((0, len(names))), weights=None))
+        widen(pieces, 0.0)
+        pieces.pop()
+    keys = wanted.keys()
+    for index in range(len(pieces)):
+        position = {name: j for j, name in enumerate(pieces[index].keys())}
+        if absent := [name for name, k in zip(names, keys, strict=True) if k not in position]:
+            raise InputError(
+                f"{pieces[index].source} lacks {count(len(absent), 'variable')} that the model "
+                f"needs: {listing(absent, 4)}. It has {listing(pieces[index].names, 4)}."
+            )
+        check_units(pieces[index], units, "the model")
+        chosen = pieces[index].columns(np.array([position[k] for k in keys]))
+        pieces[index] = replace(chosen, names=names, known={})
+
+
 def widen(pieces: list[Piece], blank: float) -> None:
     """Give each piece the columns that only others have, as a species that was not seen in it."""
     owners = {name: (piece, j) for piece in pieces for j, name in enumerate(piece.keys())}
@@ -142,9 +165,10 @@ def _end_to_end(pieces: list[Piece], options: ReadOptions, notes: Notes) -> Piec
         stamps = [piece.clock.stamps for piece in pieces]
     values = concatenate([piece.values for piece in pieces])
     clock = replace(pieces[0].clock, stamps=np.concatenate(stamps))
+    errors = stacked_uncertainties(pieces, {k: 0 for piece in pieces for k in piece.uncertainties})
     joined = replace(pieces[0], source=source, values=values, clock=clock, origin=None)
     pieces.clear()
-    return joined
+    return replace(joined, uncertainties=errors)
 
 
 def _in_order(piece: Piece, options: ReadOptions, notes: Notes) -> Piece:
@@ -180,6 +204,10 @@ def _in_order(piece: Piece, options: ReadOptions, notes: Notes) -> Piece:
     if copies:
         notes.warn(f"dropped {count(len(copies), 'repeated row')} (at {listing(copies, 5)}).")
     if averaged:
+        # The error of one replicate is not that of their mean.
+        single = np.repeat(ends - starts == 1, ends - starts)
+        errors = {key: np.where(single, own, np.nan) for key, own in piece.uncertainties.items()}
+        piece = replace(piece, uncertainties=errors)
         notes.warn(f"averaged the rows at {count(len(averaged), 'time')} ({listing(averaged, 5)}).")
     return replace(piece, values=values).rows(fresh)
 
@@ -219,8 +247,16 @@ def _side_by_side(pieces: list[Piece], notes: Notes) -> Piece:
             batch[at[own], column : column + len(piece.names)] = piece.values[own]
             column += len(piece.names)
     weights = [np.ones(len(b.names)) if b.weights is None else b.weights for b in pieces]
+    errors = {
+        # A count that stood for a whole file does not stand for the other files.
+        key._replace(variable=name): pd.Series(own, piece.clock.stamps).reindex(stamps).to_numpy()
+        for piece in pieces
+        for key, own in piece.uncertainties.items()
+        for name in ([key.variable] if key.variable else dict.fromkeys(piece.quantities))
+    }
     joined = replace(
         pieces[0],
+        uncertainties=errors,
         source=listing(dict.fromkeys(piece.source for piece in pieces), 2),
         values=values,
         origin=None,

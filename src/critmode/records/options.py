@@ -27,6 +27,7 @@ CHOICES = {
     "calendar": ("standard", "noleap", "all_leap", "360_day", "julian"),
     "decimal": ("point", "comma", ".", ","),
 }
+OF_BASELINE = ("baseline_where", "baseline_start", "baseline_end")
 INTERNAL = ("inherited_where", "first_row", "literal")
 
 

@@ -1,7 +1,7 @@
 """What every file reader returns, and the selections that they share."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from critmode.arrays import Array, Index, Mask
 from critmode.errors import InputError
+from critmode.records.cleaning.uncertainties import Uncertainty
 from critmode.records.disk_array import Values, view
 from critmode.records.formats.numbers import readings
 from critmode.records.names import count, find, key, listing, lookup
 from critmode.records.notes import Notes
-from critmode.records.options import ReadOptions
+from critmode.records.options import OF_BASELINE, ReadOptions
 from critmode.records.time.clock import Clock
 
 
@@ -42,6 +43,7 @@ class Piece:
     origin: Index | None = None
     role: str = "input"
     known: dict[tuple[str, str], Array] = field(default_factory=dict)
+    uncertainties: dict[Uncertainty, Array] = field(default_factory=dict)
 
     def rows(self, chosen: NDArray[Any]) -> "Piece":
         """The rows that an index array or a mask selects; no copy if that is all of them."""
@@ -61,7 +63,9 @@ class Piece:
     def _with_rows(self, values: Values, rows: Any) -> "Piece":
         origin = None if self.origin is None else self.origin[rows]
         known = {key: series[rows] for key, series in self.known.items()}
-        return replace(self, values=values, clock=self.clock.take(rows), origin=origin, known=known)
+        errors = {key: series[rows] for key, series in self.uncertainties.items()}
+        piece = replace(self, values=values, clock=self.clock.take(rows), origin=origin)
+        return replace(piece, known=known, uncertainties=errors)
 
     def columns(self, chosen: NDArray[Any]) -> "Piece":
         index = _index(chosen)
@@ -93,6 +97,14 @@ def by_role(pieces: list[Piece]) -> dict[str, list[Piece]]:
     return {role: [p for p in pieces if p.role == role] for role in {p.role: 0 for p in pieces}}
 
 
+def stacked_uncertainties(
+    pieces: list[Piece], keys: Iterable[Uncertainty]
+) -> dict[Uncertainty, Array]:
+    """Those of ``pieces`` one below the other, with NaN where a piece lacks one."""
+    blanks = [(piece.uncertainties, np.full(len(piece.values), np.nan)) for piece in pieces]
+    return {key: np.concatenate([own.get(key, blank) for own, blank in blanks]) for key in keys}
+
+
 def _index(chosen: NDArray[Any]) -> Index:
     return np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.intp)
 
@@ -102,6 +114,14 @@ def split_condition(condition: str) -> tuple[str, str]:
     if not equals:
         raise InputError(f"a condition is NAME=VALUE, NAME=A,B or NAME=LOW..HIGH: {condition!r}.")
     return name.strip(), wanted.removeprefix("=").strip()
+
+
+def baseline_options(options: ReadOptions) -> ReadOptions:
+    """The baseline has its own rows, and shares the input's conditions on other columns."""
+    own = {key(split_condition(condition)[0]) for condition in options.baseline_where}
+    shared = tuple(item for item in options.where if key(split_condition(item)[0]) not in own)
+    chosen = {name.removeprefix("baseline_"): getattr(options, name) for name in OF_BASELINE}
+    return replace(options, inherited_where=shared, **chosen)
 
 
 def conditions(options: ReadOptions, names: Sequence[str]) -> list[tuple[int, str]]:

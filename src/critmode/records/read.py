@@ -1,35 +1,54 @@
-"""``critmode.read``, and the one way from sources to records: gather, guard, clean, and align."""
+"""``critmode.read``: the steps from bytes to a ``Record``. Each runs once."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
-from typing import Any, TypeVar
-
-import numpy as np
+from collections.abc import Sequence
+from typing import Any
 
 from critmode.arrays import Mask
-from critmode.errors import InputError, Remedy, Style, use
-from critmode.records.cleaning import known
-from critmode.records.cleaning.usable import drop_incomplete_rows, shared_rows, usable_columns
-from critmode.records.combine import align, check_units, combine, one_kind, widen
-from critmode.records.disk_array import concatenate
-from critmode.records.given import side_of, sides_of
-from critmode.records.names import count, key, listing
+from critmode.errors import InputError
+from critmode.records.arguments import request_for, share_out
+from critmode.records.assembly import assemble
+from critmode.records.cleaning import known, usable
+from critmode.records.combine import align, combine, one_kind, select_columns
 from critmode.records.notes import Notes
-from critmode.records.options import INTERNAL, MIN_SAMPLES, ReadOptions, check_rows
-from critmode.records.piece import Piece, by_role, split_condition
+from critmode.records.options import OF_BASELINE, ReadOptions
+from critmode.records.piece import Piece, baseline_options
 from critmode.records.record import Record
-from critmode.records.sources import Side, choose_storage, find_sources, is_path, read_pieces
-from critmode.records.time.axis import shared_axis
+from critmode.records.remedies import with_tried_remedies
+from critmode.records.request import Request, find_sources
+from critmode.records.sources import choose_storage, read_pieces
 
-_OF_BASELINE = ("baseline_where", "baseline_start", "baseline_end")
-T = TypeVar("T")
-_TRIED_BYTES = 5_000_000
-_DIRECTIONS = {
-    "rows": "Time is the row number and runs forward: a later row is later.",
-    "number": "Time is {!r} and runs forward: a larger value is later.",
-    "age": "Time is {!r} and runs backward: a larger value is earlier.",
-    "date": "Time is {!r}, as dates, and runs forward.",
-}
+
+def gather(requests: list[Request], notes: Notes, asker: str = "") -> list[Piece]:
+    """From the sources to one piece for each segment. Those of the last slice come first."""
+    storage, pieces = choose_storage(requests, notes), []
+    for request in reversed(requests):
+        # 1. Parse each source, and find its time, its wanted rows and its columns of state.
+        parts = read_pieces(request, storage, notes, asker)
+        # 2. Join the files, and put the rows in the order of time.
+        parts = parts if request.is_plain else combine(parts, request.options, notes)
+        # 3. Take the drivers, the pulses and the control out of the state.
+        while parts:
+            pieces.append(known.split_off(parts.pop(0), request, notes))
+    return pieces
+
+
+def clean(
+    pieces: list[Piece], requests: list[Request], notes: Notes, wanted: Mask | bool = True
+) -> Record:
+    """From there to a record of the ``wanted`` columns. ``pieces`` is emptied, to free memory."""
+    options, plain = requests[-1].options, all(request.is_plain for request in requests)
+    usable.check_sizes(pieces, notes)
+    known.complete(pieces, {request.role: request.options for request in requests}, notes)
+    # 4. Give all pieces the same kind of time and the same columns.
+    one_kind(pieces)
+    align(pieces, options)
+    # 5. Drop the columns, and then the rows, that cannot be used. An array loses no values.
+    unused = frozenset[str]() if plain else usable.drop_columns(pieces, options, notes, wanted)
+    usable.drop_incomplete_rows(pieces, notes, state=not (plain or options.keep_gaps))
+    usable.check_remainder(pieces, notes, plain=plain)
+    known.check_known(pieces)
+    # 6. Put all on one axis of time, and note how they were read.
+    return assemble(pieces, requests, notes, unused)
 
 
 def read(source: Any, baseline: Any = None, **options: Any) -> Record:
@@ -63,22 +82,23 @@ def read(source: Any, baseline: Any = None, **options: Any) -> Record:
     (('d18O',), {'d18O_err': 'uncertainty'}, array([49., 48.]))
     """
     slices = {"input": source}
-    if baseline is not None or any(options.get(name) is not None for name in _OF_BASELINE):
+    if baseline is not None or any(options.get(name) is not None for name in OF_BASELINE):
         slices = {"baseline": source if baseline is None else baseline} | slices
-    each = sides_of(list(slices), options) if baseline is not None else [options] * len(slices)
-    sides = [side_of(slices[r], own, r, len(slices)) for r, own in zip(slices, each, strict=True)]
-    return advised(_record, sides, "read")
+    each = share_out(list(slices), options) if baseline is not None else [options] * len(slices)
+    roles = zip(slices, each, strict=True)
+    requests = [request_for(slices[role], own, role, len(slices)) for role, own in roles]
+    return with_tried_remedies(_read, requests, "read")
 
 
 def read_record(
     inputs: Sequence[Any], baseline: Sequence[Any] = (), options: ReadOptions | None = None
 ) -> Record:
-    """Read, join and clean files. Messages name the command's options."""
+    """The same for the command and the workflow, whose messages name flags."""
     options = options or ReadOptions()
-    sides = [Side("input", find_sources(inputs), options)]
-    if baseline or any(getattr(options, name) for name in _OF_BASELINE):
-        sides.insert(0, Side("baseline", find_sources(baseline or inputs), options))
-    return advised(_record, sides, "command")
+    requests = [Request("input", find_sources(inputs), options)]
+    if baseline or any(getattr(options, name) for name in OF_BASELINE):
+        requests.insert(0, Request("baseline", find_sources(baseline or inputs), options))
+    return with_tried_remedies(_read, requests, "command")
 
 
 def read_variables(
@@ -86,203 +106,26 @@ def read_variables(
 ) -> Record:
     """Like :func:`read_record`, but with exactly the columns ``names``, as a fitted model needs."""
 
-    def work(sides: list[Side], notes: Notes) -> Record:
-        return with_columns(gathered(sides, notes, "the model"), [*names], sides[0], notes, units)
+    def work(requests: list[Request], notes: Notes) -> Record:
+        return keep_only([*names], gather(requests, notes, "the model"), requests, notes, units)
 
-    return advised(work, [Side("input", find_sources(inputs), options)], "command")
-
-
-def _record(sides: list[Side], notes: Notes) -> Record:
-    if sides[1:]:
-        options = sides[0].options
-        own = {key(split_condition(condition)[0]) for condition in options.baseline_where}
-        shared = tuple(item for item in options.where if key(split_condition(item)[0]) not in own)
-        chosen = {name.removeprefix("baseline_"): getattr(options, name) for name in _OF_BASELINE}
-        options = replace(options, inherited_where=shared, **chosen)
-        sides = [sides[0]._replace(options=options), sides[1]]
-    *earlier, record = cleaned(gathered(sides, notes), sides, notes)
-    return replace(record, baseline=earlier[0] if earlier else None)
+    return with_tried_remedies(work, [Request("input", find_sources(inputs), options)], "command")
 
 
-def advised(
-    work: Callable[[list[Side], Notes], T], sides: list[Side], style: Style, depth: int = 2
-) -> T:
-    """Do the ``work``. A refusal keeps only the remedies that work, unless trying takes long."""
-    try:
-        return work(sides, Notes(style))
-    except InputError as error:
-        error.style, kept, fault = style, [], ""
-        small = sum(source.size for side in sides for source in side.sources) < _TRIED_BYTES
-        for remedy in error.remedies:
-            try:
-                if small and depth and None not in remedy.options.values():
-                    advised(work, [_with(side, remedy) for side in sides], style, depth - 1)
-            except InputError as further:
-                # It may only have led on to the next doubt, which has remedies of its own.
-                if further.cause == error.cause or not further.remedies:
-                    fault = fault or further.cause * (further.cause != error.cause)
-                    continue
-            kept.append(remedy)
-        error.cause += f" If that is settled, {fault}" if fault and not kept else ""
-        error.remedies = tuple(kept)
-        raise
-
-
-def _with(side: Side, remedy: Remedy) -> Side:
-    own = {name: getattr(ReadOptions.of(remedy.options), name) for name in remedy.options}
-    more = {k: getattr(side.options, k) + v for k, v in own.items() if isinstance(v, tuple)}
-    return side._replace(options=replace(side.options, **own | more))
-
-
-def gathered(sides: list[Side], notes: Notes, asker: str = "") -> list[Piece]:
-    """A sorted piece for each segment. ``sides`` start with the earliest, pieces with the last."""
-    storage, pieces = choose_storage(sides, notes), []
-    for side in reversed(sides):
-        own = read_pieces(side, storage, notes, asker)
-        own = own if side.is_plain else combine(own, side.options, notes)
-        beside = side.sources[0].beside if side.is_plain else {}
-        while own:
-            piece = known.split_off(own.pop(0), beside, side.options, notes)
-            pieces.append(replace(piece, role=side.role))
-    return pieces
-
-
-def cleaned(
-    pieces: list[Piece], sides: list[Side], notes: Notes, wanted: Mask | bool = True
-) -> list[Record]:
-    """A record for each side, of the ``wanted`` columns that are usable. Empties ``pieces``."""
-    options, unused = sides[-1].options, frozenset[str]()
-    _check_sizes(pieces, sides, notes)
-    known.complete(pieces, {side.role: side.options for side in sides}, notes)
-    one_kind(pieces)
-    align(pieces, options)
-    if not (plain := all(side.is_plain for side in sides)):
-        keep = usable_columns(pieces, options, notes, wanted)
-        unused = frozenset(pieces[0].names[j] for j in np.flatnonzero(~keep))
-        for index in range(len(pieces)):
-            pieces[index] = pieces[index].columns(keep)
-    drop_incomplete_rows(pieces, notes, state=not (plain or options.keep_gaps))
-    _check_sizes(pieces, sides, notes)
-    if scraps := [piece.segment for piece in pieces if len(piece.values) < 2 - plain]:
-        notes.warn(f"Dropped {count(len(scraps), 'segment')} of under 2 rows: {listing(scraps)}.")
-        pieces[:] = [piece for piece in pieces if len(piece.values) >= 2 - plain]
-    if shared := shared_rows(pieces):
-        apart = [use("to keep them apart", start=None, baseline_end=None)] * (not plain)
-        raise InputError(f"{shared}, but must be a separate stretch of data.", *apart)
-    known.check_known(pieces)
-    return [replace(record, unused=unused) for record in _records(pieces, sides, notes)]
-
-
-def with_columns(
-    pieces: list[Piece], names: list[str], side: Side, notes: Notes, units: dict[str, str]
-) -> Record:
-    """The record of exactly the columns ``names``, which a fitted model has in these ``units``."""
-    wanted = replace(pieces[0], names=names, quantities=[name.split("[")[0] for name in names])
-    if side.options.absent_as_zero:
-        pieces.append(replace(wanted, values=np.empty((0, len(names))), weights=None))
-        widen(pieces, 0.0)
-        pieces.pop()
-    keys = wanted.keys()
-    for index in range(len(pieces)):
-        position = {name: j for j, name in enumerate(pieces[index].keys())}
-        if absent := [name for name, k in zip(names, keys, strict=True) if k not in position]:
-            raise InputError(
-                f"{pieces[index].source} lacks {count(len(absent), 'variable')} that the model "
-                f"needs: {listing(absent, 4)}. It has {listing(pieces[index].names, 4)}."
-            )
-        check_units(pieces[index], units, "the model")
-        chosen = pieces[index].columns(np.array([position[k] for k in keys]))
-        pieces[index] = replace(chosen, names=names, known={})
-    drop_incomplete_rows(pieces, notes, state=not side.is_plain)
+def keep_only(
+    names: list[str], pieces: list[Piece], requests: list[Request], notes: Notes,
+    units: dict[str, str],
+) -> Record:  # fmt: skip
+    """In place of :func:`clean`, for a fitted model that has the columns ``names`` in ``units``."""
+    select_columns(pieces, names, units, requests[0].options)
+    usable.drop_incomplete_rows(pieces, notes, state=not requests[0].is_plain)
     if not (pieces := [piece for piece in pieces if len(piece.values)]):
         raise InputError(f"no row is complete. {notes.lines(warning=True)[-1]}")
-    return _records(pieces, [side], notes)[0]
+    return assemble(pieces, requests, notes)
 
 
-def _check_sizes(pieces: list[Piece], sides: list[Side], notes: Notes) -> None:
-    from_files = any(is_path(source.data) for side in sides for source in side.sources)
-    for role, own in by_role(pieces).items():
-        size = sum(len(piece.values) for piece in own)
-        if size < MIN_SAMPLES or all(len(piece.values) < 2 for piece in own):
-            why = [line for line in notes.lines(warning=True) if f"rows of the {role}" in line]
-            why = why or ["Rows must be times and columns variables."] * (len(own[0].names) > size)
-            raise InputError(
-                f"too few samples: the {role} ({own[0].source}) has {count(size, 'usable row')}"
-                f"{f' in {len(own)} segments' if len(own) > 1 else ''}, and an analysis needs at "
-                f"least {MIN_SAMPLES}. {' '.join(why)}".strip()
-            )
-        check_rows(size * from_files, f"rows in the {role}")
-
-
-def _records(pieces: list[Piece], sides: list[Side], notes: Notes) -> list[Record]:
-    """Aligned ``pieces`` as a record for each side, all on one time axis."""
-    first = pieces[0]
-    times, stamps, time = shared_axis([piece.clock for piece in pieces], notes)
-    parts = {role: [i for i, p in enumerate(pieces) if p.role == role] for role in by_role(pieces)}
-    spans = {role: [_span(pieces[i], times[i]) for i in own] for role, own in parts.items()}
-    quantities = list(dict.fromkeys(first.quantities))
-    weights = None if first.weights is None else first.weights.copy()
-    if weights is not None:
-        # Each field is weighted within itself; areas and volumes have no common scale.
-        owner = np.array(first.quantities)
-        for name in quantities:
-            weights[owner == name] /= weights[owner == name].mean()
-    position = {name: j for j, name in enumerate(first.names)} if first.grids else {}
-    grids = {}
-    for name, grid in first.grids.items():
-        if name in quantities:
-            index = np.array([position.get(cell, -1) for cell in grid.values.ravel()], np.int32)
-            grids[name] = grid.copy(data=index.reshape(grid.shape))
-    reading = {
-        "files": {side.role: list(map(str, side.sources)) for side in reversed(sides)},
-        "options": {k: v for k, v in asdict(sides[-1].options).items() if k not in INTERNAL},
-        "time": time,
-        "found": notes.found,
-        "segments": spans,
-        "quantities": quantities,
-        "units": {name: first.units.get(name, "") for name in quantities},
-        **known.described(pieces),
-        "set_aside": notes.set_aside,
-        "dropped": {kind: names for kind, names in notes.dropped.items() if names},
-        "facts": [_DIRECTIONS[time["kind"]].format(time["name"]), *notes.lines(warning=False)],
-        "warnings": notes.lines(warning=True) + _gap_warnings(spans),
-    }
-
-    def record(at: list[int]) -> Record:
-        own = [pieces[i] for i in at]
-        origins = [piece.origin for piece in own if piece.origin is not None]
-        values = concatenate([piece.values for piece in own]) if own[1:] else own[0].values
-        rising, given = (np.concatenate([axis[i] for i in at]) for axis in (times, stamps))
-        segment = np.repeat(range(len(own)), [len(piece.values) for piece in own])
-        rows = np.concatenate(origins) if len(origins) == len(own) else None
-        whole = Record(values, tuple(first.names), rising, given, segment, reading, weights, grids)
-        return replace(whole, rows=rows, **known.joined(own))
-
-    records = [record(parts[side.role]) for side in sides]
-    pieces.clear()
-    return records
-
-
-def _span(piece: Piece, time: np.ndarray) -> dict[str, Any]:
-    steps = np.diff(time) if len(time) > 1 else np.ones(1)
-    widest = int(steps.argmax())
-    return {
-        "name": piece.segment,
-        "rows": len(time),
-        "first": piece.clock.spell(0),
-        "last": piece.clock.spell(-1),
-        "step": float(np.median(steps)),
-        "widest_step": float(steps[widest]),
-        "widest_after": piece.clock.spell(widest),
-    }
-
-
-def _gap_warnings(spans: dict[str, list[dict[str, Any]]]) -> list[str]:
-    return [
-        f"The {role} has a gap of {span['widest_step'] / span['step']:,.0f} steps after "
-        f"{span['widest_after']}. If the two sides are different states, make the earlier one the "
-        "baseline."
-        for role, own in spans.items()
-        for span in own
-        if span["widest_step"] > max(10, span["rows"] / 2) * span["step"]
-    ]
+def _read(requests: list[Request], notes: Notes) -> Record:
+    if requests[1:]:
+        baseline = requests[0]._replace(options=baseline_options(requests[0].options))
+        requests = [baseline, requests[1]]
+    return clean(gather(requests, notes), requests, notes)

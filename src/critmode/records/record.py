@@ -2,23 +2,22 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
 from critmode.arrays import Array, Index
 from critmode.observables.storage import pack, unpack
-from critmode.records.cleaning.conventions import CONTROL, DRIVER, PULSES
+from critmode.records.cleaning.uncertainties import Uncertainty
 from critmode.records.disk_array import Values
+from critmode.records.layout import Layout
 from critmode.records.names import count, listing
-from critmode.records.piece import Piece
-from critmode.records.time.calendars import since
-from critmode.records.time.clock import Clock
+from critmode.records.time.units import UNNAMED, plural, year_length
 
 _COLUMN = "column_of_cell"
 _ROWS, _KNOWN = ("state", "time", "stamp", "segment"), ("drivers", "pulses", "control")
@@ -31,7 +30,7 @@ class Record:
     Attributes
     ----------
     values, names
-        The samples in rows, earliest first and the name of each column. None is missing,
+        The samples in rows, earliest first, and the name of each column. None is missing,
         unless they were read with ``keep_gaps``.
         The values of a very large field stay on the disk; index them to get an array.
     time, stamps
@@ -40,8 +39,10 @@ class Record:
         For each row, which of the pooled records it belongs to.
     reading
         How it was read, as ``input`` in summary.json, and the warnings.
+    layout
+        The names and the shape that one sample has for its owner, and so in a result.
     weights
-        Of each column, if any were asked for.
+        Of each column, if any were asked for. A column of weight zero is not analysed.
     grids
         For each field, the column of each of its cells, or -1.
     baseline
@@ -49,6 +50,9 @@ class Record:
     drivers, pulses, control
         If asked for: the drivers in columns, the first row at or after each pulse, and the
         control at each row.
+    uncertainties
+        The standard errors and sample counts that stood beside the state, at each row. A key has
+        the ``name`` of the column, its ``kind``, and the ``variable`` that it describes.
     unused, rows
         The columns of state that were dropped, as land is, and each row's place in the source.
     """
@@ -59,6 +63,7 @@ class Record:
     stamps: Array
     segment: Index
     reading: Mapping[str, Any]
+    layout: Layout
     weights: Array | None = None
     grids: Mapping[str, xr.DataArray] = field(default_factory=dict)
     baseline: "Record | None" = None
@@ -67,6 +72,56 @@ class Record:
     drivers: Array | None = None
     pulses: Index | None = None
     control: Array | None = None
+    uncertainties: Mapping[Uncertainty, Array] = field(default_factory=dict)
+
+    @classmethod
+    def joined(cls, slices: Sequence["Record"]) -> "Record":
+        """The last of ``slices``, each of which has the one before it as its baseline."""
+        return reduce(lambda earlier, later: replace(later, baseline=earlier), slices)
+
+    @property
+    def slices(self) -> tuple["Record", ...]:
+        """The baselines from the earliest, and then this record. All have the same columns."""
+        return (*self.baseline.slices, self) if self.baseline else (self,)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """What a result calls each of the slices."""
+        numbered = tuple(f"slice {k + 1}" for k in range(len(self.slices)))
+        return {1: ("the record",), 2: ("baseline", "near")}.get(len(numbered), numbered)
+
+    @property
+    def unit(self) -> str:
+        """The unit of ``time``, which is "steps" where the source has no time."""
+        return plural(self.reading["time"]["unit"]) or UNNAMED
+
+    @property
+    def year(self) -> float | None:
+        """The length of a year in that unit, if it is known."""
+        return year_length(self.unit, self.reading["time"].get("calendar", ""))
+
+    @property
+    def driver_names(self) -> tuple[str, ...]:
+        return tuple(self.reading.get("drivers", ()))
+
+    @property
+    def control_name(self) -> str:
+        return str(self.reading.get("control", {}).get("name", ""))
+
+    @property
+    def control_unit(self) -> str:
+        return str(self.reading.get("control", {}).get("unit", ""))
+
+    def name(self, column: int | np.intp) -> str:
+        """What a result calls this column."""
+        names, shape, _ = self.layout
+        if names or len(shape) < 2:
+            return names[column] if names else f"x{column}"
+        return f"x[{','.join(map(str, np.unravel_index(column, shape)))}]"
+
+    def stacked(self, columns: Index | slice) -> NDArray[np.floating]:
+        """These ``columns`` of all slices, one below the other."""
+        return np.concatenate([own.values[:, columns] for own in self.slices])
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -100,6 +155,8 @@ class Record:
                 for name, own in dims.items():
                     if getattr(part, name) is not None:
                         stored[prefix + name] = own, getattr(part, name)
+                for k, (key, values) in enumerate(part.uncertainties.items()):
+                    stored[f"{prefix}uncertainty{k}"] = dim, values, {"about": json.dumps(key)}
         if self.weights is not None:
             stored["weight"] = "variable", self.weights
         for name, cells in self.grids.items():
@@ -113,6 +170,7 @@ class Record:
         reading = json.loads(stored.attrs["reading"])
         names = tuple(map(str, stored["variable"].values))
         weights = stored["weight"].values if "weight" in stored else None
+        layout = Layout(names, (len(names),))
         grids = {
             name: unpack(stored, f"grid{index}")[_COLUMN]
             for index, name in enumerate(reading["quantities"])
@@ -121,40 +179,13 @@ class Record:
 
         def part(prefix: str) -> Any:
             values, time, stamps, segment = (stored[prefix + name].values for name in _ROWS)
-            whole = cls(values, names, time, stamps, segment, reading, weights, grids)
+            whole = cls(values, names, time, stamps, segment, reading, layout, weights, grids)
+            errors = (stored[n] for n in stored if str(n).startswith(f"{prefix}uncertainty"))
+            described = {Uncertainty(*json.loads(own.about)): own.values for own in errors}
             known: Any = {n: stored[prefix + n].values for n in _KNOWN if prefix + n in stored}
-            return replace(whole, **known)
+            return replace(whole, uncertainties=described, **known)
 
         return replace(part(""), baseline=part("baseline_") if "baseline_state" in stored else None)
-
-    def pieces(self, source: str) -> list[Piece]:
-        """The record taken apart again, to be put beside other slices."""
-        about, n = self.reading, len(self.time)
-        time = about["time"]
-        stamps: NDArray[Any] = self.stamps
-        if time["kind"] == "date":
-            stamps = since(stamps, f"seconds since {time['origin']}", time["calendar"])
-        unit = "" if time["kind"] == "date" else time["unit"]
-        clock = Clock(time["name"], stamps, time["kind"], unit, time.get("calendar", ""))
-        known, units = {}, dict(about["units"])
-        if self.drivers is not None:
-            known = {(DRIVER, k): v for k, v in zip(about["drivers"], self.drivers.T, strict=True)}
-        if self.control is not None:
-            known[CONTROL, about[CONTROL]["name"]] = self.control
-            units[about[CONTROL]["name"]] = about[CONTROL]["unit"]
-        if self.pulses is not None:
-            marks = pd.Series(np.isin(np.arange(n), self.pulses), dtype=float)
-            known[PULSES, about[PULSES]["name"]] = marks.groupby(self.segment).cumsum().to_numpy()
-        names = list(self.names)
-        spelled = np.array([*names, ""], dtype=object)
-        grids = {name: grid.copy(data=spelled[grid.values]) for name, grid in self.grids.items()}
-        listed = set(about["quantities"])
-        quantities = [name if name in listed else name.rpartition("[")[0] for name in names]
-        whole = Piece(
-            source, self.values, names, quantities, clock, names, "", self.weights, grids, units,
-            np.arange(n), known=known,
-        )  # fmt: skip
-        return whole.cut(self.segment)
 
     def _repr_html_(self) -> str:
         from critmode.report.reading import reading_html

@@ -1,13 +1,11 @@
 """Files, data frames, xarray objects and plain arrays, read as pieces."""
 
 import logging
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass, field, replace
-from os import PathLike
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,27 +14,27 @@ from numpy.typing import NDArray
 
 from critmode.arrays import Index
 from critmode.errors import InputError, use
+from critmode.records.cleaning.conventions import CONTROL, DRIVER, PULSES
 from critmode.records.cleaning.known import named
 from critmode.records.disk_array import Batches, Storage, concatenate
 from critmode.records.fields.pieces import field_pieces
 from critmode.records.fields.selection import Selection, select, select_groups
 from critmode.records.formats.archives import image_dates
-from critmode.records.formats.files import blaming, expand, kind, read_table
+from critmode.records.formats.files import blaming, kind, read_table
 from critmode.records.formats.stores import open_store, with_inherited
 from critmode.records.names import count, find_all, listing
 from critmode.records.notes import Notes
 from critmode.records.options import IN_MEMORY_VALUES, MAX_CELLS, MAX_VALUES, ReadOptions
 from critmode.records.piece import NothingSelected, Piece
 from critmode.records.record import Record
+from critmode.records.request import Request, Source
 from critmode.records.tables.pieces import table_pieces
 from critmode.records.tables.table import NUMBERS, frame_table
-from critmode.records.time.calendars import typed_times
+from critmode.records.time.calendars import since, typed_times
 from critmode.records.time.clock import Clock, row_clock
 from critmode.threads import NETCDF
 
 logger = logging.getLogger(__name__)
-
-Labelled = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset | xr.DataTree
 
 # Above this many values, fields are held in single precision.
 _DOUBLE_PRECISION_VALUES = 50_000_000
@@ -47,64 +45,10 @@ _FOR_ARRAYS |= {"time_direction", "keep_gaps", "first_row"}
 _LIMITS = {"values (steps × cells)": MAX_VALUES, "cells": MAX_CELLS}
 
 
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A file, an object or an array. ``name`` stands for it in notes, and ``str`` of it in errors.
-
-    ``beside`` holds the series that were given with it, if it cannot hold them as columns.
-    """
-
-    data: Any
-    name: str
-    beside: dict[str, pd.Series] = field(default_factory=dict)
-
-    @property
-    def size(self) -> float:
-        """About how many bytes there are to read."""
-        if not isinstance(data := self.data, Path):
-            return 8 * data.size if isinstance(data, pd.DataFrame) else getattr(data, "nbytes", 0)
-        return sum(part.stat().st_size for part in [data, *data.rglob("*")] if part.is_file())
-
-    def __str__(self) -> str:
-        return str(self.data) if isinstance(self.data, Path) else self.name
-
-
-class Side(NamedTuple):
-    """What is to be read as one slice, whose ``role`` is "input", "baseline" or its number."""
-
-    role: str
-    sources: list[Source]
-    options: ReadOptions
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether it is an array or a record, which are taken as they stand."""
-        return isinstance(self.sources[0].data, np.ndarray | Record)
-
-
-def is_path(item: Any) -> bool:
-    return isinstance(item, str | PathLike)
-
-
-def find_sources(given: Sequence[Any], role: str = "input") -> list[Source]:
-    """The files that ``given`` names, and the objects among it."""
-    if not len(given):
-        raise InputError("there is no input to read.")
-    paths = expand([item for item in given if is_path(item)])
-    namesakes = Counter(path.name for path in paths)
-    sources = [Source(p, p.name if namesakes[p.name] == 1 else str(p)) for p in paths]
-    objects = [item for item in given if not is_path(item)]
-    for k, item in enumerate(objects, 1):
-        noun = type(item).__name__ if isinstance(item, Labelled | Record) else "array"
-        name = f"{noun} {k}" if objects[1:] else f"the {noun}"
-        sources.append(Source(item, name if role == "input" else f"{name} of the {role}"))
-    return sources
-
-
-def choose_storage(sides: list[Side], notes: Notes) -> Storage:
+def choose_storage(requests: list[Request], notes: Notes) -> Storage:
     """How to hold the values; refuses a job past the size limits before loading any."""
     unread, held = 0, 0
-    for source, options in ((s, own.options) for own in sides for s in own.sources):
+    for source, options in ((s, own.options) for own in requests for s in own.sources):
         with blaming(source), suppress(NothingSelected), _opened(source, options, Notes()) as plans:
             fields = [plan.dataset.variables[name] for plan in plans for name in plan.fields]
             size = sum(plan.size for plan in plans)
@@ -145,9 +89,9 @@ def _opened(source: Source, options: ReadOptions, notes: Notes) -> Iterator[list
         yield [select(data.to_dataset(name=name), own, notes, str(data.dims[0]))]
 
 
-def read_pieces(side: Side, storage: Storage, notes: Notes, asker: str = "") -> list[Piece]:
+def read_pieces(request: Request, storage: Storage, notes: Notes, asker: str = "") -> list[Piece]:
     """The pieces of all its sources. ``asker`` is what wants the variables, if not an option."""
-    _, sources, options = side
+    _, sources, options = request
     pieces, passed_over = list[Piece](), []
     for source in sources:
         if isinstance(source.data, Path):
@@ -197,7 +141,7 @@ def _read(source: Source, storage: Storage, options: ReadOptions, notes: Notes) 
                 ". Pass its time and segments as arrays, or make it a DataFrame."
             )
         if isinstance(data, Record):
-            return data.pieces(source.name)
+            return _record_pieces(data, source.name)
         return array_pieces(data, source.beside, source.name, options)
     with _opened(source, options, notes) as plans, NETCDF if plans else nullcontext():
         if plans:
@@ -220,17 +164,51 @@ def _with_logarithms(piece: Piece, options: ReadOptions, notes: Notes) -> Piece:
     if not options.log:
         return piece
     quantities = list(dict.fromkeys(piece.quantities))
-    values = concatenate([piece.values])
+    values, errors = concatenate([piece.values]), dict(piece.uncertainties)
     batches = Batches(values, slice(None))
     for name in (quantities[i] for i in find_all(options.log, quantities)):
         own = np.array([quantity == name for quantity in piece.quantities])
         if number := sum(int(np.count_nonzero((batch <= 0) & own)) for batch in batches):
             cause = f"the logarithm needs {name} above zero, but {count(number, 'value')} are not."
             raise InputError(f"{piece.source}: {cause}", use("if zero means no value", missing="0"))
+        cells = {piece.names[j] for j in np.flatnonzero(own)}
+        for key in (key for key in errors if key.variable in cells and key.kind != "count"):
+            # To first order, the error of a logarithm is the relative error.
+            errors[key] = errors[key] / values[:, piece.names.index(key.variable)]
         for batch in batches:
             np.log(batch, out=batch, where=own)
         notes.tell(f"took the natural logarithm of {name}.")
-    return replace(piece, values=values)
+    return replace(piece, values=values, uncertainties=errors)
+
+
+def _record_pieces(record: Record, source: str) -> list[Piece]:
+    """A record as a source, for when it must be matched with other slices or further series."""
+    about, n = record.reading, len(record.time)
+    time = about["time"]
+    stamps: NDArray[Any] = record.stamps
+    if time["kind"] == "date":
+        stamps = since(stamps, f"seconds since {time['origin']}", time["calendar"])
+    unit = "" if time["kind"] == "date" else time["unit"]
+    clock = Clock(time["name"], stamps, time["kind"], unit, time.get("calendar", ""))
+    known, units = {}, dict(about["units"])
+    if record.drivers is not None:
+        known = {(DRIVER, k): v for k, v in zip(about["drivers"], record.drivers.T, strict=True)}
+    if record.control is not None:
+        known[CONTROL, about[CONTROL]["name"]] = record.control
+        units[about[CONTROL]["name"]] = about[CONTROL]["unit"]
+    if record.pulses is not None:
+        marks = pd.Series(np.isin(np.arange(n), record.pulses), dtype=float)
+        known[PULSES, about[PULSES]["name"]] = marks.groupby(record.segment).cumsum().to_numpy()
+    names = list(record.names)
+    spelled = np.array([*names, ""], dtype=object)
+    grids = {name: grid.copy(data=spelled[grid.values]) for name, grid in record.grids.items()}
+    listed = set(about["quantities"])
+    quantities = [name if name in listed else name.rpartition("[")[0] for name in names]
+    whole = Piece(
+        source, record.values, names, quantities, clock, names, "", record.weights, grids, units,
+        np.arange(n), known=known, uncertainties=dict(record.uncertainties),
+    )  # fmt: skip
+    return whole.cut(record.segment)
 
 
 def real_numbers(data: Any) -> NDArray[np.floating]:

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from critmode.errors import InputError
-from critmode.records.door import read_slices
 from critmode.records.record import Record
 from critmode.report.files.cf import as_pattern, described
 from critmode.report.files.folder import write_together
@@ -28,7 +27,7 @@ logger = logging.getLogger(__name__)
 def write_map(record: Record, settings: dict[str, Any], command: str, folder: Path) -> list[str]:
     """Test the cells and write both files, or neither; returns the lines to print."""
     command = command.encode(errors="replace").decode()
-    field = Field.of(read_slices(record, keep_gaps=True), **settings)
+    field = Field.of(record, **settings)
     cells = map_field(field)
     warnings = cells.attrs["warnings"].splitlines()
     time = record.reading["time"]

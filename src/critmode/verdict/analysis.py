@@ -22,7 +22,7 @@ from critmode.verdict.evidence import weigh
 from critmode.verdict.operator.candidates import amplitudes, candidates, kernel_bandwidth
 from critmode.verdict.result import Result, Verdict
 from critmode.verdict.settings import Settings
-from critmode.verdict.study import Study, prepare
+from critmode.verdict.validation import prepare
 
 Progress = Callable[[str], object] | None
 
@@ -123,7 +123,7 @@ def analyze(
     >>> result.verdict, sorted(result.formula.variables)
     ('slowing', ['x0', 'x1'])
     """
-    study = prepare(
+    record, settings = prepare(
         data, baseline, time=time, baseline_time=baseline_time, segments=segments,
         baseline_segments=baseline_segments, weights=weights, drivers=drivers, pulses=pulses,
         control=control, keep_shift=keep_shift, method=method, n_modes=n_modes, epsilon=epsilon,
@@ -133,11 +133,11 @@ def analyze(
     )  # fmt: skip
     say = progress or (lambda _: None)
     say("removing trends and reducing the variables")
-    found = reduce(study.columns, study.settings)
+    found = reduce(record, settings)
     say("fitting the diffusion map")
-    diffusion = diffusion_table(found, study.settings)
+    diffusion = diffusion_table(found, settings)
     say(f"learning the observable by {method}")
-    return assess(study, found, diffusion, candidates(found, study.settings), say)
+    return assess(found, settings, diffusion, candidates(found, settings), say)
 
 
 def diffusion_table(found: Anomalies, settings: Settings) -> xr.Dataset:
@@ -155,15 +155,15 @@ def diffusion_table(found: Anomalies, settings: Settings) -> xr.Dataset:
 
 
 def assess(
-    study: Study,
     found: Anomalies,
+    settings: Settings,
     diffusion: xr.Dataset,
     modes: Modes,
     say: Callable[[str], object],
 ) -> Result:
     """Test the candidate ``modes``, choose the observable, and describe it."""
     say("testing for slowing")
-    settings, timeline = study.settings, found.timeline
+    timeline = found.timeline
     evidence = weigh(found, amplitudes(found, modes), settings)
     limit = detectable(evidence)
     otherwise: Verdict = "no_evidence" if limit.can_tell else "inconclusive"
@@ -195,7 +195,7 @@ def assess(
         findings=wording.findings(evidence),
         warnings=(
             *shift_sentences(found.shifts),
-            *study.notes,
+            *found.record.warnings,
             *found.notes,
             *wording.not_ruled_out(evidence, mode, table),
             *wording.caveats(evidence),

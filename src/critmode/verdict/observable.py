@@ -1,7 +1,7 @@
 """A learnt observable as a function of the original variables, to keep and to apply."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -11,10 +11,13 @@ from critmode.arrays import Array
 from critmode.errors import InputError
 from critmode.observables.modes import Modes
 from critmode.observables.storage import pack, unpack
-from critmode.records.door import Slice, slice_for
+from critmode.records.cleaning.fills import is_fill
+from critmode.records.disk_array import BATCH
+from critmode.records.layout import Layout
 from critmode.records.names import quoted
+from critmode.records.record import Record
 from critmode.records.time.units import same_unit
-from critmode.verdict.anomalies.columns import BATCH, FILL_VALUE
+from critmode.records.validation import as_record_for
 from critmode.verdict.anomalies.sampling import Sampling
 from critmode.verdict.anomalies.trend import Trend
 from critmode.verdict.whittle.constants import LEAST_IN_SEGMENT
@@ -61,21 +64,21 @@ class Observable:
         With ``own_trend=False`` they are taken from the mean of the data learnt from, so that each
         value depends on its own row alone.
         """
-        table = slice_for(
-            data, time, segments,
-            names=self.names, shape=self.shape, grid=self.grid, used=self.used, unit=self.time_unit,
-        )  # fmt: skip
-        features = project_rows(replace(table, names=self.names), self.loadings)
+        layout = Layout(self.names, self.shape, self.grid)
+        table, places = as_record_for(
+            data, time, segments, layout=layout, used=self.used, unit=self.time_unit
+        )
+        features = project_rows(table, self.loadings)
         if not own_trend:
-            return table.per_row(self.modes(features - self.centre)[:, 0])
+            return np.append(self.modes(features - self.centre)[:, 0], np.nan)[places]
         sampling = Sampling(table.time, table.segment, np.zeros_like(table.segment))
         self._check_times(table, sampling)
         trend = Trend(self.detrend, self.sigma, self.period, self.cubic)
-        return table.per_row(self.modes(trend.removed(sampling, features))[:, 0])
+        return np.append(self.modes(trend.removed(sampling, features))[:, 0], np.nan)[places]
 
     __call__ = transform
 
-    def _check_times(self, table: Slice, sampling: Sampling) -> None:
+    def _check_times(self, table: Record, sampling: Sampling) -> None:
         if len(table.time) < LEAST_IN_SEGMENT:
             raise InputError(
                 f"{len(table.time)} samples are too few to find their trend; pass own_trend=False"
@@ -123,17 +126,17 @@ class Observable:
         return f"Observable({kind} in {self.used.sum()} variables)"
 
 
-def project_rows(table: Slice, loadings: Array) -> Array:
+def project_rows(table: Record, loadings: Array) -> Array:
     """The table's values times ``loadings``, over the variables that have any."""
     used = np.flatnonzero(loadings.any(axis=1))
     size, weights, blocks = max(1, BATCH // len(used)), loadings[used], []
     for start in range(0, len(table.values), size):
         rows = table.values[start : start + size]
         rows = rows if len(used) == len(loadings) else rows.take(used, axis=1)
-        if not -FILL_VALUE < rows.min() <= rows.max() < FILL_VALUE:
-            faulty = ~(np.abs(rows) < FILL_VALUE)
+        if is_fill(np.array([rows.min(), rows.max()])).any():
+            faulty = is_fill(rows)
             raise InputError(
-                f"{table.label} has missing (NaN), infinite or fill values in "
+                "the data have missing (NaN), infinite or fill values in "
                 f"{quoted([table.name(column) for column in used[faulty.any(axis=0)]])}, the "
                 f"first in row {start + np.argmax(faulty.any(axis=1))}"
             )

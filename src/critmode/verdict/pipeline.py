@@ -13,7 +13,8 @@ from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.reduction import reduce
 from critmode.verdict.operator.candidates import candidates
 from critmode.verdict.result import Result
-from critmode.verdict.study import Study, prepare
+from critmode.verdict.settings import Settings
+from critmode.verdict.validation import prepare
 
 logger = logging.getLogger(__name__)
 
@@ -22,24 +23,26 @@ def analyze_record(record: Record, settings: dict[str, Any]) -> Result:
     return analyze(record, **settings, progress=logger.info)
 
 
-def prepare_record(stored: xr.Dataset, settings: dict[str, Any]) -> Study:
+def prepare_record(stored: xr.Dataset, settings: dict[str, Any]) -> tuple[Record, Settings]:
     return prepare(Record.from_dataset(stored), **settings)
 
 
-def decompose(study: Study) -> xr.Dataset:
+def decompose(record: Record, settings: Settings) -> xr.Dataset:
     """The anomalies, and the paper's diffusion coordinates."""
-    found = reduce(study.columns, study.settings)
-    return pack(reduced=found.to_dataset(), diffusion=diffusion_table(found, study.settings))
+    found = reduce(record, settings)
+    return pack(reduced=found.to_dataset(), diffusion=diffusion_table(found, settings))
 
 
-def learn(study: Study, decomposition: xr.Dataset) -> xr.Dataset:
-    return candidates(_anomalies(study, decomposition), study.settings).to_dataset()
+def learn(record: Record, settings: Settings, decomposition: xr.Dataset) -> xr.Dataset:
+    return candidates(_anomalies(record, decomposition), settings).to_dataset()
 
 
-def judge(study: Study, decomposition: xr.Dataset, learnt: xr.Dataset) -> Result:
-    found, diffusion = _anomalies(study, decomposition), unpack(decomposition, "diffusion")
-    return assess(study, found, diffusion, Modes.from_dataset(learnt), logger.info)
+def judge(
+    record: Record, settings: Settings, decomposition: xr.Dataset, learnt: xr.Dataset
+) -> Result:
+    found, diffusion = _anomalies(record, decomposition), unpack(decomposition, "diffusion")
+    return assess(found, settings, diffusion, Modes.from_dataset(learnt), logger.info)
 
 
-def _anomalies(study: Study, decomposition: xr.Dataset) -> Anomalies:
-    return Anomalies.from_dataset(study.columns, unpack(decomposition, "reduced"))
+def _anomalies(record: Record, decomposition: xr.Dataset) -> Anomalies:
+    return Anomalies.from_dataset(record, unpack(decomposition, "reduced"))

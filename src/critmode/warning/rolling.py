@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.fft import dct, idct, irfft, next_fast_len, rfft
 
 from critmode.errors import InputError
+from critmode.warning.trend_fit import fit_trend, line_basis
 
 Array = NDArray[np.float64]
 
@@ -42,8 +43,8 @@ def detrend(values: ArrayLike, method: str = "gaussian", bandwidth: float = 0.2)
     series = series - series.mean(axis=0)
     n, column = len(series), (-1,) + (1,) * (series.ndim - 1)
     if method == "linear":
-        ramp = (np.arange(n) - (n - 1) / 2).reshape(column)
-        return series - ramp * (ramp * series).sum(axis=0) / (ramp**2).sum()
+        line = line_basis(np.arange(float(n)))
+        return series - (line @ fit_trend(series.reshape(n, -1), line)).reshape(series.shape)
     if method != "gaussian":
         raise InputError(f"method must be 'linear' or 'gaussian', got {method!r}")
     sigma = SIGMA_PER_BANDWIDTH * span("bandwidth", bandwidth, n)

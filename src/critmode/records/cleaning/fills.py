@@ -56,6 +56,17 @@ def mask_fills(
         notes.warn(f"{name}: kept {code:.7g} as data ({count(number, 'value')}).", remedy)
 
 
+def is_fill(values: NDArray[np.floating]) -> Mask:
+    """Which ``values`` are not finite, or are a code too large to have been measured."""
+    return ~np.isfinite(values) | (_is_code(values) & (np.abs(values) > 9e19))
+
+
+def has_code(tables: list[Values], extremes: NDArray[np.floating]) -> list[int]:
+    """The columns that hold a usual code far outside their values; of many, the first few."""
+    suspects = np.flatnonzero(_is_code(extremes).any(axis=0))[:200].tolist()
+    return [j for j in suspects if any(sure for *_, sure in _usual([t[:, j] for t in tables]))]
+
+
 def _usual(chunks: Chunks) -> Iterator[tuple[float, int, bool]]:
     """Each usual code outside the other values, how often it occurs, and whether it is sure."""
     ends = [f.reduce(chunk, axis=None) for chunk in chunks for f in (np.fmin, np.fmax)]

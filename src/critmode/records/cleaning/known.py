@@ -18,6 +18,7 @@ from critmode.records.names import count, find_all, listing, split_unit
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
 from critmode.records.piece import Piece, by_role
+from critmode.records.request import Request
 from critmode.records.tables.table import is_value
 
 
@@ -40,8 +41,10 @@ def known_columns(options: ReadOptions, names: list[str]) -> dict[int, str]:
     return found
 
 
-def split_off(piece: Piece, beside: dict[str, Any], options: ReadOptions, notes: Notes) -> Piece:
-    """``piece`` with the named columns, and the series ``beside`` it, moved to ``known``."""
+def split_off(piece: Piece, request: Request, notes: Notes) -> Piece:
+    """``piece`` with the named columns, and the series given beside it, moved to ``known``."""
+    piece, options = replace(piece, role=request.role), request.options
+    beside = request.sources[0].beside if request.is_plain else {}
     if not any(named(options).values()):
         return piece
     known, state = dict(piece.known), np.ones(len(piece.names), dtype=bool)

@@ -75,6 +75,12 @@ def assign_roles(
     return roles
 
 
+def may_describe(name: str) -> bool:
+    """Whether a name could be that of an uncertainty or a count of samples."""
+    spelling, roles = " ".join(_words(split_unit(name)[0])), (known.UNCERTAINTY, known.COUNT)
+    return any(rule.role in roles and pattern.fullmatch(spelling) for rule, pattern in _RULES)
+
+
 def text_role(name: str) -> Role:
     """The role of a column or variable that holds no numbers."""
     spelling = " ".join(_words(name))

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from critmode.arrays import Array, Mask
+from critmode.arrays import Mask
 from critmode.errors import InputError, use
 from critmode.records.cleaning.conventions import DRIVER
 from critmode.records.cleaning.infill import with_means_in_gaps
 from critmode.records.disk_array import Values, row_batches
 from critmode.records.names import count, listing
 from critmode.records.notes import Notes
-from critmode.records.options import ReadOptions
+from critmode.records.options import MIN_SAMPLES, ReadOptions, check_rows
 from critmode.records.piece import Piece, by_role
 
 FEW_VALUES = 5
@@ -26,9 +26,17 @@ _RUN = 4
 _SMOOTHED = r"(?i)smooth|lo[w]?ess|running|moving|rolling|filtered|trend|spline"
 
 
-def usable_columns(
-    pieces: list[Piece], options: ReadOptions, notes: Notes, wanted: Mask | bool = True
-) -> Mask:
+def drop_columns(
+    pieces: list[Piece], options: ReadOptions, notes: Notes, wanted: Mask | bool
+) -> frozenset[str]:
+    """Keep the ``wanted`` columns that are usable, in place. Returns the names of the others."""
+    keep, names = _usable(pieces, options, notes, wanted), pieces[0].names
+    for index in range(len(pieces)):
+        pieces[index] = pieces[index].columns(keep)
+    return frozenset(names[j] for j in np.flatnonzero(~keep))
+
+
+def _usable(pieces: list[Piece], options: ReadOptions, notes: Notes, wanted: Mask | bool) -> Mask:
     """Which columns of the aligned ``pieces`` are informative in each role: input, baseline."""
     names, is_field = pieces[0].names, bool(pieces[0].grids)
     keep = np.ones(len(names), dtype=bool) & wanted
@@ -112,7 +120,33 @@ def drop_incomplete_rows(pieces: list[Piece], notes: Notes, *, state: bool = Tru
             )
 
 
-def shared_rows(pieces: list[Piece]) -> str | None:
+def check_sizes(pieces: list[Piece], notes: Notes) -> None:
+    """Refuse a slice of too few or too many rows."""
+    for role, own in by_role(pieces).items():
+        size = sum(len(piece.values) for piece in own)
+        if size < MIN_SAMPLES or all(len(piece.values) < 2 for piece in own):
+            why = [line for line in notes.lines(warning=True) if f"rows of the {role}" in line]
+            why = why or ["Rows must be times and columns variables."] * (len(own[0].names) > size)
+            raise InputError(
+                f"too few samples: the {role} ({own[0].source}) has {count(size, 'usable row')}"
+                f"{f' in {len(own)} segments' if len(own) > 1 else ''}, and an analysis needs at "
+                f"least {MIN_SAMPLES}. {' '.join(why)}".strip()
+            )
+        check_rows(size, f"rows in the {role}")
+
+
+def check_remainder(pieces: list[Piece], notes: Notes, *, plain: bool) -> None:
+    """Refuse slices that cleaning left too short, or that overlap. Drop segments of one row."""
+    check_sizes(pieces, notes)
+    if scraps := [piece.segment for piece in pieces if len(piece.values) < 2 - plain]:
+        notes.warn(f"Dropped {count(len(scraps), 'segment')} of under 2 rows: {listing(scraps)}.")
+        pieces[:] = [piece for piece in pieces if len(piece.values) >= 2 - plain]
+    if shared := _shared_rows(pieces):
+        apart = [use("to keep them apart", start=None, baseline_end=None)] * (not plain)
+        raise InputError(f"{shared}, but must be a separate stretch of data.", *apart)
+
+
+def _shared_rows(pieces: list[Piece]) -> str | None:
     """Which slices share a good part of their rows, in words. They must be independent."""
     if len(sides := by_role(pieces)) < 2:
         return None
@@ -137,9 +171,9 @@ def shared_rows(pieces: list[Piece]) -> str | None:
     return None
 
 
-def coarse_warnings(values: Values, weights: Array | None, name: Callable[[Any], str]) -> list[str]:
+def coarse_warnings(values: Values, among: Mask, name: Callable[[Any], str]) -> list[str]:
     """Names the variables of few distinct values. A few among a field's cells decide nothing."""
-    used = np.arange(values.shape[1]) if weights is None else np.flatnonzero(weights > 0)
+    used = np.flatnonzero(among)
     seen = used[:: max(1, len(used) // _MOST_COLUMNS)]
     levels = 1 + (np.diff(np.sort(values[:, seen], axis=0), axis=0) > 0).sum(axis=0)
     coarse = np.flatnonzero((levels > 1) & (levels <= FEW_VALUES))

@@ -5,16 +5,18 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import chain, product
 from math import prod
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from critmode.arrays import Index
-from critmode.records.cleaning.conventions import DRIVER
+from critmode.arrays import Array, Index
+from critmode.records.cleaning.conventions import COUNT, DRIVER, UNCERTAINTY
 from critmode.records.cleaning.fills import mask_fills
 from critmode.records.cleaning.known import known_columns
+from critmode.records.cleaning.uncertainties import Uncertainty, uncertainties
 from critmode.records.disk_array import BATCH, Batches, Storage, Values, row_batches, writable
 from critmode.records.fields.attributes import (
     RANGE,
@@ -22,6 +24,7 @@ from critmode.records.fields.attributes import (
     cell_factors,
     coordinates,
     decode,
+    floats,
     has_stale_range,
     labels,
 )
@@ -62,11 +65,29 @@ def field_pieces(
         piece = Piece(
             source, values, names, quantities, plan.clock, plan.offered, "", weights,
             {name: own for name, own in grids.items() if own.ndim}, units, plan.chosen[plan.time],
+            uncertainties=_uncertainties(own, values, names),
         )  # fmt: skip
         place = [f"{dim}={labels(dataset, dim)[i]}" for dim, i in at.items()]
         for run, rows in _runs(plan).items():
             pieces.append(replace(piece.rows(rows), segment=", ".join([*place, *run])))
     return pieces
+
+
+def _uncertainties(plan: Selection, values: Values, names: list[str]) -> dict[Uncertainty, Array]:
+    """Those that are one series along the time. A whole field of errors is not loaded."""
+    variables, series = plan.dataset.variables, dict[str, Array]()
+    for name, role in plan.roles.items():
+        variable = variables[name]
+        if role in (UNCERTAINTY, COUNT) and not plan.cell_dims(name):
+            chosen = variable.isel({dim: plan.indices(dim) for dim in variable.dims})
+            series |= {name: floats(chosen).ravel()} if chosen.size == len(values) else {}
+    if not series:
+        return {}
+    state: Any = {n: values[:, names.index(n)] if n in names else None for n in plan.fields}
+    cited = ((n, attribute(v, "ancillary_variables")) for n, v in variables.items())
+    owners = {own: str(name) for name, listed in cited for own in listed.replace(",", " ").split()}
+    offered = [name for name in plan.offered if name != plan.time]
+    return uncertainties(series, plan.roles, [*dict.fromkeys([*offered, *series])], state, owners)
 
 
 def _runs(plan: Selection) -> dict[tuple[str, ...], Index]:

@@ -30,6 +30,7 @@ class Selection:
     """``chosen`` holds the wanted indices of time, and of each dimension that is not wanted whole.
 
     Separate records lie along the dimensions ``by``, or are told apart by the labels ``runs``.
+    ``roles`` are those of the variables that are not read as state.
     """
 
     dataset: xr.Dataset
@@ -40,6 +41,7 @@ class Selection:
     chosen: dict[str, Index]
     by: list[str]
     runs: list[str]
+    roles: dict[str, str]
 
     def indices(self, dim: Any) -> Index:
         return self.chosen[dim] if dim in self.chosen else np.arange(self.dataset.sizes[dim])
@@ -96,7 +98,7 @@ def select(
     # A dimension that tells input from baseline, or names one member, is no part of the grid.
     apart = {key(split_condition(condition)[0]) for condition in options.baseline_where}
     by += [d for d in space if d not in by and sizes[d] == 1 and key(d) in apart | ENSEMBLES]
-    offered, fields = _fields(dataset, time, {stamps, *runs}, options, notes)
+    offered, fields, roles = _fields(dataset, time, {stamps, *runs}, options, notes)
     used = {str(dim) for name in fields for dim in dataset.variables[name].dims}
     spread = set(map(key, (options.spread or "").split(",")))
     for dim in sorted(used - {time, *by}):
@@ -110,31 +112,32 @@ def select(
             )
     if VERSIONS in used - chosen.keys():
         notes.tell(f"merged the final and the preliminary data along {VERSIONS}.")
-    return Selection(dataset, time, clock.take(kept), fields, offered, chosen, by, runs)
+    return Selection(dataset, time, clock.take(kept), fields, offered, chosen, by, runs, roles)
 
 
 def _fields(
     dataset: xr.Dataset, time: str, taken: set[str | None], options: ReadOptions, notes: Notes
-) -> tuple[list[str], list[str]]:
+) -> tuple[list[str], list[str], dict[str, str]]:
     timed = {str(n): v for n, v in dataset.variables.items() if time in v.dims}
     offered = [name for name, variable in timed.items() if is_numeric(variable)]
     if offered in ([], [time]):
         raise InputError(f"no variable of real numbers runs along {time!r}.", use(time=None))
     excluded = {offered[i] for i in find_all(options.exclude, offered)}
     known = [offered[i] for i in known_columns(options, offered)]
-    if options.variables:
-        names = [offered[i] for i in find_all(options.variables, offered)]
-        return offered, [name for name in names if name not in {time, *excluded, *known}] + known
     weights = {part.strip() for item in options.weights for part in item.split(",")}
     spoken_for = {time, *taken, *excluded, *known, *weights, options.mask}
     free = [name for name in timed if name not in spoken_for]
     roles = _roles(dataset, time, {name: timed[name] for name in free})
+    chosen = [offered[i] for i in find_all(options.variables, offered)]
+    kinds = {name: role for name, (role, _) in roles.items() if name not in chosen}
+    if options.variables:
+        return offered, [n for n in chosen if n not in {time, *excluded, *known}] + known, kinds
     # Nobody takes bounds and coordinates for data, so they are worth no warning.
     ends = {n for n in roles if roles[n][0] in (TIME, LABEL) and timed[n].shape[1:] == (2,)}
     plain = {name: role for name, role in roles.items() if name in dataset.coords or name in ends}
     notes.put_aside({name: role for name, role in roles.items() if name not in plain})
     notes.put_aside(plain, warning=False)
-    return offered, [name for name in free if name not in roles] + known
+    return offered, [name for name in free if name not in roles] + known, kinds
 
 
 def _roles(dataset: xr.Dataset, time: str, variables: dict[str, xr.Variable]) -> dict[str, Role]:

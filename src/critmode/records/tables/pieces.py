@@ -4,15 +4,17 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from critmode.arrays import Array, Index
 from critmode.errors import InputError, use
-from critmode.records.cleaning.conventions import DRIVER, LABEL, PULSES, TIME
+from critmode.records.cleaning.conventions import COUNT, DRIVER, LABEL, PULSES, TIME, UNCERTAINTY
 from critmode.records.cleaning.fills import mask_fills
 from critmode.records.cleaning.known import known_columns
-from critmode.records.cleaning.roles import Quantity, Role, assign_roles, text_role
+from critmode.records.cleaning.roles import Quantity, Role, assign_roles, may_describe, text_role
+from critmode.records.cleaning.uncertainties import uncertainties
 from critmode.records.names import count, find_all, key, listing
 from critmode.records.notes import Notes
 from critmode.records.options import MIN_SAMPLES, ReadOptions
@@ -50,13 +52,20 @@ def table_pieces(table: Table, source: str, options: ReadOptions, notes: Notes) 
         table, clock = table.take(kept), clock.take(kept)
     taken = {*timing, *by, *spread, *known}
     others, left = [j for j in range(len(names)) if j not in taken], {*taken, *excluded}
+    free = [j for j in others if j not in left and j not in conditioned]
+    rising, way = np.arange(len(table.lines)), drift(clock.forward())
+    order = rising[:: int(np.sign(way))] if abs(way) > 0.7 else clock.forward().argsort()
+    needed = not options.variables or table.about or any(may_describe(names[j]) for j in free)
+    roles = _roles(table, free, order, options) if needed else {}
     if options.variables:
         columns = {j: _asked(table, j, "", options) for j in asked if j not in left}
     else:
-        free = [j for j in others if j not in left and j not in conditioned]
-        rising, way = np.arange(len(table.lines)), drift(clock.forward())
-        order = rising[:: int(np.sign(way))] if abs(way) > 0.7 else clock.forward().argsort()
-        columns = _state(table, free, order, options, notes)
+        columns = {j: _asked(table, j, "", options) for j in free if names[j] not in roles}
+        notes.name_dropped("text", [name for name, role in roles.items() if "text" in role[1]])
+        # A nameless index says nothing that the user could miss.
+        said = roles.keys() - ({names[j] for j in table.index or ()} & {"index"})
+        notes.put_aside({name: roles[name] for name in names if name in said})
+    state = {names[j]: column for j, column in columns.items()}
     columns |= {j: _asked(table, j, role, options) for j, role in known.items()}
     for j, column in columns.items():
         # Pulses and a control may well repeat a value that lies far from their others.
@@ -65,6 +74,10 @@ def table_pieces(table: Table, source: str, options: ReadOptions, notes: Notes) 
     values = np.column_stack([*columns.values()]) if columns else np.empty((len(table.lines), 0))
     own, units = [names[j] for j in columns], {names[j]: table.units[j] for j in columns}
     whole = Piece(source, values, own, own, clock, names, units=units, origin=table.lines)
+    kinds = {name: role for name, (role, _) in roles.items() if name not in state}
+    described = (j for j in free if kinds.get(names[j]) in (UNCERTAINTY, COUNT))
+    errors = {names[j]: _readable(table, j, options) for j in described}
+    whole = replace(whole, uncertainties=uncertainties(errors, kinds, names, state))
     pieces = []
     for segment, rows in groups(table, by).items():
         piece, cells = replace(whole, segment=segment), groups(table, spread, rows)
@@ -91,36 +104,30 @@ def _asked(table: Table, j: int, role: str, options: ReadOptions) -> Array:
     return (marked & ~table.absent(j, options)).astype(float)
 
 
-def _state(
-    table: Table, free: list[int], order: Index, options: ReadOptions, notes: Notes
-) -> dict[int, Array]:
-    """Those of the ``free`` columns whose role is state. ``order`` has the rows run forward."""
+def _roles(table: Table, free: list[int], order: Index, options: ReadOptions) -> dict[str, Role]:
+    """The role of each ``free`` column that is not state. ``order`` has the rows run forward."""
     roles: dict[str, Role] = {}
-    columns, faults, quantities, index = {}, {}, [], table.index or []
-    parts = date_parts(table, list(range(len(table.names))))
+    quantities, parts = [], date_parts(table, list(range(len(table.names))))
     for j in free:
         name = table.names[j]
         if table.is_dated(j) or (len(parts) > 2 and j in parts.values()):
             roles[name] = TIME, "it holds dates"
-            continue
-        try:
-            values = None if j in index else table.numbers(j, options)
-        except InputError as fault:
-            # Stray text matters only in a column that is analysed.
-            values, faults[name] = np.full(len(table.lines), np.nan), fault
-        if values is None:
-            roles[name] = (LABEL, "it is the index") if j in index else text_role(name)
+        elif j in (table.index or ()):
+            roles[name] = LABEL, "it is the index"
+        elif (values := _readable(table, j, options)) is None:
+            roles[name] = text_role(name)
         else:
-            columns[j], sample = values, partial(np.asarray, values[order])
+            sample = partial(values.take, order)
             quantities.append(Quantity(name, sample, table.units[j], table.about.get(name, {})))
-    notes.name_dropped("text", [name for name, role in roles.items() if "text" in role[1]])
-    roles |= assign_roles(quantities, table.names)
-    if fault_of_state := next((fault for name, fault in faults.items() if name not in roles), None):
-        raise fault_of_state
-    # A nameless index says nothing that the user could miss.
-    said = roles.keys() - ({table.names[j] for j in index} & {"index"})
-    notes.put_aside({name: roles[name] for name in table.names if name in said})
-    return {j: values for j, values in columns.items() if table.names[j] not in roles}
+    return roles | assign_roles(quantities, table.names)
+
+
+def _readable(table: Table, j: int, options: ReadOptions) -> Any:
+    """The numbers of a column, or None for text. Stray text matters only if it is analysed."""
+    try:
+        return table.numbers(j, options)
+    except InputError:
+        return np.full(len(table.lines), np.nan)
 
 
 def one_row_a_time(table: Table, options: ReadOptions, notes: Notes) -> Table:

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from critmode.arrays import Index
+from critmode.arrays import Array, Index
 from critmode.errors import InputError, use
 from critmode.records.cleaning.conventions import COUNT, FLAG, TIME, UNCERTAINTY
+from critmode.records.cleaning.uncertainties import Uncertainty
 from critmode.records.fields.attributes import coslat
 from critmode.records.formats.sheet import second_table
 from critmode.records.names import count, key, listing, tidy
@@ -76,10 +77,18 @@ def spread_out(
     if options.weights and grids and (factor := coslat(grid := grids[state[0]])) is not None:
         area = dict(zip(grid.values.flat, factor.set_dims(grid.sizes).values.flat, strict=True))
         weights = np.append(np.repeat([area[n] for n in names[::width]], width), [1] * len(others))
+    errors: dict[Uncertainty, Array] = {}
+    for about, own in piece.uncertainties.items():
+        # The error of one replicate is not that of their mean.
+        grouped = pd.Series(own[every]).groupby([cell, time])
+        single = grouped.first().where(grouped.size() == 1).unstack().to_numpy()
+        for name in {about.variable} & {*state} if about.variable else state:
+            keys = (about._replace(variable=f"{name}[{label}]") for label in cells)
+            errors |= dict(zip(keys, single, strict=True))
     return Piece(
         piece.source, np.hstack([values.reshape(len(stamps), -1), series.first()]), names + others,
         state * len(cells) + others, replace(piece.clock, stamps=stamps), piece.offered,
-        piece.segment, weights, grids, piece.units,
+        piece.segment, weights, grids, piece.units, uncertainties=errors,
     )  # fmt: skip
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -45,6 +46,7 @@ class Table:
     remarks: str = ""
     starts: list[int] = field(default_factory=list)
     epoch: str = ""
+    _parsed: dict[int, Array | None] = field(default_factory=dict, init=False)
     _rough: dict[int, Array | None] = field(default_factory=dict, init=False)
 
     def at(self, row: int | np.intp) -> str:
@@ -70,7 +72,9 @@ class Table:
     def numbers(self, j: int, options: ReadOptions) -> Array | None:
         """The column as new floats, NaN where missing, or None if it holds text or dates."""
         if isinstance(column := self.columns[j], list):
-            return parse_numbers(column, self.names[j], self.at, self.marks, options)
+            if j not in self._parsed:
+                self._parsed[j] = parse_numbers(column, self.names[j], self.at, self.marks, options)
+            return copy(self._parsed[j])
         return None if self.is_dated(j) else np.where(self.absent(j, options), np.nan, column)
 
     def rough(self, j: int) -> Array | None:

@@ -24,7 +24,7 @@ from critmode.verdict.detectable import detectable
 from critmode.verdict.evidence import Evidence, weigh
 from critmode.verdict.operator.candidates import amplitudes, candidates
 from critmode.verdict.settings import METHODS
-from critmode.verdict.study import prepare
+from critmode.verdict.validation import prepare
 
 DEFAULT, RECIPE = METHODS[0], "variance recipe"
 TRENDS = {"τ variance": "variance", "τ autocorrelation": "autocorrelation"}
@@ -87,10 +87,10 @@ def score_case(
 
 def judged(draw: Draw, **options: Any) -> tuple[Anomalies, Modes, Evidence]:
     """The steps of :func:`critmode.analyze` up to the p-value."""
-    study = prepare(draw.data, **draw.options, **options)
-    found = reduce(study.columns, study.settings)
-    modes = candidates(found, study.settings)
-    return found, modes, weigh(found, amplitudes(found, modes), study.settings)
+    record, settings = prepare(draw.data, **draw.options, **options)
+    found = reduce(record, settings)
+    modes = candidates(found, settings)
+    return found, modes, weigh(found, amplitudes(found, modes), settings)
 
 
 def trend_outcomes(found: Anomalies, own: Evidence) -> dict[str, tuple[float, bool]]:

@@ -17,7 +17,9 @@ from critmode.arrays import Array, Index
 from critmode.errors import InputError
 from critmode.observables.modes import spread_evenly
 from critmode.observables.storage import pack, unpack
-from critmode.verdict.anomalies.columns import Columns, left_out, usable
+from critmode.records.disk_array import BATCH, as_slice
+from critmode.records.record import Record
+from critmode.records.validation import left_out
 from critmode.verdict.anomalies.timeline import Timeline, equal_shares, means
 from critmode.verdict.anomalies.trend import Trend
 from critmode.verdict.settings import Settings
@@ -44,7 +46,7 @@ class Anomalies:
     as in :class:`critmode.verdict.result.Result`.
     """
 
-    columns: Columns
+    record: Record
     timeline: Timeline
     trend: Trend
     basis_trend: Trend
@@ -77,9 +79,14 @@ class Anomalies:
         rest = self.trend.removed(self.timeline.sampling, drivers)
         return np.asarray(rest / (rest.std(axis=0) + 1e-12 * drivers.std(axis=0) + 1e-300))
 
+    def batches(self, columns: Index) -> list[Index]:
+        return _batches(self.record, columns)
+
     def of_columns(self, columns: Index) -> Array:
         """The unscaled anomalies of some input columns."""
-        return self.trend.removed(self.timeline.sampling, self.columns.read(columns))
+        return self.trend.removed(
+            self.timeline.sampling, _read(self.record, self.timeline, columns)
+        )
 
     def loadings(self, directions: Array) -> Array:
         """``directions`` (component, k) as weights on the input columns."""
@@ -88,13 +95,14 @@ class Anomalies:
         if not len(self.basis):
             loadings[self.used] = weights * self.scale[self.used, None]
             return loadings
-        for batch in self.columns.batches(self.used):
-            rows = self.basis_trend.removed(self.timeline.sampling, self.columns.read(batch))
+        for batch in self.batches(self.used):
+            raw = _read(self.record, self.timeline, batch)
+            rows = self.basis_trend.removed(self.timeline.sampling, raw)
             loadings[batch] = rows[self.basis].T @ weights * self.scale[batch, None] ** 2
         return loadings
 
     def to_dataset(self) -> xr.Dataset:
-        kept, jumps = self.columns.kept, list(self.timeline.sampling.jumps)
+        kept, jumps = self.timeline.kept, list(self.timeline.sampling.jumps)
         kept = np.ones(len(self.coordinates), bool) if kept is None else kept
         variables = {
             "coordinates": (("sample", "coordinate"), self.coordinates),
@@ -109,23 +117,24 @@ class Anomalies:
         return stored.assign_attrs(plain=json.dumps(plain, default=float))
 
     @classmethod
-    def from_dataset(cls, columns: Columns, stored: xr.Dataset) -> Self:
-        shape = sum(len(table.time) for table in columns.tables), columns.near.values.shape[1]
+    def from_dataset(cls, record: Record, stored: xr.Dataset) -> Self:
+        shape = sum(len(table.time) for table in record.slices), len(record.names)
         if (stored.sizes["row"], stored.sizes["variable"]) != shape:
             raise InputError("the decomposition was made from other data")
         trend, basis_trend, drifts, notes = json.loads(stored.attrs["plain"])
         kept, arrays = stored["kept"].values, ("coordinates", "axes", "scale", "basis")
-        timeline = Timeline.of(columns.tables, kept, tuple(stored["jumps"].values))
+        timeline = Timeline.of(record, kept, tuple(stored["jumps"].values))
         coordinates, axes, scale, basis = (stored[name].values for name in arrays)
         return cls(
-            replace(columns, kept=kept), timeline, Trend(**trend), Trend(**basis_trend),
+            record, timeline, Trend(**trend), Trend(**basis_trend),
             coordinates, axes, scale, basis, drifts, tuple(notes), unpack(stored, "shifts"),
         )  # fmt: skip
 
 
-def components(columns: Columns, timeline: Timeline, settings: Settings) -> Anomalies:
+def components(record: Record, timeline: Timeline, settings: Settings) -> Anomalies:
     """Visit the columns once, in batches. An automatic trend is provisional."""
-    used, notes = usable(columns)
+    weights = np.ones(len(record.names)) if record.weights is None else record.weights
+    used, notes = np.flatnonzero(weights), []
     sampling, learning = timeline.sampling, timeline.learning
     automatic = "gaussian" if timeline.is_record else "linear"
     method = automatic if settings.detrend == "auto" else settings.detrend
@@ -134,19 +143,18 @@ def components(columns: Columns, timeline: Timeline, settings: Settings) -> Anom
     wide = len(used) > len(basis)
     heavy = len(used) * len(basis) * len(learning) > _DOUBLE_PRECISION_WORK
     precision = np.float32 if wide and heavy else np.float64
-    weights = np.ones(used[-1] + 1) if columns.weights is None else columns.weights
     weights = weights / weights[used].mean()
-    scale, drift, batches = np.zeros(columns.near.values.shape[1]), [], []
+    scale, drift, batches = np.zeros(len(record.names)), [], []
     products = np.zeros((len(learning), len(basis) if wide else 0))
     unit = 0.0
-    for batch in columns.batches(used):
-        raw = columns.read(batch)
+    for batch in _batches(record, used):
+        raw = _read(record, timeline, batch)
         straight = trend.straightened(sampling, raw)
         rest = trend.smoothed_out(sampling, straight)
         spread = np.sqrt(np.mean(rest[learning] ** 2, axis=0))
         # What is left of a pure trend or cycle is rounding.
         size = np.abs(raw[np.flatnonzero(learning)[[0, -1]]]).max(axis=0)
-        varies = spread > max(np.finfo(columns.near.values.dtype).eps, 1e-13) * size
+        varies = spread > max(np.finfo(record.values.dtype).eps, 1e-13) * size
         if not varies.any():
             continue
         # One unit for all keeps the products within the range of single precision.
@@ -161,7 +169,7 @@ def components(columns: Columns, timeline: Timeline, settings: Settings) -> Anom
             batches.append((straight * factor)[:, varies])
     if not scale.any():
         raise InputError("no variable fluctuates: each is constant, or a pure trend or cycle")
-    if flat := [columns.near.name(column) for column in used[scale[used] == 0]]:
+    if flat := [record.name(column) for column in used[scale[used] == 0]]:
         notes.append(left_out(flat, "a pure trend or cycle"))
     if unit != 1:
         # Restore the data's own unit, which a given epsilon refers to.
@@ -170,10 +178,21 @@ def components(columns: Columns, timeline: Timeline, settings: Settings) -> Anom
     scores = np.concatenate(drift)
     drifts = bool(scores.mean() > DRIFTING[0] or scores.max() > DRIFTING[1])
     found = Anomalies(
-        columns, timeline, trend, trend, products if wide else np.hstack(batches), np.zeros(0),
+        record, timeline, trend, trend, products if wide else np.hstack(batches), np.zeros(0),
         scale, basis if wide else basis[:0], drifts, tuple(notes),
     )  # fmt: skip
     return replace(found, axes=_axes(found, 1e-6 if precision is np.float32 else 1e-12))
+
+
+def _batches(record: Record, columns: Index) -> list[Index]:
+    """A few of the ``columns`` at a time, so that wide data are never copied whole."""
+    size = max(16, BATCH // sum(len(part.time) for part in record.slices))
+    return [columns[start : start + size] for start in range(0, len(columns), size)]
+
+
+def _read(record: Record, timeline: Timeline, columns: Index) -> Array:
+    values = record.stacked(as_slice(columns)).astype(float, copy=False)
+    return values if timeline.kept is None else values[timeline.kept]
 
 
 def _drift_scores(timeline: Timeline, trend: Trend, raw: Array, rest: Array) -> Array:

@@ -1,4 +1,4 @@
-"""From the columns to the anomalies that are analysed: up to a shift, and less a trend."""
+"""From a record to the anomalies that are analysed: up to a shift, and less a trend."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import xarray as xr
 
 from critmode.arrays import Array, Mask
 from critmode.errors import InputError
-from critmode.verdict.anomalies.columns import Columns
+from critmode.records.record import Record
 from critmode.verdict.anomalies.components import Anomalies, components
 from critmode.verdict.anomalies.shift import Shift, rows_to_keep
 from critmode.verdict.anomalies.timeline import Timeline
@@ -16,8 +16,8 @@ from critmode.verdict.settings import Settings
 from critmode.verdict.whittle.constants import SAMPLES_FOR_CURVE, SAMPLES_FOR_SHIFT
 
 
-def reduce(columns: Columns, settings: Settings) -> Anomalies:
-    found = components(columns, Timeline.of(columns.tables), settings)
+def reduce(record: Record, settings: Settings) -> Anomalies:
+    found = components(record, Timeline.of(record), settings)
     # A lasting shift has the most variance for the size of its steps.
     directions = _slowest(found, SAMPLES_FOR_SHIFT)[:, :3]
     series = found.coordinates @ found.axes @ directions
@@ -25,12 +25,12 @@ def reduce(columns: Columns, settings: Settings) -> Anomalies:
     if met:
         table = _table(found, kept, met, directions[:, [met[-1].column]])
         jumps = tuple(shift.begins for shift in met if shift.is_jump)
-        timeline = Timeline.of(columns.tables, kept, jumps)
+        timeline = Timeline.of(record, kept, jumps)
         if (control := timeline.sampling.control) is not None and not np.ptp(control):
             raise InputError(
                 "the control is constant up to the record's shift. Leave it out, or keep the shift."
             )
-        found = components(replace(columns, kept=kept), timeline, settings)
+        found = components(record, timeline, settings)
         found = replace(found, drifts=found.drifts or bool(jumps), shifts=table)
     if settings.detrend != "auto":
         return found
@@ -55,11 +55,11 @@ def _slowest(found: Anomalies, samples_each: int) -> Array:
 
 def _table(found: Anomalies, kept: Mask, met: list[Shift], direction: Array) -> xr.Dataset:
     """The whole record along ``direction``, in the unit of the variable that weighs most there."""
-    columns, sampling, weights = found.columns, found.timeline.sampling, found.loadings(direction)
+    record, sampling, weights = found.record, found.timeline.sampling, found.loadings(direction)
     heaviest = found.used[np.argmax(abs(weights[found.used, 0] / found.scale[found.used]))]
-    value = sum(columns.read(batch) @ weights[batch, 0] for batch in columns.batches(found.used))
+    value = sum(record.stacked(batch) @ weights[batch, 0] for batch in found.batches(found.used))
     kinds = ["jump" if s.is_jump else "early" if kept[s.ends] else "shift" for s in met]
-    name = columns.near.name(heaviest)
+    name = record.name(heaviest)
     return xr.Dataset(
         {
             "value": ("row", value / weights[heaviest, 0]),

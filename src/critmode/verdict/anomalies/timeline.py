@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from critmode.arrays import Array, Index, Mask
 from critmode.errors import InputError
-from critmode.records.door import Slice
+from critmode.records.record import Record
 from critmode.verdict.anomalies.sampling import Sampling
 from critmode.verdict.anomalies.trend import Trend
 from critmode.verdict.whittle.constants import (
@@ -28,7 +28,8 @@ class Timeline:
     """The ``sampling`` of one record, or of all slices from the earliest, with their ``names``.
 
     ``drivers`` (row, driver) and the rows ``pulses`` are known inputs. Blocks and parts follow each
-    other in time, or in the order of the control if there is one.
+    other in time, or in the order of the control if there is one. ``kept`` marks these rows among
+    all those of the slices, unless none was cut.
     """
 
     sampling: Sampling
@@ -36,12 +37,12 @@ class Timeline:
     unit: str
     drivers: Array
     pulses: Index
+    kept: Mask | None = None
 
     @classmethod
-    def of(
-        cls, tables: tuple[Slice, ...], kept: Mask | None = None, jumps: tuple[int, ...] = ()
-    ) -> Self:
+    def of(cls, record: Record, kept: Mask | None = None, jumps: tuple[int, ...] = ()) -> Self:
         """Of the rows that are ``kept``. ``jumps`` count all rows."""
+        tables = record.slices
         sizes = [len(table.time) for table in tables]
         rows = np.arange(sum(sizes)) if kept is None else np.flatnonzero(kept)
 
@@ -60,10 +61,11 @@ class Timeline:
         pulses = [row + offset for t, offset in offsets if t.pulses is not None for row in t.pulses]
         return cls(
             Sampling(joined("time"), segment, source, tuple(among_kept(jumps)), joined("control")),
-            tuple(table.label for table in tables),
-            tables[-1].unit,
+            record.labels,
+            record.unit,
             np.zeros((len(rows), 0)) if drivers is None else drivers,
             among_kept(pulses),
+            kept,
         )
 
     @property

@@ -13,9 +13,9 @@ from scipy.ndimage import correlate1d
 from scipy.sparse import csc_array
 
 from critmode.arrays import Array
-from critmode.records.cleaning.infill import MOST_HARMONICS, gappy_fit
 from critmode.verdict.anomalies.sampling import Sampling, runs
 from critmode.verdict.whittle.constants import CUBIC_SPAN, CURVED
+from critmode.warning.trend_fit import cycle_basis, fit_trend, harmonics, orthonormal
 
 # The Gaussian kernel is sampled at so many nodes a standard deviation, out to so many of those.
 _NODES_PER_SIGMA, _REACH = 6, 4
@@ -42,12 +42,9 @@ class Trend:
         rest = self._less_line(sampling, values)
         if self.period is None:
             return rest
-        turns = 2j * np.pi * np.outer(sampling.time / self.period % 1, range(1, MOST_HARMONICS + 1))
-        waves = self._less_line(sampling, np.exp(turns).view(float))
+        waves = self._less_line(sampling, harmonics(sampling.time, self.period))
         for rows, step in zip(runs(sampling.source), sampling.source_steps, strict=True):
-            count = int(np.clip(self.period / step / 2 + 0.05, 1, MOST_HARMONICS))
-            # Monthly samples, say, cannot see one of the two waves of two months.
-            cycle = _orthonormal(waves[rows, : 2 * count], 0.1)
+            cycle = cycle_basis(waves[rows], self.period / step)
             # Among a column's gaps, the cycle is not orthogonal to the line.
             line = [self._line(sampling, rows)] if np.isnan(rest[rows]).any() else []
             rest[rows] = _less(rest[rows], np.hstack([*line, cycle]))
@@ -115,7 +112,7 @@ class Trend:
         # A trend in time cannot keep up with a control that comes and goes.
         if control is not None and abs(np.diff(control[rows])).sum() > 1.5 * np.ptp(control[rows]):
             ramps += [_unit(_unit(control[rows]) ** power) for power in (1, 2, 3)]
-        line = _orthonormal(np.column_stack(ramps), 1e-6)
+        line = orthonormal(np.column_stack(ramps), 1e-6)
         return np.hstack([np.full((size, 1), size**-0.5), line[:, : 4 * (self.method != "none")]])
 
 
@@ -134,18 +131,8 @@ def lag_one(before: Array, after: Array, taken: float = 0.0) -> Array:
     return np.asarray(np.clip((seen + taken) / (1 - taken), -0.999, 0.999))
 
 
-def _orthonormal(columns: Array, least: float) -> Array:
-    basis, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-    return basis[:, sizes > least * sizes[0]]
-
-
 def _less(values: Array, basis: Array) -> Array:
-    """``values`` less their least-squares fit by an orthonormal ``basis``."""
-    fit = basis.T @ values
-    if (gappy := np.isnan(fit).any(axis=0)).any():
-        fit[:, gappy] = gappy_fit(values[:, gappy], basis * np.sqrt(len(basis)))
-        fit[:, gappy] *= np.sqrt(len(basis))
-    return values - basis @ fit
+    return values - basis @ fit_trend(values, basis)
 
 
 def _along(shape: Array, values: Array) -> Array:

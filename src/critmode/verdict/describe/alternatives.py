@@ -95,7 +95,7 @@ def _table(dim: str, trials: dict[str, Evidence], otherwise: str) -> xr.Dataset:
 def _likeliest_variables(found: Anomalies) -> Array:
     """The variables whose autocorrelation grew most; the test still pays for all of them."""
     timeline, rises = found.timeline, []
-    for columns in found.columns.batches(found.used):
+    for columns in found.batches(found.used):
         field, memory = found.of_columns(columns), []
         for part in (field[~timeline.is_near], field[timeline.is_near]):
             products = np.einsum("ij,ij->j", part[1:], part[:-1])

@@ -18,11 +18,11 @@ FORMULA_VARIABLES, FORMULA_ROWS = 200, 5000
 
 def as_observable(found: Anomalies, mode: Modes) -> Observable:
     """``mode``, a function of the principal components, as one of the input columns."""
-    near, trend = found.columns.near, found.trend
+    near, trend = found.record, found.trend
     directions = np.hstack([np.eye(len(mode.linear), mode.width), mode.linear])
     loadings = found.loadings(directions)
     last = np.eye(mode.width + 1)[:, -1:]
-    timeline, kept = found.timeline, found.columns.kept
+    timeline, kept = found.timeline, found.timeline.kept
     rows = np.arange(len(timeline.part)) if kept is None else np.flatnonzero(kept)
     total = len(rows) if kept is None else len(kept)
     own = (
@@ -32,15 +32,15 @@ def as_observable(found: Anomalies, mode: Modes) -> Observable:
     )
     centre = project_rows(near, loadings)[rows[own] - total].mean(axis=0)
     return Observable(
-        loadings, centre, Modes(last, mode.kernel, mode.curved, mode.width), near.names, near.shape,
-        near.grid, trend.method, trend.sigma, trend.period and float(trend.period),
+        loadings, centre, Modes(last, mode.kernel, mode.curved, mode.width), *near.layout,
+        trend.method, trend.sigma, trend.period and float(trend.period),
         float(np.median(np.diff(near.time))), near.unit,
     )  # fmt: skip
 
 
 def variable_table(found: Anomalies, model: Observable, series: Array, xi1: Array) -> xr.Dataset:
     """How each variable bears on the observable ``series`` and on ``xi1``, in the near slice."""
-    batches, name, used = found.columns.batches, found.columns.near.name, found.used
+    batches, name, used = found.batches, found.record.name, found.used
     rows = np.flatnonzero(found.timeline.learning)
     target = series[rows] - series[rows].mean()
     ranked = spread_evenly(len(rows), max(LEAST_RANKED_ROWS, RANKED_VALUES // len(used)))
@@ -59,7 +59,7 @@ def variable_table(found: Anomalies, model: Observable, series: Array, xi1: Arra
 
 
 def formula_for(found: Anomalies, series: Array) -> Formula | None:
-    batches, name, used = found.columns.batches, found.columns.near.name, found.used
+    batches, name, used = found.batches, found.record.name, found.used
     rows = np.flatnonzero(found.timeline.learning)
     rows = rows[spread_evenly(len(rows), FORMULA_ROWS)]
     if len(used) > FORMULA_VARIABLES:

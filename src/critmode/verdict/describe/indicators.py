@@ -5,7 +5,7 @@ import xarray as xr
 
 from critmode.arrays import Array
 from critmode.observables.modes import spread_evenly
-from critmode.verdict.anomalies.columns import BATCH
+from critmode.records.disk_array import BATCH
 from critmode.verdict.anomalies.sampling import runs
 from critmode.verdict.anomalies.timeline import Timeline
 from critmode.verdict.anomalies.trend import Trend, lag_one

@@ -80,7 +80,7 @@ def fit_table(evidence: Evidence, shown: Mode) -> xr.Dataset:
         },
     )
     if (control := timeline.sampling.control) is not None:
-        near = shown.test.found.columns.near
+        near = shown.test.found.record
         about = {"long_name": near.control_name, "units": near.control_unit}
         table.coords["control"] = "block", means(control, timeline.block), about
     return table.isel(bin=np.lexsort((frequency, block)))
@@ -115,7 +115,7 @@ def response_table(shown: Mode, observable: Array) -> xr.Dataset:
             "start": ("stretch", timeline.sampling.time[first]),
             "row": ("stretch", first),
             "pulse": ("stretch", np.isin(first, timeline.pulses)),
-            "driver": np.array(found.columns.near.driver_names, dtype=object),
+            "driver": np.array(found.record.driver_names, dtype=object),
             "lag": ("lag", lag * timeline.step, {"units": timeline.unit}),
         },
     )

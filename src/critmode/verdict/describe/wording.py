@@ -132,7 +132,7 @@ def _where(mode: Mode, end: int) -> str:
     timeline = mode.test.found.timeline
     if (control := timeline.sampling.control) is not None:
         value = control[timeline.part == end % len(timeline.labels)].mean()
-        return f"at a {mode.test.found.columns.near.control_name} of about {value:.3g}"
+        return f"at a {mode.test.found.record.control_name} of about {value:.3g}"
     label = timeline.labels[end]
     return {"near": "in the input"}.get(
         label, f"in {label}" if label[-1].isdigit() else f"in the {label}"
@@ -253,7 +253,7 @@ def caveats(evidence: Evidence) -> list[str]:
 
 def _inputs(evidence: Evidence) -> list[str]:
     test, timeline = evidence.test, evidence.test.found.timeline
-    names, notes = test.found.columns.near.driver_names, []
+    names, notes = test.found.record.driver_names, []
     inputs = " and ".join(
         ["the drivers"] * bool(names) + ["the pulses"] * bool(len(timeline.pulses))
     )

@@ -8,13 +8,12 @@ import numpy as np
 
 from critmode.arrays import Array, Index
 from critmode.errors import InputError
-from critmode.records.door import Reading, Slice
 from critmode.records.record import Record
 from critmode.verdict.anomalies.shift import rows_to_keep
 from critmode.verdict.anomalies.timeline import Timeline, block_count, equal_shares
 from critmode.verdict.anomalies.trend import Trend
 from critmode.verdict.settings import Settings
-from critmode.verdict.study import check_lengths, with_period
+from critmode.verdict.validation import prepare
 from critmode.verdict.whittle.constants import LEAST_IN_RECORD, LEAST_IN_SLICE
 from critmode.verdict.whittle.spectra import Spectra, block_spectra
 
@@ -106,23 +105,19 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """A ``record`` whose gaps were kept, as ``tables`` from the earliest."""
+    """A ``record`` whose gaps were kept."""
 
     record: Record
-    tables: tuple[Slice, ...]
-    notes: tuple[str, ...]
     rows: Rows
 
     @classmethod
-    def of(cls, reading: Reading, **options: Any) -> Self:
-        record, tables = reading.record, reading.slices
-        if any(table.segment.any() for table in tables):
+    def of(cls, data: Any, baseline: Any = None, **options: Any) -> Self:
+        record, settings = prepare(data, baseline, keep_gaps=True, **options)
+        if any(part.segment.any() for part in record.slices):
             raise InputError("a map takes one record, not pooled segments. Choose one of them.")
-        check_lengths(tables)
-        settings = with_period(Settings(**options), tables, tables[-1].year)
-        timeline, method = Timeline.of(tables), settings.detrend.replace("auto", "linear")
+        timeline, method = Timeline.of(record), settings.detrend.replace("auto", "linear")
         trend = Trend(method, timeline.sigma(settings.bandwidth), settings.period)
-        return cls(record, tables, reading.notes, Rows(timeline, trend, settings))
+        return cls(record, Rows(timeline, trend, settings))
 
     @property
     def batches(self) -> list[slice]:
@@ -130,5 +125,5 @@ class Field:
         size = max(4, _TASK // len(self.rows.timeline.steps))
         return [slice(start, start + size) for start in range(0, len(self.record.names), size)]
 
-    def read(self, cells: slice) -> Array:
-        return np.concatenate([table.values[:, cells] for table in self.tables])
+    def read(self, cells: slice) -> Any:
+        return self.record.stacked(cells)

@@ -12,7 +12,7 @@ from critmode.verdict.evidence import weigh
 from critmode.verdict.maps.field import Field, Rows
 from critmode.verdict.maps.scheduling import over_cells
 from critmode.verdict.operator.candidates import amplitudes, candidates
-from critmode.verdict.study import prepare
+from critmode.verdict.validation import prepare
 
 # The mode is learnt from evenly spread cells that hold about this many values.
 _LEARNT_FROM = 3_000_000
@@ -32,10 +32,10 @@ def learnt_pattern(field: Field) -> Array:
     used = [*slices[:-1], near]
     parts = [np.nan_to_num(cells.anomalies[own]) for own in used]
     times = [sampling.time[own] for own in used]
-    study = prepare(parts, time=times, detrend="linear", keep_shift=True)
-    found = reduce(study.columns, study.settings)
-    modes = candidates(found, study.settings)
-    function = shown_mode(weigh(found, amplitudes(found, modes), study.settings), modes)[0]
+    record, settings = prepare(parts, time=times, detrend="linear", keep_shift=True)
+    found = reduce(record, settings)
+    modes = candidates(found, settings)
+    function = shown_mode(weigh(found, amplitudes(found, modes), settings), modes)[0]
     series = function(found.scores)[-len(parts[-1]) :, 0]
     return np.concatenate(
         over_cells(partial(_regress, rows, near, series), field, "mapping the mode")

@@ -10,14 +10,13 @@ from scipy.special import ndtr
 
 from critmode.arrays import Array
 from critmode.errors import InputError
-from critmode.records.cleaning.infill import MOST_HARMONICS
-from critmode.records.door import read_slices
 from critmode.records.record import Record, side_by_side
 from critmode.verdict.maps.cell_test import FINDINGS, NO_DATA, TOO_LITTLE, judge_cells
 from critmode.verdict.maps.field import Field, Rows
 from critmode.verdict.maps.scheduling import over_cells
 from critmode.verdict.maps.scores import discoveries, standard_scores
 from critmode.verdict.whittle.terms import SLOWING
+from critmode.warning.trend_fit import MOST_HARMONICS
 
 _MEANINGS = {
     "score": "standard score for a fall of the relaxation rate",
@@ -73,9 +72,9 @@ def map_slowing(
     >>> map_slowing(field)["slowing"].values.mean(axis=1).round()
     array([1., 0.])
     """
-    reading = read_slices(data, baseline, time=time, baseline_time=baseline_time, keep_gaps=True)
     options = {"period": period, "detrend": detrend, "bandwidth": bandwidth, "level": level}
-    cells = map_field(Field.of(reading, keep_shift=keep_shift, **options))
+    times = {"time": time, "baseline_time": baseline_time}
+    cells = map_field(Field.of(data, baseline, keep_shift=keep_shift, **times, **options))
     if isinstance(data, xr.DataArray):
         # The reader keeps only coordinates of numbers, and those as floats.
         own = {n: c.variable for n, c in data.coords.items() if set(c.dims) <= set(cells.dims)}
@@ -98,7 +97,7 @@ def map_field(field: Field) -> xr.Dataset:
     finding[slowing] = FINDINGS.index(SLOWING)
     columns: tuple[Any, ...] = (score, p_value, slowing, early, late, finding, shift)
     cells = on_grids(field.record, dict(zip(_MEANINGS, columns, strict=True)))
-    unit = field.tables[-1].unit
+    unit = field.record.unit
     for name, variable in cells.data_vars.items():
         kind = next(kind for kind in _MEANINGS if str(name).endswith(kind))
         attrs: dict[str, Any] = {"long_name": _MEANINGS[kind], "units": "1"}
@@ -116,7 +115,7 @@ def map_field(field: Field) -> xr.Dataset:
         elif kind == "shift":
             del attrs["units"]
         cells[name] = variable.drop_attrs(deep=False).assign_attrs(attrs)
-    warnings = [*field.notes, *_caveats(field, finding, shift)]
+    warnings = [*field.record.warnings, *_caveats(field, finding, shift)]
     used = {"gaussian" if own else field.rows.trend.method for own in np.unique(curved[tested])}
     return cells.assign_attrs(
         level=level, detrend=" or ".join(sorted(used)), time_unit=unit,
@@ -171,11 +170,11 @@ def _caveats(field: Field, finding: Array, shift: Array) -> list[str]:
             f"{untested:,} of the cells have too few samples, or mostly stay at one value, and "
             "were not tested."
         )
-    rows, year = field.rows, field.tables[-1].year
+    rows, year = field.rows, field.record.year
     if (
         rows.trend.period is None
         and year
-        and 3 * rows.timeline.step < year < np.ptp(field.tables[-1].time) / 2
+        and 3 * rows.timeline.step < year < np.ptp(field.record.time) / 2
     ):
         values = field.read(slice(None, None, 1 + len(field.record.names) // _PROBED))
         seasonless = rows._replace(trend=replace(rows.trend, period=year))
@@ -183,7 +182,7 @@ def _caveats(field: Field, finding: Array, shift: Array) -> list[str]:
             np.nansum(r.cells(values).anomalies ** 2, axis=0) for r in (rows, seasonless)
         )
         # A cycle that is fitted to noise takes a share of it too.
-        chance = 2 * MOST_HARMONICS * len(field.tables) / len(values)
+        chance = 2 * MOST_HARMONICS * len(field.record.slices) / len(values)
         if np.mean(after < (1 - _SEASONAL - chance) * before) > 0.25:
             caveats.append(
                 'The cells have a seasonal cycle, which spoils the test. Give the period "year".'

@@ -12,7 +12,8 @@ from critmode.errors import InputError
 from critmode.records.formats.files import blaming
 from critmode.records.options import MIN_SAMPLES, ReadOptions
 from critmode.records.record import Record
-from critmode.records.sources import Labelled, Side, Source, find_sources, is_path, real_numbers
+from critmode.records.request import Labelled, Request, Source, find_sources, is_path
+from critmode.records.sources import real_numbers
 from critmode.records.time.calendars import to_dates, typed_times
 from critmode.records.time.coordinate import time_dimension
 
@@ -20,7 +21,7 @@ from critmode.records.time.coordinate import time_dimension
 SERIES = ("time", "segments", "drivers", "pulses", "control")
 
 
-def sides_of(slices: list[Any], keywords: Mapping[str, Any]) -> list[dict[str, Any]]:
+def share_out(slices: list[Any], keywords: Mapping[str, Any]) -> list[dict[str, Any]]:
     """``keywords`` for each of the ``slices``. A list with an item for each slice is shared out."""
     each = [dict(keywords) for _ in slices]
     for name in SERIES if slices[1:] else ():
@@ -36,7 +37,7 @@ def sides_of(slices: list[Any], keywords: Mapping[str, Any]) -> list[dict[str, A
     return each
 
 
-def side_of(data: Any, keywords: Mapping[str, Any], role: str, n_slices: int = 1) -> Side:
+def request_for(data: Any, keywords: Mapping[str, Any], role: str, n_slices: int = 1) -> Request:
     """The sources in ``data``, and the options that ``keywords`` amount to."""
     items, options = list(data) if isinstance(data, list | tuple) else [data], dict(keywords)
     many = all(is_path(item) or isinstance(item, Labelled) for item in items)
@@ -64,7 +65,7 @@ def side_of(data: Any, keywords: Mapping[str, Any], role: str, n_slices: int = 1
                         # Bare numbers rise with time, whatever they were computed from.
                         options["time_direction"] = options.get("time_direction") or "forward"
                 options[name].append(label)
-    return Side(role, [source, *sources[1:]], ReadOptions.of(options))
+    return Request(role, [source, *sources[1:]], ReadOptions.of(options))
 
 
 def _is_text(name: str, given: Any) -> bool:
