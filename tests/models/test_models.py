@@ -85,6 +85,59 @@ def test_the_normal_form_has_the_branch_mu_equals_x_squared():
     assert branch["fold_control"].item() == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("drift", "start", "kind"),
+    [
+        (lambda x, c: (x[0] * (c - x[0]), -x[1]), [0, 0], "branch_point"),
+        (lambda x, c: (x[0] * (-c - x[0]), x[0] - x[1]), [1, 1], "branch_point"),
+        (lambda x, c: (x[0] * (c - x[0] ** 2), -x[1]), [0, 0], "branch_point"),
+        (lambda x, c: (x[0] * (-c - x[0] ** 2), -x[1]), [1, 0], "branch_point"),
+        (lambda x, c: x * (c - x @ x), [0, 0], "branch_point"),
+        (lambda x, c: (c * x[0] - x[1], x[0] + c * x[1]), [0, 0], "hopf"),
+        (lambda x, c: (-c - abs(x[0]), -x[1]), [1, 0], "fold"),
+    ],
+    ids=["invasion", "extinction", "pitchfork", "from its arm", "double", "spiral", "kink"],
+)
+def test_each_normal_form_is_named_and_placed(drift, start, kind):
+    """The range is symmetric, so that a step would end exactly on the bifurcation."""
+    model = Model(drift, 0.1, {"c": -1}, {"x": (-2, 2), "y": (-2, 2)}, start)
+    branch = continuation(model, stop=1)
+    assert branch["bifurcation_kind"].values.tolist() == [kind]
+    assert branch["bifurcation_control"].item() == pytest.approx(0, abs=1e-5)
+    assert branch.sizes["fold"] == (kind == "fold")
+
+
+def test_the_lorenz_rolls_lose_their_stability_at_the_known_rayleigh_number():
+    def drift(x, r):
+        return 10 * (x[1] - x[0]), x[0] * (r - x[2]) - x[1], x[0] * x[1] - 8 / 3 * x[2]
+
+    model = Model(drift, 0.1, {"r": 5}, dict.fromkeys("xyz", (-30, 30)), [3, 3, 4])
+    branch = continuation(model, stop=30)
+    assert branch["bifurcation_kind"].item() == "hopf"
+    assert branch["bifurcation_control"].item() == pytest.approx(470 / 19, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("drift", "cause"),
+    [
+        (lambda x, a: (a + x[0] ** 2, -x[1]), "far beyond the bounds"),
+        (lambda x, a: (a * x[1] - x[0], x[0] - a * x[1]), "conserve a quantity"),
+        (lambda x, a: (x[1], a * (1 - x[0] ** 2) * x[1] - x[0]), "limit cycle"),
+    ],
+)
+def test_a_model_without_a_stable_state_is_told_why(drift, cause):
+    with pytest.raises(InputError, match=cause):
+        base_state(Model(drift, 0.1, {"a": 1}, {"x": (-3, 3), "y": (-3, 3)}, [1, 0.5]))
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_a_drift_for_whole_vectors_is_right_on_many_points(count):
+    rates = np.array([1.0, 2.0, 3.0])
+    model = Model(lambda x, a: np.roll(x, 1) - rates * x, 1, {"a": 1}, dict.fromkeys("xyz", (0, 1)))
+    points = np.random.default_rng(0).normal(size=(3, count))
+    assert model.drift(points) == pytest.approx(points[[2, 0, 1]] - rates[:, None] * points)
+
+
 @pytest.mark.parametrize(("hosing", "q"), [(0, 17.27), (0.25, 11.60), (0.315, 8.17)])
 def test_five_box_on_state(hosing, q):
     assert FiveBox.overturning(base_state(FiveBox(H=hosing))) == pytest.approx(q, abs=0.005)
@@ -134,10 +187,22 @@ def test_a_rotation_along_the_level_sets_bends_the_path_but_keeps_the_action():
     assert np.abs(path[:, 1]).max() > 0.05
 
 
+def test_the_maier_stein_instanton_leaves_the_axis():
+    def drift(x, beta):
+        return x[0] - x[0] ** 3 - beta * x[0] * x[1] ** 2, -(1 + x[0] ** 2) * x[1]
+
+    model = Model(drift, 1, {"beta": 10}, {"x": (-1.5, 1.5), "y": (-1, 1)}, start=[-1, 0])
+    path, action = instanton(model)
+    assert action == pytest.approx(0.340, abs=0.001)
+    assert np.abs(path[:, 1]).max() > 0.2
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"drift": lambda x, a: -x[0]}, "must return a tuple"),
+        ({"drift": lambda x, a: (-x[0], a)}, "one entry for each"),
+        ({"drift": lambda x, a: None}, "one entry for each"),
+        ({"noise": lambda x, a: np.ones((2, 2))}, "one entry for each"),
         ({"noise": -1}, "non-negative"),
         ({"noise": [1, 2]}, "non-negative"),
         ({"bounds": {"x": (1, 0)}}, "bounds"),

@@ -1,4 +1,4 @@
-"""Following a branch of fixed points through its folds."""
+"""Following a branch of fixed points through its bifurcations."""
 
 import numpy as np
 import xarray as xr
@@ -6,21 +6,27 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
 from critmode.errors import InputError
-from critmode.models.equilibria import base_state, unstable_directions
+from critmode.models.equilibria import base_state, jacobian_spectrum
 from critmode.models.model import Model
 
 Vector = NDArray[np.float64]
+Spectrum = NDArray[np.complex128]
 
 MAX_POINTS = 20_000
 
 
-def continuation(model: Model, stop: float, step: float = 0.005) -> xr.Dataset:
+def continuation(
+    model: Model, stop: float, step: float = 0.005, *, max_bifurcations: int | None = None
+) -> xr.Dataset:
     """Follow the base state of ``model`` from its control value towards ``stop``.
 
     Pseudo-arclength continuation turns round at folds, and ends where the control parameter
     leaves that range. ``step`` is the arc length, in units of the range and the model's bounds.
-    Returns ``control``, ``state`` and ``stable`` along the branch, and ``fold_control`` and
-    ``fold_state`` for each fold in the order met.
+    With ``max_bifurcations`` it also ends after that many, or if it loses the branch after one.
+
+    Returns ``control``, ``state`` and ``stable`` along the branch. ``bifurcation_control``,
+    ``bifurcation_state`` and ``bifurcation_kind`` give each "fold", "hopf" and "branch_point" in
+    the order met, and ``fold_control`` and ``fold_state`` the folds alone.
 
     >>> from critmode.models import DoubleWell1D
     >>> continuation(DoubleWell1D(beta=-1.0), stop=1.0)["fold_control"].values.round(6)
@@ -30,35 +36,57 @@ def continuation(model: Model, stop: float, step: float = 0.005) -> xr.Dataset:
         raise InputError("continuation needs a positive step and a stop other than the start")
     curve = _Curve(model, stop)
     points = [np.append(base_state(model) / model.scale, 0.0)]
+    spectra = [curve.spectrum(points[0])]
     tangent, length = curve.tangent(points[0], np.eye(model.dim + 1)[-1]), step
-    folds = []
-    while 0 <= points[-1][-1] <= 1:
-        if len(points) > MAX_POINTS or length < 1e-9 * step:
-            raise InputError(f"lost the branch of {curve.unpack(points[-1])[0]}")
+    met: list[tuple[str, Vector]] = []
+    while 0 <= points[-1][-1] <= 1 and len(met) < (max_bifurcations or np.inf):
+        far_out = np.abs(points[-1] - points[0]).max() > 10
+        lost = len(points) > MAX_POINTS or length < 1e-9 * step
+        if max_bifurcations and met and (lost or far_out):
+            break
+        if lost:
+            raise InputError(
+                f"lost the branch of {curve.unpack(points[-1])[0]}: there the state leaves the "
+                "bounds for good, or the drift jumps or is undefined"
+            )
         point = curve.correct(points[-1], tangent, length)
-        if point is None:
+        spectrum = spectra[-1] if point is None else curve.spectrum(point)
+        # A step that ends on a branch point could go on along the wrong branch.
+        if point is None or (length == step and min(abs(spectrum)) < 0.02 * min(abs(spectra[-1]))):
             length /= 2
             continue
         turned = curve.tangent(point, tangent)
-        if turned[-1] * tangent[-1] < 0:
-            folds.append(curve.fold(points[-1], tangent, length))
+        unstable = _count_unstable(spectra[-1]), _count_unstable(spectrum)
+        met += curve.bifurcations(points[-1], tangent, length, *unstable, turned)
         points.append(point)
+        spectra.append(spectrum)
         tangent, length = turned, min(step, 2 * length)
 
-    branch, turns = [curve.unpack(p) for p in points[:-1]], [curve.unpack(p) for p in folds]
+    met = [(kind, point) for kind, point in met if 0 <= point[-1] <= 1]
     units = {"units": model.state_units}
-    fold_states = np.reshape([state for _, state in turns], (-1, model.dim))
+
+    def table(prefix: str, dim: str, rows: list[Vector]) -> dict[str, tuple]:
+        array = np.reshape(rows, (-1, model.dim + 1))
+        return {
+            f"{prefix}control": (dim, model.control + array[:, -1] * curve.span),
+            f"{prefix}state": ((dim, "variable"), array[:, :-1] * model.scale, units),
+        }
+
     return xr.Dataset(
         {
-            "control": ("point", [at.control for at, _ in branch]),
-            "state": (("point", "variable"), [state for _, state in branch], units),
-            "stable": ("point", [unstable_directions(at, state) == 0 for at, state in branch]),
-            "fold_control": ("fold", [at.control for at, _ in turns]),
-            "fold_state": (("fold", "variable"), fold_states, units),
+            **table("", "point", points[:-1]),
+            "stable": ("point", [_count_unstable(spectrum) == 0 for spectrum in spectra[:-1]]),
+            **table("fold_", "fold", [point for kind, point in met if kind == "fold"]),
+            **table("bifurcation_", "bifurcation", [point for _, point in met]),
+            "bifurcation_kind": ("bifurcation", np.array([kind for kind, _ in met], dtype=str)),
         },
         coords={"variable": list(model.variables)},
         attrs=model.attrs(),
     )
+
+
+def _count_unstable(spectrum: Spectrum) -> int:
+    return int((spectrum.real > 0).sum())
 
 
 class _Curve:
@@ -70,6 +98,9 @@ class _Curve:
     def unpack(self, point: Vector) -> tuple[Model, Vector]:
         moved = self.model.at(self.model.control + point[-1] * self.span)
         return moved, point[:-1] * self.model.scale
+
+    def spectrum(self, point: Vector) -> Spectrum:
+        return jacobian_spectrum(*self.unpack(point))
 
     def residual(self, point: Vector) -> Vector:
         moved, state = self.unpack(point)
@@ -90,7 +121,10 @@ class _Curve:
         guess = point = origin + length * tangent
         for _ in range(12):
             system = np.vstack([self.derivative(point), tangent])
-            change = np.linalg.solve(system, np.append(self.residual(point), 0.0))
+            try:
+                change = np.linalg.solve(system, np.append(self.residual(point), 0.0))
+            except np.linalg.LinAlgError:
+                return None
             point = point - change
             if not np.linalg.norm(point - guess) <= 4 * length + 1e-10:
                 return None
@@ -98,7 +132,39 @@ class _Curve:
                 return point
         return None
 
-    def fold(self, origin: Vector, tangent: Vector, length: float) -> Vector:
+    def bifurcations(
+        self, origin: Vector, tangent: Vector, length: float, before: int, after: int, end: Vector
+    ) -> list[tuple[str, Vector]]:
+        """Those within one step, given the unstable directions at its ends and its last tangent."""
+        turns, met = end[-1] * tangent[-1] < 0, []
+        if before != after and not (turns and abs(after - before) == 1):
+            point, spectrum = self.crossing(origin, tangent, length, before)
+            frequency = abs(spectrum[abs(spectrum.real).argmin()].imag)
+            if frequency > 1e-6 * abs(spectrum).max():
+                met.append(("hopf", point))
+            elif not turns:
+                met.append(("branch_point", point))
+        if turns:
+            # At a fold one real eigenvalue changes its sign. A pitchfork's arms turn without that.
+            kind = "fold" if (after - before) % 2 else "branch_point"
+            met.append((kind, self.turning_point(origin, tangent, length)))
+        return met
+
+    def crossing(
+        self, origin: Vector, tangent: Vector, length: float, unstable: int
+    ) -> tuple[Vector, Spectrum]:
+        """Where the number of unstable directions changes within one step, by bisection."""
+        for _ in range(30):
+            length /= 2
+            exact = self.correct(origin, tangent, length)
+            # Newton's method fails very near a branch point, where the tangent is good enough.
+            point = origin + length * tangent if exact is None else exact
+            spectrum = self.spectrum(point)
+            if _count_unstable(spectrum) == unstable:
+                origin = point
+        return point, spectrum
+
+    def turning_point(self, origin: Vector, tangent: Vector, length: float) -> Vector:
         """The point of extreme control within one step; unlike det J = 0, this suits a kink too."""
 
         def along(distance: float) -> Vector:

@@ -1,6 +1,6 @@
 """Fixed points of a model's drift: attractors and edge states."""
 
-from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -36,8 +36,8 @@ def fixed_points(model: Model, guesses: int = 256) -> NDArray[np.float64]:
     low, high = model.bounds.T
     found: list[Point] = []
     points = np.random.default_rng(0).uniform(low, high, (guesses, model.dim))
-    for guess in _newton(model, points) if _takes_arrays(model, points) else points:
-        point = _zero_near(model, guess)
+    for guess in _newton(model, points) if model.takes_arrays else points:
+        point = zero_near(model, guess)
         if point is None or (abs(point - point.clip(low, high)) > 1e-12 * model.scale).any():
             continue
         if all(_distance(model, point, other) > 1e-6 for other in found):
@@ -52,17 +52,38 @@ def base_state(model: Model, start: ArrayLike | None = None) -> Point:
     Past a fold this is the alternative state.
     """
     point = origin = model.start if start is None else np.asarray(start, dtype=float)
+    if not np.isfinite(model.jacobian(point)).all():
+        raise InputError(f"the drift of {model} is not finite around its start {origin}")
     span = 10 / max(np.abs(jacobian_spectrum(model, point)).max(), 1e-12)
-    for _ in range(14):
-        nearest = _zero_near(model, point)
+    extent: Any = np.inf
+    for _ in range(24):
+        nearest = zero_near(model, point)
         settled = nearest is not None and _distance(model, point, nearest) < 1e-4
         if nearest is not None and settled and unstable_directions(model, nearest) == 0:
             return nearest
-        point = flow(model, point, span)[-1]
-        if _distance(model, point, model.bounds.mean(axis=1)) > 9:
+        path = flow(model, point, span)
+        point, before = path[-1], extent
+        extent = np.linalg.norm(np.ptp(path, axis=0) / model.scale)
+        # Only an oscillation takes so many steps, and this one does not die away.
+        cycles = len(path) > 2000 and extent > 0.98 * before
+        if cycles or not _distance(model, point, model.bounds.mean(axis=1)) <= 9:
             break
         span *= 2
-    raise InputError(f"{model} reaches no stable fixed point from {origin}")
+    with np.printoptions(threshold=6, edgeitems=2):
+        cause = _why_unsettled(model, point)
+        raise InputError(f"{model} reaches no stable fixed point from {origin}: {cause}")
+
+
+def _why_unsettled(model: Model, end: Point) -> str:
+    if not _distance(model, end, model.bounds.mean(axis=1)) <= 9:
+        return "the path runs far beyond the bounds. Check the signs, the start and the bounds."
+    rates = np.abs(jacobian_spectrum(model, end))
+    if rates.min() <= 1e-8 * rates.max():
+        return (
+            "the Jacobian is singular. If the equations conserve a quantity, such as a total "
+            "population, use it to remove one variable."
+        )
+    return "the path does not settle, as on a limit cycle. Try another start or control value."
 
 
 def edge_state(model: Model) -> Point:
@@ -93,14 +114,6 @@ def _distance(model: Model, a: Point, b: Point) -> float:
     return float(np.linalg.norm((a - b) / model.scale))
 
 
-def _takes_arrays(model: Model, points: Point) -> bool:
-    """False for a drift that was written for one point, with ``math``, ``if`` or ``np.sum``."""
-    with np.errstate(all="ignore"), suppress(TypeError, ValueError):
-        alone = [model.drift(point) for point in points[:4]]
-        return np.allclose(model.drift(points.T).T[:4], alone, atol=0, equal_nan=True)
-    return False
-
-
 def _newton(model: Model, points: Point) -> Point:
     """The distinct points at which Newton's method settles, from all ``points`` at once."""
     last: NDArray[np.floating] = np.zeros_like(points)
@@ -125,7 +138,8 @@ def _newton(model: Model, points: Point) -> Point:
     return zeros[np.unique((zeros / model.scale).round(7), axis=0, return_index=True)[1]]
 
 
-def _zero_near(model: Model, guess: Point) -> Point | None:
+def zero_near(model: Model, guess: Point) -> Point | None:
+    """The fixed point that a Newton-type search reaches from ``guess``, if any."""
     with np.errstate(all="ignore"):
         point = root(model.drift, guess, jac=model.jacobian, tol=1e-13).x
         # The solver's own flag also accepts a minimum of |b|; a vanishing Newton step does not.

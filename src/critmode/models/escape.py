@@ -60,8 +60,9 @@ def instanton(
     """The most probable path (point, variable) from the base state to the edge state.
 
     It minimises the geometric action S = ∫ (|b| |dx| − b·dx), with each variable in units of its
-    noise (Heymann & Vanden-Eijnden 2008). The path is a local minimum, reached from the straight
-    line. Returns it with S; the escape rate scales as exp(−S).
+    noise (Heymann & Vanden-Eijnden 2008). The path is the least of the local minima that are
+    reached from the straight line and from two arcs, since by symmetry the line can be a saddle of
+    S. Returns it with S; the escape rate scales as exp(−S).
 
     Parameters
     ----------
@@ -79,8 +80,10 @@ def instanton(
     >>> round(action, 2)
     2.0
     """
-    if model.noise_function or not (model.sigma > 0).all():
-        raise InputError("the instanton needs constant, positive noise in every variable")
+    if model.noise_function or model.mixes_noise or not (model.sigma > 0).all():
+        raise InputError(
+            "the instanton needs constant, positive and independent noise in every variable"
+        )
     first = (base_state(model) if start is None else np.asarray(start, dtype=float)) / model.sigma
     last = (edge_state(model) if end is None else np.asarray(end, dtype=float)) / model.sigma
     line, reach = np.linspace(first, last, points), np.linalg.norm(last - first)
@@ -101,11 +104,18 @@ def instanton(
         return action / typical + uneven, gradient[1:-1].ravel()
 
     options = {"maxiter": 20_000, "maxfun": 40_000, "ftol": 1e-13, "gtol": 1e-9, "maxcor": 30}
-    best = minimize(
-        objective, line[1:-1].ravel() / reach, jac=True, method="L-BFGS-B", options=options
-    )
-    if best.status == 1:
+    across = np.random.default_rng(0).normal(size=model.dim)
+    across -= (across @ (last - first)) * (last - first) / reach**2
+    arc = np.outer(np.sin(np.linspace(0, np.pi, points)), across / (np.linalg.norm(across) or 1))
+    starts = [line / reach + bow * arc for bow in ((0, 0.2, -0.2) if model.dim > 1 else (0,))]
+    minima = [
+        minimize(objective, path[1:-1].ravel(), jac=True, method="L-BFGS-B", options=options)
+        for path in starts
+    ]
+    minima = [minimum for minimum in minima if minimum.status != 1 and np.isfinite(minimum.fun)]
+    if not minima:
         raise InputError(f"the action of {model} did not converge; try fewer points")
+    best = min(minima, key=lambda minimum: minimum.fun)
     path = assemble(best.x)
     return path * model.sigma, _action(model, path)[0]
 

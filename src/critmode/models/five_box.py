@@ -65,6 +65,9 @@ class FiveBox(Model):
         on = root(self.drift, self._start, jac=self.jacobian)
         return on.x if on.success else self._start
 
+    def gauge(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.overturning(x)
+
     @staticmethod
     def overturning(state: ArrayLike) -> NDArray[np.float64]:
         """The AMOC strength q in Sv, at each ``state`` (variable, ...)."""

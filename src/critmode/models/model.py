@@ -1,7 +1,8 @@
 """The description of a stochastic differential equation."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
@@ -9,19 +10,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from critmode.errors import InputError
 
-Field = Callable[..., Sequence[Any]]
+Field = Callable[..., Any]
 
 
 class Model:
-    """The Itô equation dX_i = b_i(X) dt + σ_i(X) dW_i, with independent Wiener processes.
+    """The Itô equation dX_i = b_i(X) dt + Σ_k σ_ik(X) dW_k, with independent Wiener processes.
 
     Parameters
     ----------
     drift
-        ``drift(x, *parameters)`` returns a tuple with b_i for each variable. ``x[i]`` is a number
-        or an array, so write it in arithmetic and NumPy ufuncs, which numba can compile too.
+        ``drift(x, *parameters)`` returns b_i for each variable, as a tuple or an array. To be
+        simulated, it must be one that numba can compile. A tuple of expressions in ``x[i]``, in
+        arithmetic and NumPy ufuncs, is the fastest.
     noise
-        σ: one number, one for each variable, or a function like ``drift``.
+        σ: one number, one for each variable, or a matrix with a row for each variable and a column
+        for each source of noise. A function like ``drift`` may return the last two. Where it is
+        undefined, as √x is after a step below zero, a simulation takes it as zero.
     parameters
         Names and values, in the order of ``drift``'s arguments. The first is the control parameter.
     bounds
@@ -65,8 +69,10 @@ class Model:
         self.noise_function = noise if callable(noise) else None
         self.sigma = np.ones(self.dim) if callable(noise) else self._amplitudes(noise)
         # Evaluate once, so that a mistake shows here and not inside compiled code.
-        self.drift(self._start)
-        self.noise(self._start)
+        if self.drift(self._start).ndim > 1:
+            raise InputError("drift must return one number for each variable, not a matrix")
+        self.mixes_noise = self.noise(self._start).ndim > 1
+        self.takes_arrays = self._agrees_on_arrays()
 
     @property
     def start(self) -> NDArray[np.float64]:
@@ -99,8 +105,10 @@ class Model:
         return self._evaluate(self.drift_function, x, "drift")
 
     def noise(self, x: ArrayLike) -> NDArray[np.float64]:
-        """σ at the points ``x`` of shape (variable, ...), in the same shape."""
-        return self._evaluate(self.noise_function or (lambda *_: tuple(self.sigma)), x, "noise")
+        """σ at the points ``x`` (variable, ...), in that shape or as (variable, source, ...)."""
+        if self.noise_function:
+            return self._evaluate(self.noise_function, x, "noise")
+        return np.multiply.outer(self.sigma, np.ones(self._points(x).shape[1:]))
 
     def jacobian(self, x: ArrayLike) -> NDArray[np.float64]:
         """∂b_i/∂x_j at ``x`` (variable, ...) by central differences, of shape (i, j, ...)."""
@@ -109,34 +117,74 @@ class Model:
         columns = [(self.drift(x + h) - self.drift(x - h)) / (2 * h.sum()) for h in steps]
         return np.stack(columns, axis=1)
 
+    def gauge(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The quantity in which a threshold for tipping is given, unless it names a variable."""
+        return x[0]
+
     def attrs(self) -> dict[str, Any]:
         """What a stored result records about its model."""
-        sigma = "state-dependent" if self.noise_function else self.sigma
+        sigma = "a matrix" if self.mixes_noise else self.sigma
+        noise = {"sigma": "state-dependent" if self.noise_function else sigma}
         name = type(self).__name__
-        return {"model": name, "control_name": self.control_name, **self.parameters, "sigma": sigma}
+        return {"model": name, "control_name": self.control_name, **self.parameters, **noise}
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:g}" for name, value in self.parameters.items())
-        return f"{type(self).__name__}({values}, sigma={self.attrs()['sigma']})"
+        with np.printoptions(threshold=6, edgeitems=1):
+            return f"{type(self).__name__}({values}, sigma={self.attrs()['sigma']})"
 
     def _amplitudes(self, noise: ArrayLike) -> NDArray[np.float64]:
         sigma = np.array(noise, dtype=float)
+        if sigma.ndim == 2 and len(sigma) == self.dim and sigma.size and np.isfinite(sigma).all():
+            return sigma
         if sigma.shape not in ((), (self.dim,)) or not (np.isfinite(sigma) & (sigma >= 0)).all():
             raise InputError(
-                f"the noise must be one non-negative number or {self.dim} of them, got {noise!r}"
+                f"the noise must be one non-negative number, {self.dim} of them, or a finite "
+                f"matrix of {self.dim} rows; got {noise!r}"
             )
         return sigma * np.ones(self.dim)
 
-    def _evaluate(self, field: Field, x: ArrayLike, name: str) -> NDArray[np.float64]:
+    def _points(self, x: ArrayLike) -> NDArray[np.float64]:
         x = np.asarray(x, dtype=float)
         if x.shape[:1] != (self.dim,):
             raise InputError(f"a point needs the variables {self.variables}, got shape {x.shape}")
-        components = field(x, *self.parameters.values())
-        if not isinstance(components, tuple) or len(components) != self.dim:
-            raise InputError(
-                f"{name} must return a tuple with one entry for each of {self.variables}"
-            )
-        values = np.empty_like(x)
-        for index, component in enumerate(components):
-            values[index] = component
-        return values
+        return x
+
+    def _evaluate(self, field: Field, x: ArrayLike, name: str) -> NDArray[np.float64]:
+        x = self._points(x)
+        if x.ndim > 1 and self.takes_arrays:
+            return self._at_once(field, x)
+        if x.ndim > 1:
+            each = [self._evaluate(field, point, name) for point in x.reshape(self.dim, -1).T]
+            return np.stack(each, axis=-1).reshape(each[0].shape + x.shape[1:])
+        # A copy, as a function may change its argument.
+        result = field(x.copy(), *self.parameters.values())
+        with suppress(TypeError, ValueError):
+            values = np.array(result, dtype=float, ndmin=1)
+            if result is not None and len(values) == self.dim and values.ndim <= 2:
+                return values
+        raise InputError(
+            f"{name} must return a tuple or an array with one entry for each of the {self.dim} "
+            f"variables in bounds, but returned {result!r}"
+        )
+
+    def _at_once(self, field: Field, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        points = x.reshape(self.dim, -1).copy()
+        values = np.empty_like(points)
+        for row, component in zip(values, field(points, *self.parameters.values()), strict=True):
+            row[:] = component
+        return values.reshape(x.shape)
+
+    def _agrees_on_arrays(self) -> bool:
+        """False for functions written for one point, with ``math``, ``if`` or ``np.roll``."""
+        # As many points as variables would hide a wrong broadcast.
+        shares = np.random.default_rng(0).uniform(size=(2 if self.dim > 2 else 3, self.dim))
+        points = self.bounds[:, 0] + shares * self.scale
+        with np.errstate(all="ignore"), suppress(TypeError, ValueError, IndexError):
+            for field in filter(None, (self.drift_function, self.noise_function)):
+                alone = np.array([self._evaluate(field, point, "") for point in points])
+                together = self._at_once(field, points.T).T
+                if alone.ndim > 2 or not np.allclose(together, alone, atol=0, equal_nan=True):
+                    return False
+            return True
+        return False

@@ -1,5 +1,6 @@
 """An ensemble of simulated paths: stored whole, or reduced block by block."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -11,7 +12,7 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from critmode.errors import InputError
-from critmode.models.equilibria import base_state
+from critmode.models.equilibria import base_state, jacobian_spectrum
 from critmode.models.model import Model
 from critmode.simulation.compile import compile_field
 from critmode.simulation.stepper import LANES, advance, seed_streams
@@ -33,6 +34,7 @@ class Ensemble:
     ----------
     duration, dt, sample_interval
         Samples are taken at 0, ``sample_interval`` (default ``dt``), ... up to ``duration``.
+        It warns if ``dt`` is so long that a mode's variance at the start is over 20% too large.
     burn_in
         Time simulated at the initial control value before the first sample.
     start
@@ -40,7 +42,7 @@ class Ensemble:
     ramp_to
         If given, the control parameter moves linearly to this value over ``duration``.
     inside
-        ``inside(x)`` is true where x (variable, ...) has not escaped; checked at each sample.
+        ``inside(x)`` is true where the paths x (variable, time, member) have not escaped.
     threads
         All available cores by default. The result does not depend on it.
     """
@@ -177,7 +179,21 @@ class Ensemble:
         shape = (self.members, self.model.dim)
         if start.shape not in (shape, shape[1:]) or not np.isfinite(start).all():
             raise InputError(f"start must be finite, of shape {shape[1:]} or {shape}")
+        self._warn_if_coarse(start.reshape(-1, self.model.dim)[0])
         return np.broadcast_to(start, shape)
+
+    def _warn_if_coarse(self, point: Paths) -> None:
+        with np.errstate(all="ignore"):
+            if not np.isfinite(self.model.jacobian(point)).all():
+                return
+        spectrum = jacobian_spectrum(self.model, point)
+        longest = euler_step(spectrum[spectrum.real < -1e-6 * abs(spectrum)], 0.2)
+        if self.dt > longest:
+            warnings.warn(
+                f"dt={self.dt:g} is too long for {self.model}: it makes the variance of a mode "
+                f"over 20% too large. Take a dt well below {longest:.2g}.",
+                stacklevel=2,
+            )
 
     def _outside(self, paths: Paths) -> NDArray[np.bool_]:
         finite = np.asarray(np.isfinite(paths).all(axis=0))
@@ -189,8 +205,8 @@ class Ensemble:
             return ~(finite & inside)
         if not finite.all():
             raise InputError(
-                f"a path of {self.model} ran to infinity. Reduce dt, or pass `inside` to discard "
-                "members that escape."
+                f"a path of {self.model} ran to infinity, or to where its drift is undefined. "
+                "Reduce dt, or pass `inside` to discard members that escape."
             )
         return ~finite
 
@@ -219,11 +235,13 @@ class Ensemble:
         state = np.zeros((model.dim, LANES))
         state[:, : len(starts)] = starts.T
         paths = np.empty((model.dim, n_samples, len(starts)))
+        sigma = model.noise(model.start) if model.mixes_noise else model.sigma
+        sigma = np.ones(sigma.shape) if model.noise_function else sigma
         advance(
             fields[0], fields[1], model.noise_function is not None, state,
             seed_streams(self.seed, block), np.array(list(model.parameters.values())),
-            model.sigma, self._ramp_rate, self.dt, round(self.burn_in / self.dt), self._stride,
-            paths,
+            sigma.flatten(), sigma.shape[1] if model.mixes_noise else 0, self._ramp_rate, self.dt,
+            round(self.burn_in / self.dt), self._stride, paths,
         )  # fmt: skip
         return paths
 
@@ -243,6 +261,15 @@ class CachedEnsemble(Ensemble):
             paths.flags.writeable = False
             self._cache[block] = paths
         return paths
+
+
+def euler_step(eigenvalues: NDArray[np.complex128], excess: float) -> float:
+    """The longest step that makes the variance of no stable mode too large by more than ``excess``.
+
+    The Euler-Maruyama scheme multiplies it by 1 / (1 − |λ|² dt / 2|Re λ|).
+    """
+    shortest = np.min(-eigenvalues.real / abs(eigenvalues) ** 2, initial=np.inf)
+    return float(2 * shortest * excess / (1 + excess))
 
 
 def simulate(model: Model, **options: Any) -> xr.Dataset:

@@ -94,7 +94,8 @@ _VECTOR, _FUNCTION = types.float64[::1], types.FunctionType(FIELD)
 @compiled(
     types.void(
         _FUNCTION, _FUNCTION, types.boolean, types.float64[:, ::1], types.uint64[::1], _VECTOR,
-        _VECTOR, types.float64, types.float64, types.intp, types.intp, types.float64[:, :, ::1],
+        _VECTOR, types.intp, types.float64, types.float64, types.intp, types.intp,
+        types.float64[:, :, ::1],
     ),
     error_model="numpy",
 )  # fmt: skip
@@ -106,16 +107,20 @@ def advance(
     streams: NDArray[np.uint64],
     parameters: NDArray[np.float64],
     sigma: NDArray[np.float64],
+    sources: int,
     ramp_rate: float,
     dt: float,
     burn_in: int,
     stride: int,
     samples: NDArray[np.float64],
 ) -> None:
-    """Fill ``samples`` (variable, time, lane): after ``burn_in`` steps, then every ``stride``."""
+    """Fill ``samples`` (variable, time, lane): after ``burn_in`` steps, then every ``stride``.
+
+    ``sigma`` is a flat matrix of ``sources`` columns, or a diagonal if ``sources`` is 0.
+    """
     dim, n_samples, lanes = samples.shape
-    velocity, amplitude = np.empty_like(state), np.empty_like(state)
-    for i in range(dim):
+    velocity, amplitude = np.empty_like(state), np.empty((len(sigma), LANES))
+    for i in range(len(sigma)):
         amplitude[i] = sigma[i]
     pair, spare = np.empty(2 * LANES, np.float32), False
     control, root_dt, step = parameters[0], np.sqrt(dt), 0
@@ -125,14 +130,25 @@ def advance(
             drift(state.ctypes, parameters.ctypes, velocity.ctypes, lanes)
             if multiplicative:
                 noise(state.ctypes, parameters.ctypes, amplitude.ctypes, lanes)
-            for i in range(dim):
+                # A step can overshoot the edge of the noise's domain, such as zero for √x.
+                for i in range(len(sigma)):
+                    for lane in range(lanes):
+                        if np.isnan(amplitude[i, lane]):
+                            amplitude[i, lane] = 0.0
+            for k in range(sources or dim):
                 if not spare:
                     fill_normal(streams, pair, lanes)
-                half = u64(LANES if spare else 0)
-                for lane in range(lanes):
-                    kick = amplitude[i, lane] * root_dt * pair[half + u64(lane)]
-                    state[i, lane] += velocity[i, lane] * dt + kick
-                spare = not spare
+                half, spare = u64(LANES if spare else 0), not spare
+                if not sources:
+                    for lane in range(lanes):
+                        shock = amplitude[k, lane] * root_dt * pair[half + u64(lane)]
+                        state[k, lane] += velocity[k, lane] * dt + shock
+                    continue
+                for i in range(dim):
+                    entry, drift_time = i * sources + k, 0.0 if k else dt
+                    for lane in range(lanes if sigma[entry] or not k else 0):
+                        shock = amplitude[entry, lane] * root_dt * pair[half + u64(lane)]
+                        state[i, lane] += velocity[i, lane] * drift_time + shock
             step += 1
         for i in range(dim):
             for lane in range(lanes):

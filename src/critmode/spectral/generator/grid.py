@@ -25,6 +25,11 @@ def checked_shape(
             f"a grid takes 1, 2 or 3 variables, not {model.dim}; simulate the model, and use "
             "DiffusionMap or LocalKernelMap on the paths"
         )
+    if model.mixes_noise:
+        raise InputError(
+            "a grid takes independent noise in each variable, not a matrix of amplitudes; "
+            "simulate the model, and use LocalKernelMap on the paths"
+        )
     cells = np.array(defaults[model.dim - 1] if n_points is None else n_points)
     if cells.shape not in ((), (model.dim,)) or cells.dtype.kind not in "iu" or (cells < 8).any():
         raise InputError(f"n_points must be 1 or {model.dim} integers of 8 or more, got {n_points}")
