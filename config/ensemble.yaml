@@ -2,6 +2,8 @@
 ocean:
   source: simulate
   simulation:
+    edge: {rounds: 0}
+    collapse: {meltwater: 0.157, years: 2000, max_years: 30000}
     runs:
       meltwater: [0.1287, 0.1455, 0.1523, 0.1551]
       years: 33000

@@ -89,6 +89,7 @@ ocean:
         temperature: 0.025 # K
         freshwater: 0.006 # m/year
         length_km: 1500.0
+    collapse: null
     linear:
       modes: 6
       relax_years: 1500
@@ -143,6 +144,6 @@ ocean:
     local_kernel: {n_components: 12, epsilon: 17.0, horizon: 5.0, n_neighbours: 100, regularization: 0.3}
     extreme_share: 0.05
     edge_share: 0.5
-    earlier_run: 2
+    earlier_run: null
     series: [salt deep NA, rho deep SA]
     detrending: [auto]

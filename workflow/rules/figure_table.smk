@@ -7,7 +7,7 @@ def ramp_results(case):
     return {name: f"results/{folder}/{case}.nc" for name, folder in kinds.items()}
 
 
-OCEAN_RESULTS = stored("ocean", comparison="comparison", fingerprint="fingerprint")
+OCEAN_RESULTS = stored(SHOWN, comparison="comparison", fingerprint="fingerprint")
 
 # Each figure's function in critmode.studies, whose docstring is the caption, and its arguments:
 # a file is read, a list of files gives a list, and a number is passed as it is.
@@ -48,21 +48,23 @@ FIGURES = {
     "fig09": ("paper.plots.tipping_times:each_observable", ramp_results("well_2d")),
     "fig10": (
         "ocean.plots.series:bifurcation_diagram",
-        {"runs": [reduced(label) for label in OCEAN_RUNS], **SWEEP_INPUT, **EDGE_INPUT}
-        | {"edge_share": OCEAN_ANALYSIS["edge_share"]},
+        {"runs": [reduced(label) for label in OCEAN_RECORDS if label not in BETWEEN]}
+        | {"edge_share": EDGE_SHARE, **SWEEP_INPUT, **EDGE_INPUT},
     ),
     "fig11": ("ocean.plots.series:time_series", only(OCEAN_RESULTS, "comparison")),
     "fig12": (
         "ocean.plots.series:cubic_observable",
-        OCEAN_RESULTS | {"modes": ocean_modes("diffusion_map")[-1]},
+        OCEAN_RESULTS | {"modes": ocean_modes("diffusion_map", folder=SHOWN)[-1]},
     ),
     "fig13": (
         "ocean.plots.maps:mode_maps",
-        only(OCEAN_RESULTS, "fingerprint") | {"modes": ocean_modes("diffusion_map", MAPPED_RUNS)},
+        only(OCEAN_RESULTS, "fingerprint")
+        | {"modes": ocean_modes("diffusion_map", MAPPED_RUNS, SHOWN)},
     ),
     "fig14": (
         "ocean.plots.maps:local_kernel_maps",
-        only(OCEAN_RESULTS, "fingerprint") | {"modes": ocean_modes("local_kernel", MAPPED_RUNS)},
+        only(OCEAN_RESULTS, "fingerprint")
+        | {"modes": ocean_modes("local_kernel", MAPPED_RUNS, SHOWN)},
     ),
     "ocean_modes": ("ocean.plots.model:true_modes", stored("ocean", truth="truth")),
     "ocean_circulation": ("ocean.plots.model:circulation", {"survey": SURVEY}),

@@ -28,7 +28,7 @@ for figure, (function, arguments) in FIGURES.items():
 rule table1:
     """Write the paper's Table I into results/tables."""
     input:
-        modes=ocean_modes("diffusion_map"),
+        modes=ocean_modes("diffusion_map", folder=SHOWN),
     output:
         csv=report(
             "results/tables/table1.csv",

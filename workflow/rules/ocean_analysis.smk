@@ -38,7 +38,7 @@ rule collect_sweep:
 
 rule learn_ocean_modes:
     input:
-        run=reduced("{run}"),
+        run=lambda wildcards: reduced(wildcards.run),
     output:
         modes="results/ocean/modes/{method}_{run}.nc",
     log:
@@ -60,12 +60,12 @@ rule learn_ocean_modes:
 
 rule compare_ocean_runs:
     input:
-        runs=[reduced(label) for label in OCEAN_RUNS],
-        modes=ocean_modes("diffusion_map")[-1],
+        runs=of_seed(OCEAN_RUNS),
+        modes=of_seed(END_RUNS, "diffusion_map"),
     output:
-        comparison="{results}/ocean/comparison.nc",
+        comparison="results/ocean/comparison{repeat}.nc",
     log:
-        "{results}/logs/compare_ocean_runs.log",
+        "results/logs/compare_ocean_runs{repeat}.log",
     conda:
         CONDA
     resources:
@@ -81,22 +81,21 @@ rule compare_ocean_runs:
 rule match_edge_state:
     input:
         **EDGE_INPUT,
-        far=reduced(OCEAN_RUNS[0]),
-        base=reduced(EDGE_RUN),
-        near=reduced(NEAR_RUN),
-        diffusion_map=ocean_modes("diffusion_map"),
-        local_kernel=ocean_modes("local_kernel", MAPPED_RUNS),
-        comparison="results/ocean/comparison.nc",
+        ends=of_seed(END_RUNS),
+        base=lambda wildcards: of_seed([EDGE_RUN])(wildcards) or [reduced(EDGE_RUN)],
+        diffusion_map=of_seed(OCEAN_RUNS, "diffusion_map"),
+        local_kernel=of_seed([FAR_RUN, *MAPPED_RUNS], "local_kernel"),
+        comparison="results/ocean/comparison{repeat}.nc",
     output:
-        fingerprint="{results}/ocean/fingerprint.nc",
+        fingerprint="results/ocean/fingerprint{repeat}.nc",
     log:
-        "{results}/logs/match_edge_state.log",
+        "results/logs/match_edge_state{repeat}.log",
     conda:
         CONDA
     resources:
         mem_mb=2000,
     params:
-        share=OCEAN_ANALYSIS["edge_share"],
+        share=EDGE_SHARE,
         code=code("match_edge_state"),
     script:
         "../scripts/match_edge_state.py"
@@ -104,11 +103,11 @@ rule match_edge_state:
 
 rule judge_ocean:
     input:
-        runs=[reduced(OCEAN_RUNS[0]), reduced(NEAR_RUN)],
+        runs=of_seed(END_RUNS),
     output:
-        verdict="{results}/ocean/verdict.json",
+        verdict="results/ocean/verdict{repeat}.json",
     log:
-        "{results}/logs/judge_ocean.log",
+        "results/logs/judge_ocean{repeat}.log",
     conda:
         CONDA
     resources:
@@ -143,36 +142,31 @@ rule compare_true_modes:
         "../scripts/compare_true_modes.py"
 
 
-use rule compare_ocean_runs as compare_ocean_repeats with:
+rule show_ocean_seed:
     input:
-        runs=REPEATED_RUNS,
-        modes=ocean_modes("diffusion_map", [f"{NEAR_RUN}_seed{{seed}}"])[0],
+        [path for repeat in REPEATS for path in seed_results("ocean", repeat)],
     output:
-        comparison="results/ocean/comparison_seed{seed}.nc",
+        [path.replace("results", "{results}", 1) for path in seed_results("ocean/shown")],
     log:
-        "results/logs/compare_ocean_repeats/{seed}.log",
-
-
-use rule judge_ocean as judge_ocean_repeats with:
-    input:
-        runs=REPEATED_RUNS,
-    output:
-        verdict="results/ocean/verdict_seed{seed}.json",
-    log:
-        "results/logs/judge_ocean_repeats/{seed}.log",
+        "{results}/logs/show_ocean_seed.log",
+    conda:
+        CONDA
+    params:
+        seeds=OCEAN_SEEDS,
+        code=code("show_ocean_seed"),
+    script:
+        "../scripts/show_ocean_seed.py"
 
 
 rule claim_ocean:
     input:
         **SWEEP_INPUT,
         **TRUTH_INPUT,
-        repeats=expand("results/ocean/comparison_seed{seed}.nc", seed=MORE_SEEDS),
-        verdicts=expand("results/ocean/verdict_seed{seed}.json", seed=MORE_SEEDS),
-        comparison="results/ocean/comparison.nc",
-        modes=ocean_modes("diffusion_map")[-1],
-        local=ocean_modes("local_kernel")[-1],
-        fingerprint="results/ocean/fingerprint.nc",
-        verdict="results/ocean/verdict.json",
+        verdicts=expand("results/ocean/verdict{repeat}.json", repeat=REPEATS),
+        comparisons=expand("results/ocean/comparison{repeat}.nc", repeat=REPEATS),
+        fingerprints=expand("results/ocean/fingerprint{repeat}.nc", repeat=REPEATS),
+        modes=ocean_modes("diffusion_map", [NEAR_RUN + repeat for repeat in REPEATS]),
+        local=ocean_modes("local_kernel", [NEAR_RUN + repeat for repeat in REPEATS]),
     output:
         claims="{results}/ocean/claims.json",
     log:

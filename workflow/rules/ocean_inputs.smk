@@ -15,7 +15,12 @@ def without(settings, *keys):
 # Only the settings of the chosen setup bear on the output.
 MODEL_KEYS = {"world": "world", "two_basins": "model", "global": "globe"}
 MODEL_KEY = MODEL_KEYS[SETUP]
-UNUSED = [*without(MODEL_KEYS, SETUP).values(), *(["linear", "probe"] if GLOBAL else [])]
+# Where the world's edge is not tracked, every seed has all runs, and the last of each collapses.
+ENSEMBLE = SETUP == "world" and OCEAN["source"] != "files"
+ENSEMBLE &= bool(OCEAN["simulation"]["collapse"]) and not OCEAN["simulation"]["edge"]["rounds"]
+UNUSED = [*without(MODEL_KEYS, SETUP).values(), *([] if ENSEMBLE else ["collapse"])]
+# Neither seasons nor strong noise leave a steady state to linearise about.
+UNUSED += ["linear", "probe"] if GLOBAL or ENSEMBLE else []
 SIMULATION = without(OCEAN["simulation"], *UNUSED)
 VEROS = {
     "setup": SETUP,
@@ -102,17 +107,19 @@ def edge_start(wildcards):
     return [sweep_file(*SWEEP_LEGS[sweep_leg(way, meltwater)]) for way in (on, off)]
 
 
-def run_folder(meltwater, seed):
-    return f"runs/{meltwater}" + ("" if seed == RUNS["seed"] else f"_seed{seed}")
+def repeat_suffix(seed):
+    return "" if seed == RUNS["seed"] else f"_seed{seed}"
 
 
 def run_start(wildcards):
     """Chunk 0 is the time to settle, which the analysis leaves out.
 
-    It starts on the side branch if that has a leg at its F.
+    It starts from the shaken state in the ensemble, or else from the side branch's leg at its F.
     """
     if chunk := int(wildcards.chunk):
         return f"results/ocean/runs/{wildcards.meltwater}{wildcards.repeat}/{chunk-1}.restart.nc"
+    if ENSEMBLE and SIDE_LEGS:
+        return "results/ocean/shaken.nc"
     legs = [leg for leg in SIDE_LEGS if leg[1] == float(wildcards.meltwater)]
     return sweep_file(*legs[0]) if legs else SPUN_UP
 
@@ -123,8 +130,9 @@ def run_settings(wildcards):
 
 
 SOURCE, FILES, OCEAN_ANALYSIS = OCEAN["source"], OCEAN["files"], OCEAN["analysis"]
+COLLAPSE = SIMULATION.get("collapse")
+EARLIER = OCEAN_ANALYSIS["earlier_run"] or (1 if ENSEMBLE else 2)
 COMMITTED = ROOT / "resources" / "ocean" / ("world" if SETUP == "world" else "")
-REDUCED = str(COMMITTED) if SOURCE == "committed" else "results/ocean/reduced"
 
 
 def ocean_records():
@@ -137,9 +145,13 @@ def ocean_records():
         runs = [simulated_run(meltwater, RUNS["seed"]) for meltwater in RUNS["meltwater"]]
         rounds = range(1, EDGE["rounds"] + 1)
         edge = simulated_record("edge", rounds, EDGE["meltwater"]) if rounds else None
-    if OCEAN_ANALYSIS["earlier_run"] > len(runs):
+    if EARLIER > len(runs):
         raise WorkflowError(f"ocean.analysis.earlier_run: there are only {len(runs)} runs")
     records = dict(zip("I II III IV V VI VII VIII".split(), runs))
+    if ENSEMBLE:
+        return records | {
+            "collapse": simulated_record("collapse", ["paths"], COLLAPSE["meltwater"])
+        }
     return records | ({"edge": edge} if edge else {})
 
 
@@ -149,26 +161,29 @@ def simulated_record(folder, chunks, meltwater):
 
 
 def simulated_run(meltwater, seed):
-    record = simulated_record(run_folder(meltwater, seed), chunk_numbers(RUNS), meltwater)
-    return record | {"seed": seed}
+    folder = f"runs/{meltwater}{repeat_suffix(seed)}"
+    return simulated_record(folder, chunk_numbers(RUNS), meltwater) | {"seed": seed}
 
 
 OCEAN_RECORDS = ocean_records()
-OCEAN_RUNS = [label for label in OCEAN_RECORDS if label != "edge"]
-NEAR_RUN = OCEAN_RUNS[-1]
-MORE_SEEDS = [seed for seed in RUNS["more_seeds"] if seed != RUNS["seed"] and SOURCE != "files"]
+BETWEEN = [label for label in ("edge", "collapse") if label in OCEAN_RECORDS]
+OCEAN_RUNS = [label for label in OCEAN_RECORDS if label not in BETWEEN]
+END_RUNS = FAR_RUN, NEAR_RUN = OCEAN_RUNS[0], OCEAN_RUNS[-1]
+OCEAN_SEEDS = [*dict.fromkeys([RUNS["seed"], *(RUNS["more_seeds"] if SOURCE != "files" else [])])]
+REPEATS = [repeat_suffix(seed) for seed in OCEAN_SEEDS]
 OCEAN_RECORDS |= {
     f"{label}_seed{seed}": simulated_run(OCEAN_RECORDS[label]["meltwater"], seed)
-    for label in (OCEAN_RUNS[0], NEAR_RUN)
-    for seed in MORE_SEEDS
+    for label in (OCEAN_RUNS if ENSEMBLE else END_RUNS)
+    for seed in OCEAN_SEEDS[1:]
 }
 # With two runs, the one shown beside the last can only be the first.
-EARLIER_RUN = OCEAN_RUNS[min(OCEAN_ANALYSIS["earlier_run"], len(OCEAN_RUNS) - 1) - 1]
+EARLIER_RUN = OCEAN_RUNS[min(EARLIER, len(OCEAN_RUNS) - 1) - 1]
 # The edge state is compared with the run at its F, which in the paper is the earlier one.
 WORLD = SETUP == "world" and SOURCE != "files"
 RUN_AT = dict(zip(RUNS["meltwater"], OCEAN_RUNS)) if WORLD else {}
-EDGE_RUN = RUN_AT.get(EDGE["meltwater"], EARLIER_RUN)
-# The local kernel is costly, and is learnt only in the runs that are drawn as maps.
+EDGE_RUN = NEAR_RUN if ENSEMBLE else RUN_AT.get(EDGE["meltwater"], EARLIER_RUN)
+EDGE_SHARE = 1 if ENSEMBLE else OCEAN_ANALYSIS["edge_share"]
+# The local kernel is costly, and is learnt only in the first run and in those drawn as maps.
 MAPPED_RUNS = [EARLIER_RUN, NEAR_RUN]
 # All that decides the reduced files, which keep it as an attribute.
 OCEAN_RECIPE = {
@@ -203,6 +218,11 @@ def probe_starts(wildcards):
     return [path.replace(".means.", ".restart.") for path in means]
 
 
+def collapse_starts(wildcards):
+    ends = (OCEAN_RECORDS[NEAR_RUN + repeat]["averages"][-1] for repeat in REPEATS)
+    return [path.replace(".means.", ".restart.") for path in ends]
+
+
 def ocean_record(wildcards):
     return without(OCEAN_RECORDS[wildcards.record], "averages", "overturning")
 
@@ -212,19 +232,43 @@ def sweep_sources(wildcards):
 
 
 def reduced(label):
-    return f"{REDUCED}/{label}.nc"
+    if SOURCE != "committed":
+        return f"results/ocean/reduced/{label}.nc"
+    return str(
+        COMMITTED / ("ensemble" if ENSEMBLE and label in OCEAN_RECORDS else "") / f"{label}.nc"
+    )
 
 
-def ocean_modes(method, labels=OCEAN_RUNS):
-    return [f"results/ocean/modes/{method}_{label}.nc" for label in labels]
+def ocean_modes(method, labels=OCEAN_RUNS, folder="ocean"):
+    return [f"results/{folder}/modes/{method}_{label}.nc" for label in labels]
 
 
-REPEATED_RUNS = [reduced(f"{label}_seed{{seed}}") for label in (OCEAN_RUNS[0], NEAR_RUN)]
-# The 4° setup has seasons in place of a steady state.
-LINEARISED = SOURCE != "files" and not GLOBAL and SIMULATION["linear"]["modes"] > 0
+def of_seed(labels, method=None):
+    """An input function: those of the runs that the job's seed has, or their modes."""
+
+    def files(wildcards):
+        repeated = dict.fromkeys(label + wildcards.repeat for label in labels)
+        runs = [label for label in repeated if label in OCEAN_RECORDS]
+        return ocean_modes(method, runs) if method else [*map(reduced, runs)]
+
+    return files
+
+
+def seed_results(folder, repeat=""):
+    """What the figures read of one seed."""
+    return [
+        *(f"results/{folder}/{name}{repeat}.nc" for name in ("comparison", "fingerprint")),
+        *ocean_modes("diffusion_map", [label + repeat for label in OCEAN_RUNS], folder),
+        *ocean_modes("local_kernel", [label + repeat for label in MAPPED_RUNS], folder),
+    ]
+
+
+# The figures show the ensemble's median seed, and otherwise the first, which alone has all runs.
+SHOWN = "ocean/shown" if ENSEMBLE else "ocean"
+LINEARISED = SOURCE != "files" and "linear" in SIMULATION and SIMULATION["linear"]["modes"] > 0
 TRUTH_INPUT = {"truth": "results/ocean/truth.nc"} if LINEARISED else {}
 PROBE_INPUT = [reduced("probe")] if SIMULATION.get("probe") else []
 OCEAN_FIGURES = ["ocean_modes"] if LINEARISED else []
 SURVEY = reduced("survey") if WORLD and SOURCE == "committed" else "results/ocean/survey.nc"
-EDGE_INPUT = {"edge": reduced("edge")} if "edge" in OCEAN_RECORDS else {}
+EDGE_INPUT = {"edge": reduced(label) for label in BETWEEN}
 SWEEP_INPUT = {"sweep": reduced("sweep")} if SOURCE != "files" or FILES["bifurcation"] else {}

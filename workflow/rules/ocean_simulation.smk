@@ -5,6 +5,10 @@ include: "ocean_inputs.smk"
 MELTWATER = r"[-+.e\d]+"
 
 
+wildcard_constraints:
+    repeat=r"(_seed\d+)?",
+
+
 rule retrieve_geography:
     output:
         file="results/ocean/inputs/{file}",
@@ -127,7 +131,6 @@ rule run_ocean:
         "results/logs/run_ocean/{meltwater}{repeat}_{chunk}.log",
     wildcard_constraints:
         meltwater=MELTWATER,
-        repeat=r"(_seed\d+)?",
         chunk=r"\d+",
     conda:
         OCEAN_CONDA
@@ -140,6 +143,29 @@ rule run_ocean:
         code=code("run_ocean"),
     script:
         "../scripts/run_ocean.py"
+
+
+rule collapse_ocean:
+    input:
+        restarts=collapse_starts,
+        geography=GEOGRAPHY,
+    output:
+        means="{results}/ocean/collapse/paths.means.nc",
+    log:
+        "{results}/logs/collapse_ocean.log",
+    conda:
+        OCEAN_CONDA
+    resources:
+        mem_mb=VEROS_MB,
+        runtime=minutes_for(len(OCEAN_SEEDS) * COLLAPSE["max_years"] if ENSEMBLE else 0),
+    params:
+        veros=VEROS,
+        seeds=OCEAN_SEEDS,
+        runs=only(RUNS, "noise", "collapsed_below"),
+        collapse=COLLAPSE,
+        code=code("collapse_ocean"),
+    script:
+        "../scripts/collapse_ocean.py"
 
 
 rule survey_ocean:

@@ -135,6 +135,14 @@ properties:
               seed: {$ref: "#/$defs/seed"}
               more_seeds: {type: array, uniqueItems: true, items: {$ref: "#/$defs/seed"}}
               noise: {$ref: "#/$defs/noise"}
+          collapse:
+            type: [object, "null"]
+            additionalProperties: false
+            required: [meltwater, years, max_years]
+            properties:
+              meltwater: {type: number}
+              years: {$ref: "#/$defs/count"}
+              max_years: {$ref: "#/$defs/count"}
           linear:
             type: object
             additionalProperties: false
@@ -218,6 +226,6 @@ properties:
               trim_outliers: {type: boolean}
           extreme_share: {$ref: "#/$defs/share"}
           edge_share: {type: number, exclusiveMinimum: 0, maximum: 1}
-          earlier_run: {$ref: "#/$defs/count"}
+          earlier_run: {type: [integer, "null"], minimum: 1}
           series: {type: array, minItems: 1, uniqueItems: true, items: {type: string}}
           detrending: {type: array, minItems: 1, uniqueItems: true, items: {enum: [auto, linear]}}

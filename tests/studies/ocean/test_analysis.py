@@ -13,6 +13,7 @@ from critmode.studies.ocean.fingerprint import fingerprint, pattern_correlation
 from critmode.studies.ocean.modes import learn_modes
 from critmode.studies.ocean.plots.maps import local_kernel_maps, mode_maps
 from critmode.studies.ocean.plots.series import bifurcation_diagram, cubic_observable, time_series
+from critmode.studies.ocean.runs import median_seed
 from critmode.studies.ocean.table import as_markdown, top_variables
 
 NAMES = ["salt deep NA", "temp deep NA", "salt deep TA", "amoc", "rho deep SA", "temp surf SO"]
@@ -61,7 +62,7 @@ def modes(runs):
 
 @pytest.fixture(scope="module")
 def comparison(runs, modes):
-    return compare_runs(runs, modes[-1], ["salt deep NA", "rho deep SA"], OPTIONS)
+    return compare_runs(runs, modes, ["salt deep NA", "rho deep SA"], OPTIONS)
 
 
 def matched(edge, runs, modes, comparison):
@@ -94,7 +95,7 @@ def test_all_observables_recover_the_planted_ratio(comparison):
 
 
 def test_the_controls_find_no_change(comparison):
-    for name in ("still_ratio", "still_held_out_ratio", "next_pattern_ratio"):
+    for name in ("still_ratio", "still_held_out_ratio", "still_rival_ratio"):
         assert comparison[name].values == pytest.approx(1, abs=0.3), name
 
 
@@ -116,7 +117,6 @@ def test_the_mode_points_to_an_edge_state_that_lies_along_it(edge, runs, modes, 
     assert result["correlation"].values == pytest.approx(1, abs=1e-3)
     assert result["direction"].values == pytest.approx([-8, -8], abs=0.5)
     assert result["cosine"] > 0.7
-    assert result["amoc"] == pytest.approx(12)
 
 
 def test_pattern_correlation_weighs_by_area():
@@ -134,23 +134,56 @@ def test_unlike_runs_are_refused(runs, modes):
     }
     for message, other in unlike.items():
         with pytest.raises(InputError, match=message):
-            compare_runs([other, near], modes[-1], ["amoc"], OPTIONS)
+            compare_runs([other, near], modes, ["amoc"], OPTIONS)
     with pytest.raises(InputError, match="no variable 'salt deep XY'"):
-        compare_runs(runs, modes[-1], ["salt deep XY"], OPTIONS)
+        compare_runs(runs, modes, ["salt deep XY"], OPTIONS)
 
 
 def test_claims_follow_the_data_and_name_their_origin(edge, runs, modes, comparison):
     def statuses(edge):
         result = matched(edge, runs, modes, comparison)
-        claims = ocean_claims(VERDICT, comparison, modes[-1], modes[-1], result)
+        claims = ocean_claims([VERDICT], [comparison], modes[-1:], modes[-1:], [result])
         assert sum(ORIGIN in claim.note for claim in claims) == 1
         assert all(claim.control for claim in claims)
         return {claim.id: claim.status for claim in claims}
 
     unrelated = edge.assign(deep_salt=35 + 0 * edge["deep_salt"] + [[0, 1, -1, 1], [1, -1, 1, -1]])
-    assert statuses(edge)["ocean-diffusion-map-deep-salt"] == "reproduced"
+    # The same mode leads in both runs, so the likeness shows nothing, and nothing emerges.
+    found = statuses(edge)
+    assert found["ocean-diffusion-map-deep-salt"] == found["ocean-keeps-rising"] == "inconclusive"
+    assert found["ocean-mode-emerges"] == found["ocean-learnt-near"] == "differs"
     assert statuses(unrelated)["ocean-diffusion-map-deep-salt"] == "differs"
     assert "ocean-diffusion-map-deep-salt" not in statuses(None)
+
+
+def rivalled(label, size, seed):
+    """A southern mode of fixed size, which leads until the critical one outgrows it."""
+    random = np.random.default_rng([seed, len(label)])
+    critical, southern = random.normal(size=(2, 400))
+    run = record(label, size * critical)
+    run["boxes"] += np.outer(southern, [0, 0, 0, 1, 5, 5])
+    run["deep_salt"] += southern[:, None, None] * [[0, 1, -2, 1], [1, -1, 0, 0]]
+    return run
+
+
+@pytest.mark.parametrize(
+    ("middle", "rising"), [((1, 1, 9), "reproduced"), ((1, 9, 9), "differs")], ids=["most", "one"]
+)
+def test_a_planted_emergence_is_judged_by_the_median_seed(edge, middle, rising):
+    comparisons, fingerprints, last = [], [], []
+    for seed, sizes in enumerate(zip([0.02] * 3, middle, (5, 3, 4), strict=True)):
+        runs = [rivalled("I" * n, size, seed) for n, size in enumerate(sizes, 1)]
+        ends = [learn_modes(run, "diffusion_map", OPTIONS) for run in runs[::2]]
+        comparisons.append(compare_runs(runs, ends, ["amoc"], OPTIONS))
+        fingerprints.append(matched(edge, runs[::2], ends, comparisons[-1]))
+        last.append(ends[-1])
+    verdicts = [VERDICT, VERDICT, VERDICT | {"verdict": "no_evidence"}]
+    claims = {c.id: c for c in ocean_claims(verdicts, comparisons, last, last, fingerprints)}
+    for name in ("mode-emerges", "learnt-near", "diffusion-map-deep-salt"):
+        assert (claims[f"ocean-{name}"].status, claims[f"ocean-{name}"].passed) == ("reproduced", 3)
+    assert claims["ocean-keeps-rising"].status == rising
+    assert claims["ocean-verdict"].status == "differs"
+    assert median_seed(comparisons) == 2
 
 
 @pytest.mark.parametrize("with_edge", [True, False])

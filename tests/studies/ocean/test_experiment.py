@@ -8,7 +8,7 @@ from critmode.errors import InputError
 from critmode.records.formats.files import read_columns
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.simulation.edge import bracket, track
-from critmode.studies.ocean.simulation.experiment import noisy_chunk, relax
+from critmode.studies.ocean.simulation.experiment import mean_collapse_path, noisy_chunk, relax
 from critmode.studies.ocean.simulation.noise import SurfaceNoise
 from critmode.studies.ocean.sweep import (
     bistable_meltwater,
@@ -173,6 +173,28 @@ def test_a_noisy_run_depends_on_the_seed_but_not_on_the_chunks():
 def test_a_run_that_tips_is_no_equilibrium_run():
     with pytest.raises(InputError, match="collapsed in year"):
         noisy_run(meltwater=1.0, chunk_years=100)
+
+
+def collapse(meltwater, years=50):
+    settings = {"meltwater": meltwater, "years": years, "max_years": 2000}
+    runs = RUNS | {"noise": {"size": 0.001}}
+    return mean_collapse_path(Well(), dict.fromkeys(range(4), sweep([0.3])[0]), runs, settings)
+
+
+def test_the_mean_collapse_path_follows_the_flow_down_to_the_threshold():
+    path = collapse(0.39)
+    x = path.values[:, 0]
+    assert list(path["Time"].values) == list(range(-45, 5, 5))
+    assert np.diff(x) == pytest.approx(0.2 * (x - x**3 - 0.39)[:-1], abs=2e-3)
+    # The threshold of 3 Sv is at x = −0.7, and a step there is 0.15 long.
+    assert -0.7 < x[-1] < -0.55
+
+
+def test_a_path_that_never_collapses_or_is_too_short_is_refused():
+    with pytest.raises(InputError, match="outlasted 2000 years"):
+        collapse(0.3)
+    with pytest.raises(InputError, match="in less than 500 years"):
+        collapse(1.0, years=500)
 
 
 def test_the_noise_has_its_stated_correlation_and_adds_no_water():

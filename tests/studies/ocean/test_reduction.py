@@ -5,7 +5,8 @@ from critmode.errors import InputError
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.grid import cell_area, region_mask_at, region_masks
 from critmode.studies.ocean.recipe import check_recipe, stamp
-from critmode.studies.ocean.reduction import Reducer, compact
+from critmode.studies.ocean.reduction import Reducer, compact, leading_patterns
+from critmode.studies.ocean.runs import with_maps
 from critmode.studies.ocean.veros_files import reduce_files
 
 REGIONS = [
@@ -129,6 +130,19 @@ def test_packing_keeps_the_maps_to_a_hundredth_of_their_spread(output, tmp_path)
     stored, exact = read_dataset(tmp_path / "run.nc")["deep_temp"], reduced["deep_temp"]
     assert abs(stored - exact).max() <= 0.01001 * np.arange(10).std()
     assert (stored.isnull() == exact.isnull()).all()
+
+
+def test_leading_patterns_stand_in_for_the_maps(output, tmp_path):
+    exact = REDUCER(output)
+    random = np.random.default_rng(0)
+    for name in ("deep_temp", "deep_salt"):
+        exact[name] += np.tensordot(random.normal(size=(10, 2)), random.normal(size=(2, 6, 12)), 1)
+    for count, holds in ((3, True), (1, False)):
+        write_dataset(leading_patterns(exact, count), tmp_path / "run.nc")
+        stored = with_maps(read_dataset(tmp_path / "run.nc"))
+        for name in ("deep_temp", "deep_salt"):
+            assert ((stored[name] - exact[name]).std() < 0.01 * exact[name].std()) == holds
+            assert (stored[name].isnull() == exact[name].isnull()).all()
 
 
 def test_stored_output_does_not_pass_for_other_settings(output):

@@ -25,8 +25,7 @@ groups:
   compare_ocean_runs: ocean
   match_edge_state: ocean
   judge_ocean: ocean
-  compare_ocean_repeats: ocean
-  judge_ocean_repeats: ocean
+  show_ocean_seed: ocean
   compare_true_modes: ocean
   claim_ocean: ocean
   fig01: figures

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from critmode.studies.claim import NOT_GIVEN, Claim, Statement
-from critmode.studies.ocean.runs import ranked
+from critmode.studies.ocean.edge_claims import FIRST, edge_claims, yes
 from critmode.studies.ocean.sweep import bistable_meltwater, collapses, fold
-from critmode.studies.ocean.true_claims import CLEAR_RISE, RESEMBLES, true_claims
+from critmode.studies.ocean.true_claims import CLEAR_RISE, true_claims
 
 PAPER_RATIOS = {"best_variable": 12.23, "linear": 14.21, "cubic": 12.60, "projection": 21.05}
 NAMES = {
@@ -19,54 +20,54 @@ NAMES = {
     "cubic": "the cubic fit of ξ1 in two variables",
     "projection": "the projection on the deep salinity map of ξ1",
 }
-FIELDS = {"deep_temp": "temperature", "deep_salt": "salinity"}
-# What counts as a shared direction, and as a move to another branch (in s.d.).
-ALIGNED, STEP = 0.9, 3.0
+# What counts as a move to another branch (in s.d.), and as a small share of the variables.
+STEP, FEW = 3.0, 0.1
 STILL = "halves of the first run"
 OTHER_MODEL = "The value belongs to each model and its values of F."
 
 
 def ocean_claims(
-    verdict: Mapping[str, Any],
-    comparison: xr.Dataset,
-    modes: xr.Dataset,
-    local: xr.Dataset,
-    fingerprint: xr.Dataset,
+    verdicts: Sequence[Mapping[str, Any]],
+    comparisons: Sequence[xr.Dataset],
+    modes: Sequence[xr.Dataset],
+    local: Sequence[xr.Dataset],
+    fingerprints: Sequence[xr.Dataset],
     sweep: xr.Dataset | None = None,
     truth: xr.Dataset | None = None,
-    repeats: Sequence[tuple[xr.Dataset, Mapping[str, Any]]] = (),
 ) -> list[Claim]:
-    """``modes`` and ``local`` are the last run's. Claims that lack their data are left out.
+    """Each sequence has one entry for each seed; ``modes`` and ``local`` are the last run's.
 
-    ``repeats`` are the comparison and the verdict under each further seed. The first claim's note
-    names the origin of all.
+    Claims that lack their data are left out. The first claim's note names the origin of all.
     """
     claims = [
-        *(_bifurcation(sweep, fingerprint, comparison) if sweep is not None else ()),
-        *(_fold(sweep, comparison, truth) if sweep is not None else ()),
-        _stationary([comparison, *(each for each, _ in repeats)]),
-        *_variance(comparison, modes),
-        *(_edge(fingerprint) if "correlation" in fingerprint else ()),
-        *_spectrum(local, modes),
-        *_verdict(comparison, verdict),
-        *(_repeats(repeats) if repeats else ()),
+        *(_bifurcation(sweep) if sweep is not None else ()),
+        *(
+            _threshold(sweep, comparisons[0], truth)
+            if sweep is not None and truth is not None
+            else ()
+        ),
+        _stationary(comparisons),
+        *_variables(comparisons),
+        *_gains(comparisons),
+        *_emergence(comparisons, modes),
+        *(edge_claims(fingerprints) if "correlation" in fingerprints[0] else ()),
+        _spectrum(local, modes),
+        *_verdict(verdicts),
         *(true_claims(truth) if truth is not None else ()),
     ]
-    note = f"All ocean rows: {comparison.attrs['origin']}. {claims[0].note}".strip()
+    note = f"All ocean rows: {comparisons[0].attrs['origin']}. {claims[0].note}".strip()
     return [replace(claims[0], note=note), *claims[1:]]
 
 
-def _bifurcation(
-    sweep: xr.Dataset, fingerprint: xr.Dataset, comparison: xr.Dataset
-) -> Iterator[Claim]:
+def _bifurcation(sweep: xr.Dataset) -> Iterator[Claim]:
     both = bistable_meltwater(sweep)
     note = f"Both found from F = {min(both):g} to {max(both):g} Sv." if both else ""
     yield (
         Statement(
             "ocean-bistable", "10", "A strong and a collapsed AMOC coexist over a range of F", note
         )
-        .unlike("at the lowest F", _yes(sweep["meltwater"].min() in both))
-        .equals(_yes(len(both) > 1), "yes")
+        .unlike("at the lowest F", yes(sweep["meltwater"].min() in both))
+        .equals(yes(len(both) > 1), "yes")
     )
     ends = [after for _, after in collapses(sweep)]
     listed = ", ".join(f"{end:g}" for end in sorted(ends))
@@ -78,38 +79,13 @@ def _bifurcation(
         .unlike("the lowest F with both states", min(both, default=np.nan))
         .not_comparable(max(ends, default=None), 0.36)
     )
-    there = sweep["amoc"].values[sweep["meltwater"].values == fingerprint.attrs.get("meltwater")]
-    if len(there) > 1:
-        low, edge, high = there.min(), float(fingerprint["amoc"]), there.max()
-        yield (
-            Statement(
-                "ocean-edge-between",
-                "10",
-                "The edge state's AMOC lies between those of the two attractors",
-                f"{edge:.1f} Sv, against {low:.1f} and {high:.1f} Sv.",
-            )
-            .unlike("the first run", _yes(low < comparison["amoc_mean"][0] < high))
-            .equals(_yes(low < edge < high), "yes")
-        )
 
 
-def _fold(sweep: xr.Dataset, comparison: xr.Dataset, truth: xr.Dataset | None) -> Iterator[Claim]:
+def _threshold(sweep: xr.Dataset, comparison: xr.Dataset, truth: xr.Dataset) -> Iterator[Claim]:
     first, last = comparison["meltwater"].values[[0, -1]]
     if not (ends := fold(sweep, last, float(comparison["amoc_mean"][-1]))):
         return
     middle = float(np.mean(ends))
-    yield (
-        Statement(
-            "ocean-distance",
-            "10",
-            "How far the last run is short of the fold that ends its branch (% of F)",
-            f"That lies between F = {ends[0]:g} and {ends[1]:g} Sv.",
-        )
-        .unlike("the first run", 100 * (1 - first / middle))
-        .near(100 * (1 - last / middle), 1.2, 1.0)
-    )
-    if truth is None:
-        return
     low, best, high = truth["threshold"].values
     found = f"gives no threshold: {truth['threshold'].attrs['reason']}"
     if np.isfinite(best):
@@ -128,233 +104,198 @@ def _fold(sweep: xr.Dataset, comparison: xr.Dataset, truth: xr.Dataset | None) -
 
 def _stationary(comparisons: Sequence[xr.Dataset]) -> Claim:
     steps = [each["step"].values for each in comparisons]
-    listed = "; ".join(", ".join(f"{step:.1f}" for step in row) for row in steps)
     return (
         Statement(
             "ocean-stationary",
             "11",
             "Each run stays on one branch (the largest step in any variable's mean, in s.d.)",
-            f"By run and seed: {listed}.",
+            f"By seed and run: {'; '.join(map(_listed, steps))}.",
         )
-        .unlike("the first run joined to the last", comparisons[0]["joined_step"])
-        .at_most(np.concatenate(steps).max(), "equilibrated", STEP)
+        .unlike("the first run joined to the last", _by_seed(comparisons, "joined_step"))
+        .at_most([row.max() for row in steps], "equilibrated", STEP)
     )
 
 
-def _variance(comparison: xr.Dataset, modes: xr.Dataset) -> Iterator[Claim]:
-    best = str(ranked(modes)["variable"].values[0])
+def _variables(comparisons: Sequence[xr.Dataset]) -> Iterator[Claim]:
+    best = _by_seed(comparisons, "made_of").sel(observable="best_variable")
     yield (
         Statement(
             "ocean-best-variable",
             "Table I",
             "The variable best correlated with ξ1 near the collapse",
         )
-        .unlike("with ξ2", str(ranked(modes, 2)["variable"].values[0]))
+        .unlike(FIRST, _by_seed(comparisons, "rival"))
         .equals(best, "salt deep NA")
     )
-    rises, still = (
-        comparison[name].to_series().rank(ascending=False)
-        for name in ("variable_ratio", "still_variable_ratio")
-    )
+    rises, still = (_by_seed(comparisons, f"{kind}variable_ratio") for kind in ("", "still_"))
+    most = ", ".join(map(str, rises.idxmax("variable").values))
+
+    def rank(ratios: xr.DataArray) -> xr.DataArray:
+        return 1.0 + (ratios > ratios.sel(variable=best)).sum("variable")
+
     yield (
         Statement(
             "ocean-best-rises-most",
             "11",
             "The rank of that variable's rise in variance, among all variables",
-            f"Of {rises.count()}; {rises.idxmin()} rises most, "
-            f"{float(comparison['variable_ratio'].max()):.3g}-fold.",
+            f"Of {rises.sizes['variable']}. By seed, the first is {most}, with a ratio of "
+            f"{_listed(rises.max('variable'))}.",
         )
-        .unlike(STILL, still[best])
-        .equals(float(rises[best]), 1.0)
+        .unlike(STILL, rank(still))
+        .at_most(rank(rises), 1.0, 1)
     )
-    ratios = comparison["variance_ratio"].isel(run=-1).to_series()
-    still = comparison["still_ratio"].to_series()
-    for name, paper in PAPER_RATIOS.items():
-        made_of = comparison["made_of"].sel(observable=name).item()
-        yield (
-            Statement(
-                f"ocean-ratio-{name.replace('_', '-')}",
-                "11" if name != "cubic" else "12",
-                f"Variance in the last run over the first: {NAMES[name]}",
-                f"Made of {made_of}. {OTHER_MODEL}",
-            )
-            .unlike(STILL, still[name])
-            .not_comparable(ratios[name], paper)
-        )
+
+    def share_above(name: str) -> xr.DataArray:
+        return (rises > _by_seed(comparisons, name).min("observable")).mean("variable")
+
     yield (
         Statement(
             "ocean-all-rise",
             "11",
-            "All four observables gain variance (the least of the four ratios)",
+            "All four observables gain more variance than most variables (the share of the "
+            "variables that gain more than the least of the four)",
         )
-        .unlike(STILL, still.min())
-        .at_least(ratios.min(), min(PAPER_RATIOS.values()), CLEAR_RISE)
+        .unlike(f"learnt on {FIRST}", share_above("rival_ratio"))
+        .at_most(share_above("variance_ratio"), "none gains more", FEW)
     )
+
+
+def _gains(comparisons: Sequence[xr.Dataset]) -> Iterator[Claim]:
+    ratios, rival, still, held_out, still_held_out = (
+        _by_seed(comparisons, f"{kind}_ratio")
+        for kind in ("variance", "rival", "still", "held_out", "still_held_out")
+    )
+    for name, paper in PAPER_RATIOS.items():
+        one, figure = {"observable": name}, "12" if name == "cubic" else "11"
+        made_of = "; ".join(dict.fromkeys(_by_seed(comparisons, "made_of").sel(one).values))
+        yield (
+            Statement(
+                f"ocean-ratio-{name}".replace("_", "-"),
+                figure,
+                f"Variance in the last run over the first: {NAMES[name]}",
+                f"By seed: {_listed(ratios.sel(one))}. Made of {made_of}. {OTHER_MODEL}",
+            )
+            .unlike(STILL, still.sel(one).median())
+            .not_comparable(float(ratios.sel(one).median()), paper)
+        )
+        yield (
+            Statement(
+                f"ocean-held-out-{name}".replace("_", "-"),
+                figure,
+                f"The variance also rises in held-out data: {NAMES[name]}",
+                "Learnt on either half of the last run and judged on the other; geometric mean.",
+            )
+            .unlike(STILL, still_held_out.sel(one))
+            .at_least(held_out.sel(one), NOT_GIVEN, CLEAR_RISE)
+        )
     yield (
         Statement(
             "ocean-tenfold", "11", "The best observable gains an order of magnitude in variance"
         )
-        .unlike(STILL, still.max())
-        .at_least(ratios.max(), max(PAPER_RATIOS.values()), 10)
+        .unlike(STILL, still.max("observable"))
+        .at_least(ratios.max("observable"), max(PAPER_RATIOS.values()), 10)
     )
-    other = ratios.mask(ratios.index == "projection", float(comparison["next_pattern_ratio"]))
+    other = ratios.where(ratios["observable"] != "projection", rival)
     yield (
         Statement("ocean-largest-rise", "11", "The observable that gains most variance")
-        .unlike("projected on the next pattern", str(other.idxmax()))
-        .equals(str(ratios.idxmax()), "projection")
+        .unlike(f"projected on the map of {FIRST}", other.idxmax("observable"))
+        .equals(ratios.idxmax("observable"), "projection")
     )
 
 
-def _edge(fingerprint: xr.Dataset) -> Iterator[Claim]:
-    boxes = fingerprint["boxes"].to_series()
-    if {"temp deep NA", "salt deep NA"} <= set(boxes.index):
-        temp, salt = boxes["temp deep NA"], boxes["salt deep NA"]
-        far = fingerprint["far_boxes"].to_series()[["temp deep NA", "salt deep NA"]]
-        yield (
-            Statement(
-                "ocean-edge-cold-fresh",
-                "13",
-                "The edge state's deep North Atlantic is cold and fresh",
-                f"{temp:+.2g} °C and {salt:+.2g} g/kg.",
-            )
-            .unlike("the first run", _yes((far < 0).all()))
-            .equals(_yes(temp < 0 and salt < 0), "yes")
-        )
-    if np.isfinite(fingerprint["cosine"]):
-        yield (
-            Statement(
-                "ocean-cubic-direction",
-                "12",
-                "The cubic observable changes in the direction of the edge state (|cosine|)",
-                "Its mean gradient, in standardised variables.",
-            )
-            .unlike("the fit of ξ2", abs(fingerprint["second_cosine"]))
-            .at_least(abs(float(fingerprint["cosine"])), "captures it well", ALIGNED)
-        )
-        yield (
-            Statement(
-                "ocean-tail",
-                "12",
-                "The points' tail leans towards the edge state (their skewness in its direction)",
-            )
-            .unlike("away from it", -fingerprint["skewness"])
-            .at_least(float(fingerprint["skewness"]), "towards it", 0)
-        )
-    likeness, other = abs(fingerprint["correlation"]), abs(fingerprint["next_correlation"])
-    for method, figure in (("diffusion_map", "13"), ("local_kernel", "14")):
-        for field, quantity in FIELDS.items():
-            yield (
-                Statement(
-                    f"ocean-{method}-{field}".replace("_", "-"),
-                    figure,
-                    f"Near the collapse, ξ1 of the {method.replace('_', ' ')} resembles the edge "
-                    f"state in deep {quantity} (|pattern correlation|)",
-                )
-                .unlike("the next pattern", other.sel(field=field, kernel=method)[-1])
-                .at_least(float(likeness.sel(field=field, kernel=method)[-1]), "closely", RESEMBLES)
-            )
-    by_run = likeness.sel(field="deep_salt", kernel="diffusion_map").to_series()
-    earlier = fingerprint.attrs["earlier"]
+def _emergence(comparisons: Sequence[xr.Dataset], modes: Sequence[xr.Dataset]) -> Iterator[Claim]:
+    whole = [each for each in comparisons if each.sizes["run"] == comparisons[0].sizes["run"]]
+    critical, rival = (
+        np.array([each[name].sel(observable=observable) for each in whole])
+        for name, observable in (("variance_ratio", "projection"), ("rival_ratio", "best_variable"))
+    )
     yield (
         Statement(
-            "ocean-mode-emerges",
-            "13",
-            "Further away, ξ1 is another mode (|pattern correlation| in deep salinity)",
-            f"Run {earlier} is judged. By run: " + ", ".join(f"{r:.2f}" for r in by_run) + ".",
+            "ocean-keeps-rising",
+            "11",
+            "The projection's variance rises from each run to the next, and the rival mode's does "
+            "not (the least of the ratios)",
+            f"By run, the median variance is {_listed(np.median(critical, axis=0))}, and the "
+            f"rival's {_listed(np.median(rival, axis=0))}.",
         )
-        .unlike("the last run", by_run.iloc[-1])
-        .at_most(by_run[earlier], "another mode", RESEMBLES)
+        .unlike(f"the best variable of {FIRST}", (rival[:, 1:] / rival[:, :-1]).min(axis=1))
+        .at_least((critical[:, 1:] / critical[:, :-1]).min(axis=1), "keeps rising", 1)
+    )
+    near, far, later, earlier = (
+        _by_seed(comparisons, f"{kind}_ratio").sel(observable="projection")
+        for kind in ("variance", "rival", "still", "still_rival")
+    )
+    principal = _by_seed(comparisons, "pca_ratio")
+    yield (
+        Statement(
+            "ocean-learnt-near",
+            "11",
+            "The projection learnt on the last run gains more variance than one learnt on the "
+            "first (the ratio of their gains)",
+            f"By seed, they gain {_listed(near)}, and {_listed(far)}. The last run's first "
+            f"principal component gains {_listed(principal[:, -1])}, and its |r| with ξ1 is "
+            f"{_listed(_by_seed(modes, 'pca_correlation'))}.",
+        )
+        .unlike(STILL, later / earlier)
+        .varied("With each run's first principal component", principal[:, -1] / principal[:, 0])
+        .at_least(near / far, "only near the collapse", CLEAR_RISE)
     )
 
 
-def _spectrum(local: xr.Dataset, isotropic: xr.Dataset) -> Iterator[Claim]:
-    turning, other = (np.abs(each["eigenvalue"].values.imag) > 1e-9 for each in (local, isotropic))
-    note = f"The first is mode {turning.argmax() + 1}." if turning.any() else "None was found."
-    yield (
+def _spectrum(local: Sequence[xr.Dataset], isotropic: Sequence[xr.Dataset]) -> Claim:
+    turning, other = (
+        [np.abs(each["eigenvalue"].values.imag) > 1e-9 for each in learnt]
+        for learnt in (local, isotropic)
+    )
+    first = ", ".join(str(row.argmax() + 1) if row.any() else "none" for row in turning)
+    return (
         Statement(
             "ocean-oscillations",
             "14",
             "The local kernel finds oscillatory modes, which relax faster than the leading mode",
-            note,
+            f"By seed, the first is mode {first}.",
         )
-        .unlike("the isotropic kernel", _yes(other.any()))
-        .equals(_yes(turning.any() and not turning[0]), "yes")
+        .unlike("the isotropic kernel", [yes(row.any()) for row in other])
+        .equals([yes(row.any() and not row[0]) for row in turning], "yes")
     )
 
 
-def _verdict(comparison: xr.Dataset, verdict: Mapping[str, Any]) -> Iterator[Claim]:
-    yield _slowing(
+def _verdict(verdicts: Sequence[Mapping[str, Any]]) -> Iterator[Claim]:
+    found = [verdict["verdict"] for verdict in verdicts]
+    listed = "; ".join(f"{each['verdict']} (p = {each['p_value']:.2g})" for each in verdicts)
+    claim = (
         Statement(
             "ocean-verdict",
             "11",
-            "The ocean slows down before the collapse: the verdict of critmode.analyze",
-            f"p = {verdict['p_value']:.2g}. {verdict['reason']}",
-        ),
-        [verdict],
+            "The ocean slows down before the collapse: the verdict of critmode.analyze, on every "
+            "seed",
+            f"By seed: {listed}.",
+        )
+        .unlike(STILL, [verdict["still"]["verdict"] for verdict in verdicts])
+        .equals(", ".join(sorted(set(found))), "slowing")
     )
+    # The paper gives no verdict, so this is a check of our own.
+    yield replace(claim, paper=NOT_GIVEN, tolerance="slowing")
+    ratios, still = np.array(
+        [(each["variance_ratio"], each["still"]["variance_ratio"]) for each in verdicts], float
+    ).T
     yield (
         Statement(
             "ocean-held-out-slow-mode",
             "11",
             "Held-out variance ratio of the observable of critmode.analyze",
-            "The paper holds out no data.",
+            f"By seed: {_listed(ratios)}. The paper holds out no data.",
         )
-        .unlike(STILL, verdict["still"]["variance_ratio"] or np.nan)
-        .not_comparable(verdict["variance_ratio"], NOT_GIVEN)
-    )
-    for name, ratio in comparison["held_out_ratio"].to_series().items():
-        yield (
-            Statement(
-                f"ocean-held-out-{name}".replace("_", "-"),
-                "11" if name != "cubic" else "12",
-                f"The variance also rises in held-out data: {NAMES[str(name)]}",
-                "Learnt on either half of the last run and judged on the other; geometric mean.",
-            )
-            .unlike(STILL, comparison["still_held_out_ratio"].sel(observable=name))
-            .at_least(ratio, NOT_GIVEN, CLEAR_RISE)
-        )
-
-
-def _repeats(repeats: Sequence[tuple[xr.Dataset, Mapping[str, Any]]]) -> Iterator[Claim]:
-    for key, control, name, claim in (
-        ("variance_ratio", "still_ratio", "rise", "all four observables gain variance"),
-        (
-            "held_out_ratio",
-            "still_held_out_ratio",
-            "held-out",
-            "all four also gain variance in held-out data",
-        ),
-    ):
-        ratios = np.array([each.isel(run=-1)[key].values for each, _ in repeats])
-        listed = "; ".join(", ".join(f"{ratio:.3g}" for ratio in row) for row in ratios)
-        yield (
-            Statement(
-                f"ocean-other-seeds-{name}",
-                "11",
-                f"With other seeds, {claim} (the least ratio)",
-                f"Best variable, linear, cubic, projection: {listed}.",
-            )
-            .unlike(STILL, min(each[control].values.min() for each, _ in repeats))
-            .at_least(ratios.min(), NOT_GIVEN, CLEAR_RISE)
-        )
-    yield _slowing(
-        Statement(
-            "ocean-other-seeds-verdict",
-            "11",
-            "With other seeds, the verdict of critmode.analyze",
-            "p = " + ", ".join(f"{verdict['p_value']:.2g}" for _, verdict in repeats) + ".",
-        ),
-        [verdict for _, verdict in repeats],
+        .unlike(STILL, np.median(still))
+        .not_comparable(float(np.median(ratios)), NOT_GIVEN)
     )
 
 
-def _slowing(statement: Statement, verdicts: Sequence[Mapping[str, Any]]) -> Claim:
-    """That every verdict is slowing. The paper gives none, so this is a check of our own."""
-    found = ", ".join(sorted({verdict["verdict"] for verdict in verdicts}))
-    still = [verdict["still"]["verdict"] for verdict in verdicts]
-    claim = statement.unlike(STILL, still).equals(found, "slowing")
-    return replace(claim, paper=NOT_GIVEN, tolerance="slowing")
+def _by_seed(results: Sequence[xr.Dataset], name: str) -> xr.DataArray:
+    """One variable with the seeds as its first axis; of one that has runs, the last."""
+    last = [each[name].isel(run=-1, missing_dims="ignore") for each in results]
+    return xr.concat([each.reset_coords(drop=True) for each in last], "seed")
 
 
-def _yes(holds: bool) -> str:
-    return "yes" if holds else "no"
+def _listed(values: ArrayLike) -> str:
+    return ", ".join(f"{value:.3g}" for value in np.ravel(values))

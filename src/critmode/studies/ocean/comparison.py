@@ -55,27 +55,30 @@ class Observables:
 
 def compare_runs(
     runs: Sequence[xr.Dataset],
-    modes: xr.Dataset,
+    modes: Sequence[xr.Dataset],
     shown: Sequence[str],
     options: Mapping[str, Any],
 ) -> xr.Dataset:
     """The observables in every run, and their variance relative to the first run's.
 
-    ``modes`` are the last run's, and ``options`` those of its diffusion map. ``variance_ratio`` is
-    the paper's, which judges that run on the data it was learnt from. ``held_out_ratio`` learns on
-    either half of it and judges on the other. The variables ``shown`` are kept for plotting.
+    ``modes`` are the first and the last run's, and ``options`` those of their diffusion map.
+    ``variance_ratio`` is the paper's, which judges the last run on the data it was learnt from.
+    ``held_out_ratio`` learns on either half of it and judges on the other, and ``rival_ratio``
+    learns on the first run. ``pca_ratio`` projects on the map of either run's first principal
+    component instead. The variables ``shown`` are kept for plotting.
 
     Nothing changes between the halves of the first run, so the same ratios between those, named
     ``still_``, are the controls.
     """
     check_alike(runs)
     far, near = runs[0], runs[-1]
-    observe = Observables(near, modes)
+    rival, observe = Observables(far, modes[0]), Observables(near, modes[-1])
     values = [observe(run) for run in runs]
     variance = np.array([series.var(axis=0) for series in values])
+    rival_variance = np.array([rival(run).var(axis=0) for run in runs])
 
     def learn(run: xr.Dataset) -> Observables:
-        learnt = learn_modes(run, "diffusion_map", options, modes.attrs["share"])
+        learnt = learn_modes(run, "diffusion_map", options, modes[0].attrs["share"])
         return Observables(run, learnt)
 
     def ratio(observables: Observables, earlier: xr.Dataset, later: xr.Dataset) -> Array:
@@ -88,10 +91,12 @@ def compare_runs(
         held_out.append([ratio(half, far, unseen), ratio(half, *still)])
     held_out_ratio, still_held_out_ratio = np.sqrt(np.prod(held_out, axis=0))
     weights = observe.area / observe.area.sum()
-    other = [
-        project(run["deep_salt"].values, modes["next_deep_salt"].values, weights).var()
-        for run in (far, near)
-    ]
+    principal = np.array(
+        [
+            [project(run["deep_salt"], each["pca_deep_salt"], weights).var() for each in modes]
+            for run in (far, near)
+        ]
+    )
 
     examples = [_anomalies(run, shown) for run in runs]
     variables = {
@@ -102,10 +107,12 @@ def compare_runs(
             _padded([r["time"].values - r["time"].values[0] for r in runs]),
         ),
         "variance_ratio": (("run", "observable"), variance / variance[0]),
+        "rival_ratio": (("run", "observable"), rival_variance / rival_variance[0]),
+        "pca_ratio": ("learnt", principal[1] / principal[0]),
         "held_out_ratio": ("observable", held_out_ratio),
         "still_ratio": ("observable", ratio(learn(still[1]), *still)),
+        "still_rival_ratio": ("observable", ratio(learn(still[0]), *still)),
         "still_held_out_ratio": ("observable", still_held_out_ratio),
-        "next_pattern_ratio": other[1] / other[0],
         "variable_ratio": _variable_ratio(far, near),
         "still_variable_ratio": _variable_ratio(*still),
         "step": ("run", [largest_step(run["boxes"].values) for run in runs]),
@@ -117,12 +124,17 @@ def compare_runs(
         "meltwater": ("run", [run.attrs["meltwater"] for run in runs]),
         "observable": list(OBSERVABLES),
         "made_of": ("observable", [", ".join(observe.variables[name]) for name in OBSERVABLES]),
+        "rival": rival.variables["best_variable"][0],
         "shown": list(shown),
         "shown_unit": ("shown", near["unit"].sel(variable=list(shown)).values),
     }
     comparison = xr.Dataset(variables, coords, {"origin": near.attrs["origin"]})
-    second = modes["xi"].sel(component=2).values
-    return comparison.merge(_plane(near, observe.variables["cubic"], observe.cubic, second))
+    names = observe.variables["cubic"]
+    far_cubic = fit_polynomial(_anomalies(far, names), modes[0]["xi"].values[:, 0], degree=3)
+    gradient = _mean_gradient(far_cubic, _anomalies(far, names))
+    return comparison.merge(_plane(near, names, observe.cubic)).assign(
+        far_gradient=("axis", gradient)
+    )
 
 
 def largest_step(series: Array) -> float:
@@ -139,31 +151,31 @@ def largest_step(series: Array) -> float:
     return float(np.max(steps))
 
 
-def _plane(run: xr.Dataset, names: Sequence[str], cubic: Polynomial, second: Array) -> xr.Dataset:
+def _plane(run: xr.Dataset, names: Sequence[str], cubic: Polynomial) -> xr.Dataset:
     """The cubic fit over its two variables' anomalies, and its mean gradient over the data.
 
-    The fit is missing outside the points' convex hull. That of ξ2, ``second``, is a control.
+    The fit is missing outside the points' convex hull.
     """
     points = _anomalies(run, names)
     u, v = np.linspace(points.min(axis=0), points.max(axis=0), GRID_POINTS).T
     grid, spread = np.stack(np.meshgrid(u, v, indexing="ij"), axis=-1), points.std(axis=0)
     faces = ConvexHull(points / spread, qhull_options="QJ").equations
     inside = (grid / spread @ faces[:, :2].T + faces[:, 2] <= 0).all(axis=-1)
-    gradient, second_gradient = (
-        [(fit(points + h) - fit(points - h)).mean() / (2 * h.sum()) for h in np.diag(1e-3 * spread)]
-        for fit in (cubic, fit_polynomial(points, second, degree=3))
-    )
     variables = {
         "cubic_field": (("u", "v"), np.where(inside, cubic(grid), np.nan)),
-        "second_gradient": ("axis", second_gradient),
         "cubic_points": (("point", "axis"), points),
-        "cubic_gradient": ("axis", gradient),
+        "cubic_gradient": ("axis", _mean_gradient(cubic, points)),
         "cubic_r_squared": cubic.r_squared,
     }
     units = run["unit"].sel(variable=list(names)).values
     return xr.Dataset(
         variables, {"u": u, "v": v, "axis": list(names), "axis_unit": ("axis", units)}
     )
+
+
+def _mean_gradient(fit: Polynomial, points: Array) -> list[float]:
+    steps = np.diag(1e-3 * points.std(axis=0))
+    return [(fit(points + h) - fit(points - h)).mean() / (2 * h.sum()) for h in steps]
 
 
 def _variable_ratio(earlier: xr.Dataset, later: xr.Dataset) -> xr.DataArray:

@@ -20,3 +20,5 @@ AVERAGED = {
     "psi": (("yu", "xu"), None, "m^3/s"),
 }
 DEEP_FIELDS = ("deep_temp", "deep_salt")
+# By its label, what a record of the state between the runs and the collapse is called.
+BETWEEN = {"edge": "edge state", "collapse": "mean collapse path"}

@@ -1,4 +1,4 @@
-"""How closely the learnt modes resemble the edge state."""
+"""How closely the learnt modes resemble the edge state, or the mean collapse path in its place."""
 
 from collections.abc import Mapping, Sequence
 from itertools import product
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from critmode.studies.ocean.constants import DEEP_FIELDS
+from critmode.studies.ocean.constants import BETWEEN, DEEP_FIELDS
 from critmode.studies.ocean.grid import Array
 from critmode.studies.ocean.runs import check_alike
 
@@ -26,7 +26,7 @@ def fingerprint(
     ``direction`` points from the mean of ``near`` to the edge state, in the plane of the cubic
     observable; ``cosine`` compares it with that observable's gradient, in standardised variables.
     ``skewness`` is that of the run's points along it, positive if their tail leans that way.
-    The controls are the anomaly of the run ``far``, the ``next_`` patterns and the fit of ξ2.
+    The controls are the anomaly of the run ``far``, and the same fit of its own ξ1.
     Without an edge state the result is empty.
     """
     if edge is None:
@@ -56,13 +56,12 @@ def fingerprint(
 
     variables = {
         "correlation": correlation(""),
-        "next_correlation": correlation("next_"),
+        "pca_correlation": correlation("pca_"),
         "far_boxes": edge_anomaly(far, base, 1)["boxes"].sel(variable=anomaly["variable"]),
         "direction": ("axis", direction),
         "cosine": cosine("cubic_gradient"),
-        "second_cosine": cosine("second_gradient"),
+        "far_cosine": cosine("far_gradient"),
         "skewness": np.mean(along**3) / np.mean(along**2) ** 1.5,
-        "amoc": settled_edge(edge, share)["boxes"].to_series().get("amoc", np.nan),
     }
     coords = {
         "field": list(DEEP_FIELDS),
@@ -70,8 +69,8 @@ def fingerprint(
         "run": labels,
         "axis": comparison["axis"].values,
     }
-    earlier = modes["local_kernel"][0].attrs["label"]
-    return anomaly.assign(variables).assign_coords(coords).assign_attrs(earlier=earlier)
+    name = BETWEEN[edge.attrs["label"]]
+    return anomaly.assign(variables).assign_coords(coords).assign_attrs(name=name)
 
 
 def edge_anomaly(edge: xr.Dataset, run: xr.Dataset, share: float) -> xr.Dataset:

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.sparse.linalg import svds
+from scipy.stats import zscore
 
 from critmode.observables.pattern import extreme_pattern
 from critmode.observables.ranking import spearman_ranking
 from critmode.spectral.diffusion.diffusion_map import DiffusionMap
 from critmode.spectral.diffusion.local_kernel import LocalKernelMap
 from critmode.studies.ocean.constants import DEEP_FIELDS
-from critmode.studies.ocean.grid import Array
 
 METHODS: dict[str, Any] = {"diffusion_map": DiffusionMap, "local_kernel": LocalKernelMap}
 
@@ -30,7 +29,7 @@ def learn_modes(
 
     A map is the mean where ξ1 is among its highest ``share``, minus where it is among its lowest.
     An eigenvector has no sign of its own, so each ξ_n is turned to rise as the AMOC weakens.
-    The ``next_`` maps are controls: the loudest pattern that is orthogonal to the map of ξ1.
+    The ``pca_`` maps are those of the standardised variables' first principal component.
     """
     boxes = varying_boxes(run)
     fitted = METHODS[method](**options).fit(boxes.values)
@@ -39,19 +38,18 @@ def learn_modes(
     if "amoc" in boxes["variable"]:
         sign = np.where(spearman[:, boxes.get_index("variable").get_loc("amoc")] > 0, -1, 1)
         xi, spearman = xi * sign, spearman * sign[:, None]
+    scores = zscore(boxes.values)
+    principal = scores @ np.linalg.eigh(scores.T @ scores)[1][:, -1]
     maps: dict[str, Any] = {
-        name: (("y", "x"), extreme_pattern(run[name].values, xi[:, 0], share), run[name].attrs)
-        for name in DEEP_FIELDS
-    }
-    area = run["deep_area"].values
-    maps |= {
-        f"next_{name}": (("y", "x"), _next_pattern(run[name].values, maps[name][1], area))
+        prefix + name: (("y", "x"), extreme_pattern(run[name], series, share), run[name].attrs)
+        for prefix, series in (("", xi[:, 0]), ("pca_", principal))
         for name in DEEP_FIELDS
     }
     variables = {
         "xi": (("time", "component"), xi),
         "eigenvalue": ("component", fitted.eigenvalues_),
         "spearman": (("component", "variable"), spearman),
+        "pca_correlation": abs(np.corrcoef(xi[:, 0], principal)[0, 1]),
         "deep_area": run["deep_area"],
     }
     coords: dict[Any, Any] = {
@@ -63,12 +61,3 @@ def learn_modes(
     return xr.Dataset(
         variables | maps, coords, attrs | {"epsilon": fitted.epsilon_, "share": share}
     )
-
-
-def _next_pattern(field: Array, first: Array, area: Array) -> Array:
-    wet = area > 0
-    root, pattern = np.sqrt(area[wet]), np.full(wet.shape, np.nan)
-    values, known = (field[:, wet] - field[:, wet].mean(axis=0)) * root, first[wet] * root
-    rest = values - np.outer(values @ known, known) / (known @ known)
-    pattern[wet] = svds(rest, 1, random_state=0)[2][0] / root
-    return pattern

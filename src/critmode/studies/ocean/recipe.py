@@ -12,7 +12,7 @@ import xarray as xr
 from critmode.errors import InputError
 from critmode.report.files.atomic import PathLike
 from critmode.studies.ocean.grid import two_basin_regions
-from critmode.studies.ocean.reduction import Reducer, compact
+from critmode.studies.ocean.reduction import Reducer, compact, leading_patterns
 from critmode.studies.ocean.veros_files import reduce_files
 
 Settings = Mapping[str, Any]
@@ -25,7 +25,10 @@ def reduce_record(
     record: Settings,
     recipe: Settings,
 ) -> xr.Dataset:
-    """One run, or the edge state; ``record`` has its ``meltwater`` and perhaps ``skip_years``."""
+    """One run, the edge state or the collapse path.
+
+    ``record`` has its ``meltwater``, and perhaps ``skip_years`` and ``seed``.
+    """
     if files := recipe.get("files"):
         regions, name = files["regions"], files["label"]
         # Of the edge state only a mean is used, which a single record can give.
@@ -42,12 +45,18 @@ def reduce_record(
         averages, overturning, reducer, sample_years, record.get("skip_years", 0)
     )
     origin = f"{name} ({reduced.attrs['grid']} cells), not the paper's data"
-    attrs = {"label": label, "meltwater": record["meltwater"], "origin": origin}
+    attrs = {
+        "label": label.partition("_seed")[0],
+        "meltwater": record["meltwater"],
+        "origin": origin,
+    }
     seed = {"seed": record["seed"]} if "seed" in record else {}
     reduced = stamp(reduced.assign_attrs(attrs), recipe).assign_attrs(seed)
     # The world's runs are committed, and have the most cells.
-    large = "world" in recipe.get("simulation", {}) and label != "edge"
-    return compact(reduced, 0.15) if large else compact(reduced)
+    if "world" not in recipe.get("simulation", {}) or "seed" not in record:
+        return compact(reduced)
+    packed = compact(reduced, 0.15)
+    return leading_patterns(packed) if "collapse" in recipe["simulation"] else packed
 
 
 def stamp(reduced: xr.Dataset, recipe: Settings) -> xr.Dataset:

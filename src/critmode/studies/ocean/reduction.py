@@ -20,6 +20,7 @@ from critmode.studies.ocean.grid import (
 
 UNITS = {"temp": "°C", "salt": "g/kg", "rho": "kg/m³"}
 SOUTHERN_OCEAN, ABYSS = -30.0, 1000.0
+PACKED = {"zlib": True, "shuffle": True, "complevel": 6}
 
 
 @dataclass(frozen=True)
@@ -150,13 +151,12 @@ def compact(reduced: xr.Dataset, share: float = 0.02) -> xr.Dataset:
     # A power of two leaves the last bits zero.
     steps = 2 ** np.floor(np.log2(np.maximum(share / 16 * boxes.values.std(axis=0), 1e-12)))
     reduced = reduced.assign(boxes=boxes.copy(data=np.round(boxes.values / steps) * steps)).copy()
-    packed = {"zlib": True, "shuffle": True, "complevel": 6}
     count = reduced.sizes["time"]
-    reduced["boxes"].encoding = {**packed, "dtype": "float32", "chunksizes": (count, 1)}
+    reduced["boxes"].encoding = {**PACKED, "dtype": "float32", "chunksizes": (count, 1)}
     for name in DEEP_FIELDS:
         values = reduced[name].values[:, reduced["deep_area"].values > 0]
         step = max(share * np.sqrt(values.var(axis=0).mean()), 1e-9 * np.ptp(values), 1e-12)
-        reduced[name].encoding = packed | {
+        reduced[name].encoding = PACKED | {
             "dtype": "int32",
             "scale_factor": step,
             "add_offset": values.mean(),
@@ -164,6 +164,32 @@ def compact(reduced: xr.Dataset, share: float = 0.02) -> xr.Dataset:
             "chunksizes": (count, 1, 1),
         }
     return reduced
+
+
+def leading_patterns(reduced: xr.Dataset, count: int = 40) -> xr.Dataset:
+    """Replace each series of maps by its mean and its ``count`` leading principal components.
+
+    :func:`critmode.studies.ocean.runs.with_maps` puts the maps together again.
+    """
+    area = reduced["deep_area"].values
+    wet, parts = area > 0, {}
+    root = np.sqrt(area[wet] / area.sum())
+    for name in DEEP_FIELDS:
+        mean = reduced[name].mean("time", keep_attrs=True)
+        anomalies = (reduced[name] - mean).values[:, wet] * root
+        vectors = np.linalg.eigh(anomalies.T @ anomalies)[1][:, ::-1][:, :count]
+        patterns = np.zeros((vectors.shape[1], *wet.shape))
+        patterns[:, wet] = vectors.T / root
+        parts[f"{name}_mean"] = mean.variable
+        spread = np.sqrt(anomalies.var(axis=0).sum())
+        # Patterns have an r.m.s. of 1. Both factors are rounded to 1% of their r.m.s.
+        for part, dims, values, size in (
+            ("patterns", ("pattern", "y", "x"), patterns, 1),
+            ("amplitudes", ("pattern", "time"), vectors.T @ anomalies.T, spread),
+        ):
+            rounding = {"dtype": "int16", "scale_factor": 0.01 * size, "_FillValue": -(2**15)}
+            parts[f"{name}_{part}"] = xr.Variable(dims, values, encoding=PACKED | rounding)
+    return reduced.drop_vars(DEEP_FIELDS).assign(parts)
 
 
 def _whole(block: xr.Dataset, name: str) -> Array:

@@ -6,6 +6,25 @@ import numpy as np
 import xarray as xr
 
 from critmode.errors import InputError
+from critmode.studies.ocean.constants import DEEP_FIELDS
+
+
+def with_maps(run: xr.Dataset) -> xr.Dataset:
+    """A run with its series of maps, which may have been stored as leading patterns."""
+    if "pattern" not in run.dims:
+        return run
+    maps = {}
+    for name in DEEP_FIELDS:
+        mean = run[f"{name}_mean"]
+        anomalies = np.tensordot(run[f"{name}_amplitudes"], run[f"{name}_patterns"], (0, 0))
+        maps[name] = (("time", "y", "x"), mean.values + anomalies, mean.attrs)
+    return run.drop_dims("pattern").assign(maps)
+
+
+def median_seed(comparisons: Sequence[xr.Dataset]) -> int:
+    """The place of the seed whose projection gains the median variance; the lower of two."""
+    gains = [each["variance_ratio"].sel(observable="projection")[-1] for each in comparisons]
+    return int(np.argsort(gains)[(len(gains) - 1) // 2])
 
 
 def check_alike(runs: Sequence[xr.Dataset], variables: bool = True) -> None:

@@ -25,8 +25,8 @@ WESTERN_EDGE, STRETCH = 120.0, 1.3
 def mode_maps(modes: Sequence[xr.Dataset], fingerprint: xr.Dataset) -> Figure:
     """The leading diffusion coordinate as maps of deep temperature and salinity: the mean over its
     highest samples minus that over its lowest, in an earlier run and in the last. The third column
-    is the edge state's anomaly, and r the area-weighted pattern correlation with it. Land is grey,
-    within the model's own coasts.
+    is the anomaly of the mean collapse path, or of the edge state where that was tracked, and r the
+    area-weighted pattern correlation with it. Land is grey, within the model's own coasts.
     """
     with_edge = "correlation" in fingerprint
     columns = len(modes) + with_edge
@@ -37,7 +37,7 @@ def mode_maps(modes: Sequence[xr.Dataset], fingerprint: xr.Dataset) -> Figure:
         for panel, field in zip(grid[:, -1], FIELDS, strict=True):
             _map(figure, panel, modes[0], fingerprint[field], field)
         edge = fingerprint.attrs
-        title = f"edge state − {edge['label']}\n$F$ = {edge['meltwater']:g} Sv"
+        title = f"{edge['name']} − {edge['label']}\n$F$ = {edge['meltwater']:g} Sv"
         grid[0, -1].set_title(title, loc="right")
     letter_panels(grid.flat)
     state_origin(figure, modes[0])
@@ -89,7 +89,7 @@ def _modes(
                 title.append(rf"$\xi_1$ of {label}: $F$ = {each.attrs['meltwater']:g} Sv")
             if "correlation" in fingerprint:
                 likeness = fingerprint["correlation"].sel(field=field, kernel=method, run=label)
-                title.append(f"$r$(edge state) = ${likeness.item():.3f}$")
+                title.append(f"$r$({fingerprint.attrs['name']}) = ${likeness.item():.2f}$")
             panel.set_title("\n".join(title), loc="right")
 
 

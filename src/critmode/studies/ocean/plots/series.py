@@ -20,10 +20,13 @@ from critmode.report.plots.style import (
     letter_panels,
 )
 from critmode.studies.marks import EDGE_MARK
+from critmode.studies.ocean.constants import BETWEEN
 from critmode.studies.ocean.fingerprint import settled_edge
 from critmode.studies.ocean.sweep import jumps
 
 GREY = "0.35"
+# A leg of the sweep has settled if its AMOC varies by less than this share of the strongest.
+SETTLED = 0.05
 
 
 def state_origin(figure: Figure, data: xr.Dataset) -> None:
@@ -38,31 +41,35 @@ def bifurcation_diagram(
     edge: xr.Dataset | None = None,
 ) -> Figure:
     """The maximum of the Atlantic overturning against the meltwater input F. Solid lines join the
-    states of a sweep without noise, up in F and down again; thin bars give the range of an
-    oscillation or an unfinished transition, and dotted arrows the jumps between branches. The
-    triangle is the edge state. Panel b enlarges the part that holds the noisy runs, which are drawn
-    as their mean and standard deviation.
+    states of a sweep without noise, up in F and down again, and dotted arrows are the jumps between
+    its branches. Open circles have not settled. The noisy runs are drawn as their mean and standard
+    deviation over all seeds, and panel b enlarges them. The dashed line marks the F at which their
+    noise tips the ocean, and the triangle the mean collapse path there. Where the edge state was
+    tracked, the triangle is that state.
     """
     figure = Figure(figsize=(PAGE_WIDTH, 3.3))
     whole, close = panels = figure.subplots(1, 2)
-    forcing, amoc = [run.attrs["meltwater"] for run in runs], [_amoc(run) for run in runs]
+    levels = {run.attrs["meltwater"]: run.attrs["label"] for run in reversed(runs)}
+    forcing = list(levels)
+    amoc = [np.vstack([_amoc(r) for r in runs if r.attrs["meltwater"] == f]) for f in forcing]
     mean, spread = np.array([(series.mean(), series.std()) for series in amoc]).T
     at_edge = np.nan if edge is None else _amoc(settled_edge(edge, edge_share)).item()
-    edge_forcing = np.nan if edge is None else edge.attrs["meltwater"]
     marks: list[Any] = [(forcing, mean - spread), (forcing, mean + spread)]
     for panel in panels:
         if sweep is not None:
             _branches(panel, sweep)
-        label = "noisy runs (mean ± s.d.)"
         # A dash for the mean, as a dot would hide the bars.
-        bars: dict[str, Any] = {"fmt": "_", "ms": 8, "capsize": 2, "lw": 0.9, "zorder": 3}
-        panel.errorbar(forcing, mean, spread, color=RED, label=label, **bars)
-        if np.isfinite(at_edge):
+        bars: dict[str, Any] = {"fmt": "_", "ms": 6, "capsize": 2, "lw": 0.9, "zorder": 3}
+        panel.errorbar(forcing, mean, spread, color=RED, label="noisy runs (mean ± s.d.)", **bars)
+        if edge is not None and np.isfinite(at_edge):
+            edge_forcing, kind = edge.attrs["meltwater"], edge.attrs["label"]
             marks.append(([edge_forcing], [at_edge]))
-            panel.plot(*marks[-1], **EDGE_MARK, label="edge state")
+            panel.plot(*marks[-1], **EDGE_MARK, label=BETWEEN[kind])
+            if kind == "collapse":
+                tips = "noise tips the ocean"
+                panel.axvline(edge_forcing, color=RED, ls="--", lw=0.8, zorder=1, label=tips)
         panel.set_xlabel("meltwater $F$ (Sv)")
-    for run, *place in zip(runs, forcing, mean - spread, strict=True):
-        name = run.attrs["label"]
+    for name, *place in zip(levels.values(), forcing, mean - spread, strict=True):
         close.annotate(name, place, (-2, -3), textcoords="offset points", ha="right", va="top")
     if sweep is not None and np.isfinite(at_edge):
         # The state on the edge's other side, unless it would leave the runs no room.
@@ -72,9 +79,9 @@ def bifurcation_diagram(
     for limit, values in zip((close.set_xlim, close.set_ylim), np.hstack(marks), strict=True):
         # Runs without an AMOC, or all at one F, leave nothing to zoom in on.
         if (span := np.ptp(values)) > 0:
-            limit(values.min() - 0.15 * span, values.max() + 0.15 * span)
+            limit(values.min() - 0.15 * span, values.max() + 0.3 * span)
     whole.set_ylabel("AMOC maximum (Sv)")
-    figure.legend(*whole.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*whole.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     letter_panels(panels)
     state_origin(figure, runs[-1])
     return figure
@@ -89,7 +96,8 @@ def _branches(panel: Axes, sweep: xr.Dataset) -> None:
     for number, (_, branch) in enumerate(sweep.groupby("branch")):
         forcing, label = branch["meltwater"].values, None if number else "sweep without noise"
         panel.plot(forcing, branch["amoc"], ".-", color=BLUE, ms=3.5, label=label)
-        panel.vlines(forcing, branch["amoc_min"], branch["amoc_max"], color=BLUE, lw=0.6)
+    moving = sweep.isel(leg=sweep["amoc_max"] - sweep["amoc_min"] > SETTLED * sweep["amoc"].max())
+    panel.plot(moving["meltwater"], moving["amoc"], "o", color=BLUE, mfc="w", ms=3.5)
     for before, after in jumps(sweep):
         tail, tip = ([b["meltwater"][i], b["amoc"][i]] for b, i in ((before, -1), (after, 0)))
         ends = np.array([tail, tip], dtype=float)
@@ -101,7 +109,7 @@ def _branches(panel: Axes, sweep: xr.Dataset) -> None:
 def time_series(comparison: xr.Dataset) -> Figure:
     """Anomalies in the noisy runs, from far to near the collapse: two box means, and the projection
     of deep salinity on the map of the leading diffusion coordinate of the last run. Variances are
-    relative to the first run.
+    relative to the first run. Figures 11-14 and Table I show the seed with the median such ratio.
     """
     rows = [
         (comparison["example"].sel(shown=name), f"{name}\n({unit})")
@@ -120,11 +128,12 @@ def time_series(comparison: xr.Dataset) -> Figure:
             panel.plot(years / 1000, series.sel(run=run), color=colour, lw=0.35)
             panel.margins(x=0)
         panels[0].set_ylabel(label)
+        variance = series.var("sample").values
+        for panel, ratio in zip(panels[1:], variance[1:] / variance[0], strict=True):
+            panel.set_title(f"variance × {ratio:.3g}", loc="right")
     for index, run in enumerate(comparison["run"].values):
-        meltwater = comparison["meltwater"].values[index]
-        grid[0, index].set_title(f"{run}: $F$ = {meltwater:g} Sv", loc="right")
-        ratio = comparison["variance_ratio"].sel(run=run, observable="projection").item()
-        grid[-1, index].set_title(f"variance × {ratio:.3g}" if index else "", loc="right")
+        level = f"{run}: $F$ = {comparison['meltwater'].values[index]:g} Sv"
+        grid[0, index].set_title(f"{level}\n{grid[0, index].get_title('right')}", loc="right")
         grid[-1, index].set_xlabel("time (1000 years)")
     letter_panels(grid.flat)
     state_origin(figure, comparison)
@@ -134,7 +143,7 @@ def time_series(comparison: xr.Dataset) -> Figure:
 def cubic_observable(comparison: xr.Dataset, modes: xr.Dataset, fingerprint: xr.Dataset) -> Figure:
     """A cubic polynomial in two box means (field and contours), fitted to the leading diffusion
     coordinate of the last run (points), and drawn only where there are data. The arrow points from
-    the mean state to the edge state.
+    the mean state to the mean collapse path, or to the edge state where that was tracked.
     """
     figure = Figure(figsize=(1.25 * COLUMN_WIDTH, 3.6))
     panel = figure.subplots()
@@ -163,7 +172,9 @@ def cubic_observable(comparison: xr.Dataset, modes: xr.Dataset, fingerprint: xr.
         arrow = {"arrowstyle": "-|>", "color": GREEN, "lw": 2, "shrinkA": 0, "shrinkB": 0}
         panel.annotate("", tip, (0, 0), arrowprops=arrow, zorder=4)
         way = "to" if share == 1 else f"{share:.0%} of the way to"
-        panel.plot([], [], color=GREEN, lw=2, label=f"from the mean {way} the edge state")
+        panel.plot(
+            [], [], color=GREEN, lw=2, label=f"from the mean {way} the {fingerprint.attrs['name']}"
+        )
         figure.legend(loc="outside upper center")
     names = zip(comparison["axis"].values, comparison["axis_unit"].values, strict=True)
     xlabel, ylabel = (f"anomaly of {name} ({unit})" for name, unit in names)

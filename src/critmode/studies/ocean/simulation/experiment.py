@@ -4,6 +4,7 @@ A restart is a Dataset of the model's state, with the meltwater F and the year a
 """
 
 import logging
+from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
@@ -96,7 +97,7 @@ def noisy_chunk(
     state, settle = unpack(restart), settings["settle_years"]
     first = restart.attrs.get("year", -settle)
     last = 0 if first < 0 else min(first + settings["chunk_years"], settings["years"])
-    stream = [settings["seed"], int(np.float64(meltwater).view(np.uint64))]
+    stream = _stream(settings["seed"], meltwater)
     samples, amoc = [], []
     for index in range(count_samples(model, last - first)):
         elapsed = settle + first + (index + 1) * model.sample_years
@@ -114,9 +115,50 @@ def noisy_chunk(
     return pack(state, meltwater=meltwater, year=last), model.as_veros_output(samples, first)
 
 
+def mean_collapse_path(
+    model: Model, restarts: Mapping[int, xr.Dataset], runs: Settings, settings: Settings
+) -> xr.Dataset:
+    """The mean of the paths by which noisy runs collapse, which end in year 0.
+
+    Each seed's run goes on from its restart at the ``meltwater`` of ``settings``. Its path is the
+    last ``years`` before the AMOC falls below the runs' ``collapsed_below``.
+    """
+    meltwater, count = settings["meltwater"], count_samples(model, settings["years"])
+    paths = []
+    for seed, restart in restarts.items():
+        state, path = unpack(restart), deque[State](maxlen=count)
+        for index in range(count_samples(model, settings["max_years"])):
+            noise = model.noise(runs["noise"], [*_stream(seed, meltwater), index])
+            state, means = model.advance(state, meltwater, noise)
+            if model.amoc(means) < runs["collapsed_below"]:
+                break
+            path.append(means)
+        else:
+            raise InputError(
+                f"with seed {seed}, the AMOC outlasted {settings['max_years']} years at "
+                f"F = {meltwater:g} Sv; raise the meltwater or max_years of the collapse"
+            )
+        logger.info("seed %d collapsed after %d years", seed, index * model.sample_years)
+        if len(path) < count:
+            raise InputError(
+                f"with seed {seed}, the AMOC collapsed in less than {settings['years']} years; "
+                "lower the meltwater or years of the collapse"
+            )
+        paths.append(path)
+    mean = [
+        {name: np.mean([sample[name] for sample in samples], axis=0) for name in samples[0]}
+        for samples in zip(*paths, strict=True)
+    ]
+    return model.as_veros_output(mean, -settings["years"])
+
+
 def settled_amoc(restart: xr.Dataset) -> xr.DataArray:
     """The last third of the AMOC series of :func:`relax`."""
     return restart["amoc"][2 * restart.sizes["sample"] // 3 :]
+
+
+def _stream(seed: int, meltwater: float) -> list[int]:
+    return [seed, int(np.float64(meltwater).view(np.uint64))]
 
 
 def _ramp(start: float, end: float, elapsed: float, duration: float) -> float:
