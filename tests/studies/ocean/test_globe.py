@@ -49,6 +49,7 @@ def test_our_step_is_that_of_stock_veros_and_accounts_for_salt(folder, settings)
     setup = GlobalSetup(settings["simulation"]["globe"], folder, settings["files"]["regions"])
     setup.setup()
     vs, inner = setup.state.variables, np.s_[2:-2, 2:-2]
+    assert float(vs.salt_piston) == pytest.approx(10 / (360 * 86400))
     with vs.unlock():
         vs.meltwater = 0.3
     step, state = jax.jit(pure_step(setup)), carried_state(setup.state)

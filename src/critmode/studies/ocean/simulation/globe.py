@@ -25,6 +25,8 @@ from critmode.studies.ocean.simulation import climatology
 FREEZING, HEAT_CAPACITY = -1.8, 3992.0
 # Temperature is restored at 50 m in 60 days, or 39 W/m²/K, however thick the top layer is.
 HEAT_PISTON = 50 / (60 * DAY)
+# Salinity is restored as if the top layer were this thick (m), as in Lohmann & Ditlevsen (2021).
+SALT_DEPTH = 10.0
 MONTHLY = ("sst", "sss", "heating", "evaporation", "taux", "tauy")
 
 
@@ -105,7 +107,7 @@ class GlobalSetup(EvenSetup):
         if not area[melting].any():
             raise InputError(f"no ocean cell lies in the meltwater_box {box}")
         vs.melt_pattern = -spread(state, melting)
-        vs.salt_piston = self.layers[0] / (self.model["salt_restoring_days"] * DAY)
+        vs.salt_piston = SALT_DEPTH / (self.model["salt_restoring_days"] * DAY)
 
     @veros_routine
     def set_forcing(self, state: VerosState) -> None:
