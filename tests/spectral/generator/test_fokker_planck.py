@@ -284,3 +284,12 @@ def test_warns_of_a_coarse_grid_and_of_walls():
 def test_bad_input_is_named(model, options, message):
     with pytest.raises(InputError, match=message):
         fokker_planck(model, **options)
+
+
+def test_three_variables_under_noise_that_no_grid_resolves_are_refused():
+    def drift(x, tilt):
+        return x[0] - x[0] ** 3 - tilt, -x[1], -2 * x[2]
+
+    model = Model(drift, 0.02, {"tilt": 0.2}, dict.fromkeys("xyz", (-2, 2)))
+    with pytest.raises(InputError, match="Narrow the bounds"):
+        fokker_planck(model, n_modes=3)

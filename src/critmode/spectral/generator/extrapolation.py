@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from critmode.arrays import Index
+from critmode.errors import InputError
 from critmode.models.model import Model
 from critmode.spectral.generator.chang_cooper import rate_matrix
 from critmode.spectral.generator.grid import Grid, Spacing
@@ -24,6 +25,8 @@ _RUNGS = (3, 4, 5, 6, 8, 10, 12, 15)
 _LARGEST_SEARCH = 100
 # The usual factor on an error estimate from extrapolation, for grids short of the limit.
 _SAFETY = 3
+# The relative error beyond which a three-dimensional solution is refused.
+_USELESS = 0.5
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,14 @@ def extrapolate(
             goal = GOALS[model.dim - 1] * np.abs(np.cos(np.angle(limit.values)))
             if (limit.errors <= goal).all():
                 break
+            # The next grids would take minutes, so they must promise to be of use.
+            best = limit.errors.max() * (rung / top) ** 2
+            if model.dim == 3 and rung < top and best > _USELESS:
+                raise InputError(
+                    f"{list(shape)} cells cannot resolve the noise of {model}: the eigenvalues "
+                    f"would still be off by {best:.0%}. Narrow the bounds to where the density "
+                    "lies. Under such weak noise, the Jacobian's eigenvalues are a good guide."
+                )
     return replace(limit, complete=complete)
 
 
