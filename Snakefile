@@ -10,6 +10,7 @@ include: "workflow/rules/repeats.smk"
 include: "workflow/rules/ocean_simulation.smk"
 include: "workflow/rules/ocean_analysis.smk"
 # What is published.
+include: "workflow/rules/models.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/claims.smk"
 include: "workflow/rules/publish.smk"

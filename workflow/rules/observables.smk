@@ -30,3 +30,26 @@ rule compare_modes:
         code=code("compare_modes"),
     script:
         "../scripts/compare_modes.py"
+
+
+rule compare_observables:
+    input:
+        plan="results/plans/{model}.nc",
+        sample="results/samples/model-{model}.nc",
+        coordinates=lambda w: expand("results/coordinates/{map}.nc", map=level_cases(w.model)),
+        observables=lambda w: f"results/observables/{level_cases(w.model)[-1]}.nc",
+        spectrum="results/spectra/model-{model}.nc",
+    output:
+        comparison="results/comparisons/{model}.nc",
+        model="results/models/{model}/model.nc",
+    log:
+        "results/logs/compare_observables/{model}.log",
+    priority: 1
+    conda:
+        CONDA
+    resources:
+        mem_mb=2000,
+    params:
+        code=code("compare_observables"),
+    script:
+        "../scripts/compare_observables.py"

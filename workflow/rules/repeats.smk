@@ -18,6 +18,7 @@ rule repeat_maps:
         runtime=2 * config["n_seeds"] + 5,
     params:
         cases=lambda wildcards: seeded_cases("samples", wildcards.sample),
+        equations=equations_of("samples"),
         maps=maps_of,
         reference=lambda wildcards: config["reference"].get(wildcards.sample),
         code=code("repeat_maps"),
@@ -43,6 +44,7 @@ rule repeat_ramp:
         cases=lambda wildcards: seeded_cases("ramps", wildcards.ramp),
         observables=lookup("tipping/observables/{ramp}", within=config),
         tipping=only(config["tipping"], "tipped_share", "window", "segments"),
+        equations=equations_of("ramps"),
         fits=fit_settings,
         code=code("repeat_ramp"),
     script:

@@ -7,7 +7,7 @@ from jsonschema.exceptions import best_match
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import update_config
 
-DEFAULTS = ["config", "convergence", "datasets", "ocean", "skill"]
+DEFAULTS = ["config", "convergence", "datasets", "models", "ocean", "skill"]
 
 
 def read_yaml(name):

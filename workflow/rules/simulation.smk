@@ -8,10 +8,28 @@ rule continue_branch:
     conda:
         CONDA
     params:
-        case=lookup("branches/{branch}", within=config),
+        case=lambda wildcards: case_of("branches", wildcards.branch),
+        equations=equations_of("branches"),
         code=code("continue_branch"),
     script:
         "../scripts/continue_branch.py"
+
+
+rule plan_model:
+    input:
+        branch="results/branches/model-{model}.nc",
+    output:
+        plan="results/plans/{model}.nc",
+    log:
+        "results/logs/plan_model/{model}.log",
+    conda:
+        CONDA
+    params:
+        case=plan_settings,
+        equations=lambda wildcards: model_code(config["models"][wildcards.model]["source"]),
+        code=code("plan_model"),
+    script:
+        "../scripts/plan_model.py"
 
 
 rule trace_escape:
@@ -22,15 +40,16 @@ rule trace_escape:
     conda:
         CONDA
     params:
-        model=lookup("spectra/{spectrum}/model", within=config),
-        sigma=lookup("spectra/{spectrum}/sigma", within=config),
-        controls=lookup("spectra/{spectrum}/controls", within=config),
+        case=lookup("spectra/{spectrum}", within=config),
+        equations=equations_of("spectra"),
         code=code("trace_escape"),
     script:
         "../scripts/trace_escape.py"
 
 
 rule simulate_sample:
+    input:
+        unpack(plan_of("samples")),
     output:
         sample="results/samples/{sample}.nc",
     log:
@@ -39,12 +58,15 @@ rule simulate_sample:
         CONDA
     params:
         case=lambda wildcards: seeded("samples", wildcards.sample),
+        equations=equations_of("samples"),
         code=code("simulate_sample"),
     script:
         "../scripts/simulate_sample.py"
 
 
 rule simulate_ramp:
+    input:
+        unpack(plan_of("ramps")),
     output:
         ramp="results/ramps/{ramp}.nc",
     log:
@@ -55,7 +77,8 @@ rule simulate_ramp:
     threads: RAMP_THREADS
     params:
         case=lambda wildcards: seeded("ramps", wildcards.ramp),
-        tipped_share=config["tipping"]["tipped_share"],
+        equations=equations_of("ramps"),
+        cutoff=tipping_settings("tipped_share", "must_tip"),
         code=code("simulate_ramp"),
     script:
         "../scripts/simulate_ramp.py"

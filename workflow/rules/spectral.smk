@@ -1,4 +1,6 @@
 rule solve_spectrum:
+    input:
+        unpack(plan_of("spectra")),
     output:
         spectrum="results/spectra/{spectrum}.nc",
     log:
@@ -6,7 +8,8 @@ rule solve_spectrum:
     conda:
         CONDA
     params:
-        case=lookup("spectra/{spectrum}", within=config),
+        case=lambda wildcards: case_of("spectra", wildcards.spectrum),
+        equations=equations_of("spectra"),
         code=code("solve_spectrum"),
     script:
         "../scripts/solve_spectrum.py"
@@ -14,6 +17,7 @@ rule solve_spectrum:
 
 rule learn_coordinates:
     input:
+        unpack(plan_of("maps")),
         sample=sample_of,
     output:
         coordinates="results/coordinates/{map}.nc",
@@ -24,7 +28,7 @@ rule learn_coordinates:
     resources:
         mem_mb=2500,
     params:
-        dmap=lambda wildcards: only(config["maps"][wildcards.map], "control", "epsilon"),
+        case=map_case,
         code=code("learn_coordinates"),
     script:
         "../scripts/learn_coordinates.py"

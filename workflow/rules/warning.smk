@@ -18,6 +18,7 @@ rule compare_variance:
 
 rule accumulate_indicators:
     input:
+        unpack(plan_of("ramps")),
         unpack(fits_for_ramp),
         ramp="results/ramps/{ramp}.nc",
     output:
@@ -30,8 +31,8 @@ rule accumulate_indicators:
     threads: RAMP_THREADS
     params:
         case=lambda wildcards: seeded("ramps", wildcards.ramp),
-        observables=lookup("tipping/observables/{ramp}", within=config),
-        window=config["tipping"]["window"],
+        equations=equations_of("ramps"),
+        indicators=tipping_settings("names", "window"),
         code=code("accumulate_indicators"),
     script:
         "../scripts/accumulate_indicators.py"
@@ -41,7 +42,7 @@ rule predict_tipping:
     input:
         ramp="results/ramps/{ramp}.nc",
         indicators="results/indicators/{ramp}.nc",
-        branch="results/branches/{ramp}.nc",
+        branch=branch_of_ramp,
     output:
         tipping="results/tipping/{ramp}.nc",
     log:
@@ -49,7 +50,7 @@ rule predict_tipping:
     conda:
         CONDA
     params:
-        segments=config["tipping"]["segments"],
+        lines=tipping_settings("segments", "bins"),
         code=code("predict_tipping"),
     script:
         "../scripts/predict_tipping.py"

@@ -7,8 +7,8 @@ $defs:
   length: {type: number, minimum: 0}
   count: {type: integer, minimum: 1}
   numbers: {type: array, minItems: 1, items: {type: number}}
-  model: {enum: [DoubleWell1D, DoubleWell2D, FiveBox]}
-  well: {enum: [DoubleWell1D, DoubleWell2D]}
+  model: {type: string, pattern: '^(DoubleWell1D|DoubleWell2D|FiveBox|SaddleNode|.+:\w+)$'}
+  threshold: {type: [number, object], minProperties: 1, additionalProperties: {type: number}}
 
 properties:
   seed: {type: integer, minimum: 0}
@@ -31,9 +31,9 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: false
-      required: [model, sigma, controls, n_modes]
+      required: [model, controls, n_modes]
       properties:
-        model: {$ref: "#/$defs/well"}
+        model: {$ref: "#/$defs/model"}
         sigma: {$ref: "#/$defs/positive"}
         controls:
           type: [array, object]
@@ -51,7 +51,7 @@ properties:
           type: [integer, array]
           minimum: 8
           minItems: 1
-          maxItems: 2
+          maxItems: 3
           items: {type: integer, minimum: 8}
         keep_functions: {type: boolean}
 
@@ -60,15 +60,15 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: false
-      required: [model, sigma, controls, points, members, dt, burn_in, duration, sample_interval]
+      required: [model, controls, points, members, dt, burn_in, duration, sample_interval]
       properties:
-        model: {enum: [DoubleWell2D, FiveBox]}
+        model: {$ref: "#/$defs/model"}
         sigma: {$ref: "#/$defs/positive"}
         controls: {$ref: "#/$defs/numbers", uniqueItems: true}
         points: {type: integer, minimum: 100}
         members: {$ref: "#/$defs/count"}
         start_box: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/numbers"}}
-        threshold: {type: number}
+        threshold: {$ref: "#/$defs/threshold"}
         dt: {$ref: "#/$defs/positive"}
         burn_in: {$ref: "#/$defs/length"}
         duration: {$ref: "#/$defs/positive"}
@@ -93,7 +93,7 @@ properties:
       minItems: 2
       maxItems: 2
       uniqueItems: true
-      items: {enum: [x, "y", S_N, S_T, S_S, S_IP]}
+      items: {type: string}
 
   agreement:
     type: object
@@ -114,15 +114,15 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: false
-      required: [model, sigma, start, stop, duration, members, threshold, dt, sample_interval]
+      required: [model, start, stop, duration, members, threshold, dt, sample_interval]
       properties:
-        model: {$ref: "#/$defs/well"}
+        model: {$ref: "#/$defs/model"}
         sigma: {$ref: "#/$defs/positive"}
         start: {type: number}
         stop: {type: number}
         duration: {$ref: "#/$defs/positive"}
         members: {type: integer, minimum: 50}
-        threshold: {type: number}
+        threshold: {$ref: "#/$defs/threshold"}
         dt: {$ref: "#/$defs/positive"}
         burn_in: {$ref: "#/$defs/length"}
         sample_interval: {$ref: "#/$defs/positive"}
@@ -139,7 +139,7 @@ properties:
           type: array
           minItems: 1
           uniqueItems: true
-          items: {enum: [x, "y", x-y, x+y, cubic, linear]}
+          items: {type: string}
       fits_from:
         type: object
         additionalProperties: {type: string}

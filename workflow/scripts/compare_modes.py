@@ -2,7 +2,7 @@
 
 from critmode.job import log_to
 from critmode.report.files.netcdf import read_datasets, write_dataset
-from critmode.studies.paper.agreement import compare_modes
+from critmode.studies.pipeline.agreement import compare_modes
 
 log_to(snakemake.log[0])
 agreement = compare_modes(**read_datasets(snakemake.input), modes=snakemake.params.modes)

@@ -1,9 +1,8 @@
 """Learn the diffusion coordinates of one simulated slice."""
 
-from critmode.job import log_to
-from critmode.report.files.netcdf import read_dataset, write_dataset
-from critmode.studies.paper.coordinates import diffusion_coordinates
+from critmode.report.files.netcdf import write_dataset
+from critmode.studies.pipeline.coordinates import diffusion_coordinates
+from critmode.studies.pipeline.job import start
 
-log_to(snakemake.log[0])
-sample = read_dataset(snakemake.input.sample)
-write_dataset(diffusion_coordinates(sample, **snakemake.params.dmap), snakemake.output.coordinates)
+case, data = start(snakemake)
+write_dataset(diffusion_coordinates(**data, **case), snakemake.output.coordinates)

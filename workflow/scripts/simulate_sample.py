@@ -1,8 +1,8 @@
 """Simulate the point clouds of a case."""
 
-from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
-from critmode.studies.paper.samples import sample_states
+from critmode.studies.pipeline.job import start
+from critmode.studies.pipeline.samples import sample_states
 
-log_to(snakemake.log[0])
-write_dataset(sample_states(**snakemake.params.case), snakemake.output.sample)
+case, _ = start(snakemake)
+write_dataset(sample_states(**case), snakemake.output.sample)

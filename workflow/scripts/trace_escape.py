@@ -2,8 +2,9 @@
 
 from critmode.job import log_to
 from critmode.report.files.netcdf import write_dataset
-from critmode.studies.paper.skeleton import escape_route
+from critmode.studies.pipeline.skeleton import escape_route
 
 log_to(snakemake.log[0])
-params = snakemake.params
-write_dataset(escape_route(params.model, params.controls[0], params.sigma), snakemake.output.route)
+case = snakemake.params.case
+route = escape_route(case["model"], case["controls"][0], case.get("sigma"))
+write_dataset(route, snakemake.output.route)

@@ -23,9 +23,13 @@ from critmode.verdict.observable import Observable
 _KNOWN = (DRIVER, PULSES, CONTROL)
 
 
-def model_dataset(model: Observable, record: Record) -> xr.Dataset:
-    """``model`` as plain arrays, with the options that make other data comparable."""
-    about = record.reading
+def model_dataset(model: Observable, record: Record | None = None) -> xr.Dataset:
+    """``model`` as plain arrays, with the options that make other data comparable.
+
+    An observable that was learnt on a simulation has no ``record``, and needs only its names.
+    """
+    unread = {"quantities": model.names, "units": {}, "time": {"kind": "number"}, "options": {}}
+    about: Any = unread if record is None else record.reading
     kept = {
         "variables": about["quantities"],
         "units": about["units"],

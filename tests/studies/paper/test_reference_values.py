@@ -9,15 +9,15 @@ import xarray as xr
 
 from critmode import InputError
 from critmode.studies.paper.claims.modes import line_claims
-from critmode.studies.paper.coordinates import diffusion_coordinates
-from critmode.studies.paper.observables import fit_observables, named_observables
-from critmode.studies.paper.predictions import predict_tipping
-from critmode.studies.paper.ramps import ramp_ensemble, simulate_ramp
-from critmode.studies.paper.samples import sample_states
 from critmode.studies.paper.shapes import measure_shapes
-from critmode.studies.paper.skeleton import branch
-from critmode.studies.paper.spectra import spectrum_sweep
-from critmode.studies.paper.variance import compare_variance
+from critmode.studies.pipeline.coordinates import diffusion_coordinates
+from critmode.studies.pipeline.observables import fit_observables, named_observables
+from critmode.studies.pipeline.predictions import predict_tipping
+from critmode.studies.pipeline.ramps import ramp_ensemble, simulate_ramp
+from critmode.studies.pipeline.samples import sample_states
+from critmode.studies.pipeline.skeleton import branch
+from critmode.studies.pipeline.spectra import spectrum_sweep
+from critmode.studies.pipeline.variance import compare_variance
 from critmode.warning.ensemble import ensemble_indicators
 
 WELL = {"members": 128, "duration": 100, "dt": 0.005, "burn_in": 10, "sample_interval": 1}

@@ -5,7 +5,7 @@ import xarray as xr
 
 from critmode.arrays import Array
 from critmode.spectral.diffusion.diffusion_map import DiffusionMap
-from critmode.studies.paper.observables import FITS, stored_polynomial
+from critmode.studies.pipeline.observables import FITS, stored_polynomial
 
 _STEPS = 50
 # The data reach as far in a direction as all but this share of them.

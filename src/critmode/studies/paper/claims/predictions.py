@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import xarray as xr
 
 from critmode.studies.claim import Claim, Statement
-from critmode.studies.paper.ramps import UNMOVED
 from critmode.studies.paper.repeats.ramps import LOUDER
+from critmode.studies.pipeline.ramps import UNMOVED
 
 # Our readings of the paper's words, as shares of the true time. To it, 7% is "too early".
 ACCURATE = 0.03

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from critmode.studies.paper.agreement import compare_modes
-from critmode.studies.paper.coordinates import diffusion_coordinates
-from critmode.studies.paper.observables import fit_observables
-from critmode.studies.paper.samples import sample_states
-from critmode.studies.paper.settings import Settings, stack
 from critmode.studies.paper.shapes import measure_shapes
-from critmode.studies.paper.variance import compare_variance
+from critmode.studies.pipeline.agreement import compare_modes
+from critmode.studies.pipeline.coordinates import diffusion_coordinates
+from critmode.studies.pipeline.observables import fit_observables
+from critmode.studies.pipeline.samples import sample_states
+from critmode.studies.pipeline.settings import Settings, stack
+from critmode.studies.pipeline.variance import compare_variance
 
 SCALINGS = {"standardised": True, "unstandardised": False}
 

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 
 from critmode.simulation.ensemble import CachedEnsemble
-from critmode.studies.paper.coordinates import diffusion_coordinates
-from critmode.studies.paper.observables import fit_observables
-from critmode.studies.paper.predictions import predict_tipping
-from critmode.studies.paper.ramps import UNMOVED, ramp_ensemble, ramp_indicators, simulate_ramp
-from critmode.studies.paper.samples import sample_states
-from critmode.studies.paper.settings import Settings, stack
+from critmode.studies.pipeline.coordinates import diffusion_coordinates
+from critmode.studies.pipeline.observables import fit_observables
+from critmode.studies.pipeline.predictions import predict_tipping
+from critmode.studies.pipeline.ramps import UNMOVED, ramp_ensemble, ramp_indicators, simulate_ramp
+from critmode.studies.pipeline.samples import sample_states
+from critmode.studies.pipeline.settings import Settings, stack
 
 LOUDER = 5
 _LOUD_MEMBERS = 256
@@ -44,7 +44,8 @@ def repeat_ramp(
         mu = tipping["mu"].dropna("time")
         scaled = (mu / mu.mean("time")).values.T
         curvature = np.polyfit(mu["time"] / tipping["fold_time"], scaled, 2)[0]
-        loud = ramp_ensemble(**{**case, "sigma": LOUDER * case["sigma"], "members": _LOUD_MEMBERS})
+        sigma = LOUDER * ensemble.model.noise(ensemble.origin)
+        loud = ramp_ensemble(**{**case, "sigma": sigma, "members": _LOUD_MEMBERS})
         draws.append(
             tipping[["slope", "predicted", "cutoff", "fold_time"]].assign(
                 curvature=("observable", curvature),

@@ -1,26 +1,33 @@
 """From a case's settings to its models."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from critmode import models
 from critmode.errors import InputError
 from critmode.models import Model
 from critmode.models.equilibria import base_state, edge_state
+from critmode.studies.pipeline.sources import build_model
 
 Settings = Mapping[str, Any]
 Controls = Sequence[float] | Settings
 
 
-def build_model(name: str, control: float, sigma: float = 0.0) -> Model:
-    """The built-in model ``name``."""
-    return getattr(models, name)(control, sigma)
+def planned(case: Settings, plan: xr.Dataset | None) -> dict[str, Any]:
+    """A case of the config as it is, or the one that it points to in a model's ``plan``."""
+    if plan is None:
+        return dict(case)
+    group, name = case["planned"]
+    settings = json.loads(plan.attrs["cases"])[group][name]
+    settings |= {"threshold": plan} if settings.get("threshold") == "basin" else {}
+    settings |= {"plan": plan} if group in ("samples", "spectra") else {}
+    return settings | {key: value for key, value in case.items() if key != "planned"}
 
 
-def build_models(name: str, controls: Controls, sigma: float) -> list[Model]:
+def build_models(name: str, controls: Controls, sigma: float | None) -> list[Model]:
     """One model for each of ``controls``: a list, or the arguments of ``numpy.linspace``."""
     values = np.linspace(**controls) if isinstance(controls, Mapping) else controls
     return [build_model(name, control, sigma) for control in values]

@@ -5,15 +5,21 @@ import xarray as xr
 from critmode.models.continuation import continuation
 from critmode.models.equilibria import fixed_points, unstable_directions
 from critmode.models.escape import basin_boundary, instanton
-from critmode.studies.paper.settings import build_model
+from critmode.studies.pipeline.sources import build_model
+
+# A network's branch can fold once for each node. The first few show its shape.
+_MOST_BIFURCATIONS = 8
 
 
-def branch(model: str, start: float, stop: float) -> xr.Dataset:
-    """The fixed points between two control values, followed through the folds."""
-    return continuation(build_model(model, start), stop)
+def branch(model: str, start: float | None, stop: float) -> xr.Dataset:
+    """The fixed points from ``start`` (None: the model's own control) towards ``stop``."""
+    system = build_model(model, start)
+    # The arc length grows with the root of the number of variables that move.
+    step = 0.005 * max(1, system.dim / 4) ** 0.5
+    return continuation(system, stop, step, max_bifurcations=_MOST_BIFURCATIONS)
 
 
-def escape_route(model: str, control: float, sigma: float) -> xr.Dataset:
+def escape_route(model: str, control: float, sigma: float | None) -> xr.Dataset:
     """The fixed points, basin boundary and instanton of a planar model."""
     system = build_model(model, control, sigma)
     path, action = instanton(system)

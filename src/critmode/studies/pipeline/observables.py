@@ -17,6 +17,8 @@ from critmode.spectral.harmonics import residuals_of_first
 Array = NDArray[np.float64]
 
 GRID_POINTS = 90
+# The best pair is sought among so many of the variables that follow ξ1 best.
+_CANDIDATES = 20
 FITS = {"cubic": 3, "linear": 1}
 
 
@@ -35,24 +37,29 @@ def fit_observables(
     there, if asked for, and ``sampled`` marks the points within the kernel's width of the data.
     """
     result = sample.sel(control=coordinates.attrs["control"])
+    result = result.isel(sample=slice(*coordinates.attrs["rows"]))
     dmap = DiffusionMap.from_dataset(coordinates)
     result = result.isel(sample=dmap.inliers_).assign_attrs(epsilon=dmap.epsilon_)
     points, xi = result["state"].values, dmap.embedding_[dmap.inliers_]
     base, edge = result["base"].values, result["edge"].values
-    edgewards = (points - points.mean(axis=0)) @ ((edge - base) / points.var(axis=0))
+    variance = np.where(np.ptp(points, axis=0) > 0, points.var(axis=0), np.inf)
+    edgewards = (points - points.mean(axis=0)) @ ((edge - base) / variance)
     sign = np.where(edgewards @ xi < 0, -1.0, 1.0)
     xi = xi * sign
 
     known = result["variable"].values.tolist()
-    best = search_subsets(points, xi[:, 0], size=2)[0]
+    pool = sorted(spearman_ranking(points, xi[:, 0])[0][:_CANDIDATES])
+    best = search_subsets(points, xi[:, 0], size=min(2, len(known)), candidates=pool)[0]
     result.attrs["best_pair"] = ", ".join(known[column] for column in best.columns)
     names = names or [known[column] for column in best.columns]
     if not set(names) <= set(known):
         raise InputError(f"cannot fit to {names}: the model's variables are {known}")
     pair = sorted(known.index(name) for name in names)
-    u, v = (_axis(points[:, column], edge[column]) for column in pair)
+    # A model of one variable has it along both axes.
+    plane = [pair[0], pair[-1]]
+    u, v = (_axis(points[:, column], edge[column]) for column in plane)
     grid = np.tile(base, (GRID_POINTS, GRID_POINTS, 1))
-    grid[..., pair] = np.stack(np.meshgrid(u, v, indexing="ij"), axis=-1)
+    grid[..., plane] = np.stack(np.meshgrid(u, v, indexing="ij"), axis=-1)
     harmonic = [fit_polynomial(xi[:, :1], mode, n + 1).r_squared for n, mode in enumerate(xi.T)]
     spearman = [spearman_ranking(points, mode)[1] for mode in xi.T]
     variables: dict[str, Any] = {
@@ -65,25 +72,30 @@ def fit_observables(
     }
     for name, degree in FITS.items():
         fit = fit_polynomial(points, xi[:, 0], degree, pair)
-        stored = fit.to_dataset().rename_dims(term=f"{name}_term")
-        variables |= {f"{name}_{key}": value for key, value in stored.items()}
+        variables |= stored_fit(name, fit)
         variables[f"{name}_field"] = ("u", "v"), fit(grid)
     if xi_field and len(base) == 2:
         field = dmap.transform(grid.reshape(-1, 2)) * sign
         variables["xi_field"] = ("u", "v", "component"), field.reshape(len(u), len(v), -1)
-        spread = points.std(axis=0)
+        spread = np.sqrt(variance)
         distance = KDTree(points / spread).query(grid / spread)[0]
         variables["sampled"] = ("u", "v"), distance**2 < 4 * dmap.epsilon_
     units = result["state"].attrs
     return result.assign(variables).assign_coords(
         component=np.arange(1, len(sign) + 1),
         u=("u", u, {"long_name": known[pair[0]], **units}),
-        v=("v", v, {"long_name": known[pair[1]], **units}),
+        v=("v", v, {"long_name": known[pair[-1]], **units}),
     )
 
 
+def stored_fit(name: str, fit: Polynomial) -> dict[str, xr.DataArray]:
+    """The variables from which :func:`stored_polynomial` restores ``fit``."""
+    stored = fit.to_dataset().rename_dims(term=f"{name}_term")
+    return {f"{name}_{key}": value for key, value in stored.items()}
+
+
 def stored_polynomial(observables: xr.Dataset, name: str) -> Polynomial:
-    """The ``cubic`` or ``linear`` fit of :func:`fit_observables`."""
+    """The fit of that name, such as the ``cubic`` of :func:`fit_observables`."""
     own = [str(key) for key in observables.data_vars if str(key).startswith(f"{name}_")]
     names = {key: key.removeprefix(f"{name}_") for key in own}
     return Polynomial.from_dataset(observables[own].rename_vars(names))
@@ -105,7 +117,8 @@ def named_observables(
         named["x-y"] = lambda state: state[0] - state[1]
         named["x+y"] = lambda state: state[0] + state[1]
     if observables is not None:
-        named |= {name: fitted(stored_polynomial(observables, name)) for name in FITS}
+        fits = [key[:-7] for key in map(str, observables.data_vars) if key.endswith("_powers")]
+        named |= {name: fitted(stored_polynomial(observables, name)) for name in fits}
     return named
 
 

@@ -1,4 +1,4 @@
-"""Fokker-Planck spectra of the double wells along their control parameter."""
+"""Fokker-Planck spectra of a model along its control parameter."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -13,7 +13,9 @@ from critmode.models import Model
 from critmode.models.equilibria import fixed_points
 from critmode.spectral.generator.fokker_planck import fokker_planck
 from critmode.spectral.generator.passage import committor, first_passage_time
-from critmode.studies.paper.settings import Controls, build_models, landmarks, stack_controls
+from critmode.studies.pipeline.basin import Threshold
+from critmode.studies.pipeline.settings import Controls, build_models, landmarks, stack_controls
+from critmode.studies.pipeline.well_spectra import well_spectra
 
 # A path has arrived at a state within this share of the state's distance from the saddle.
 _NEIGHBOURHOOD = 0.25
@@ -21,11 +23,13 @@ _NEIGHBOURHOOD = 0.25
 
 def spectrum_sweep(
     model: str,
-    sigma: float,
+    sigma: float | None,
     controls: Controls,
     n_modes: int,
     n_points: int | Sequence[int] | None = None,
     keep_functions: bool = False,
+    plan: xr.Dataset | None = None,
+    threshold: Threshold = None,
 ) -> xr.Dataset:
     """Eigenvalues at each control value, and with ``keep_functions`` the modes and the potential.
 
@@ -36,22 +40,32 @@ def spectrum_sweep(
     variable. Each is −1 where there is none.
 
     With the functions come the ``other`` stable state, the ``committor`` from it to the base
-    state, and the mean ``escape_time`` of the way back.
+    state, and the mean ``escape_time`` of the way back. With a model's ``plan`` and ``threshold``,
+    the result is that of :func:`well_spectra` instead.
     """
+    if plan is not None:
+        return well_spectra(build_models(model, controls, sigma), n_modes, plan, threshold)
     parts = []
     for system in build_models(model, controls, sigma):
         part = fokker_planck(system, n_modes, n_points, interpolate=not keep_functions)
-        # The wells are gradient systems, so any imaginary part is the grid's.
+        # The figures draw real parts. In a gradient system, any imaginary part is the grid's.
         part = part.merge(landmarks(system)).map(np.real, keep_attrs=True)
         part = part.assign(_name_modes(part))
         if keep_functions:
             grid = np.meshgrid(*(part[name] for name in system.variables), indexing="ij")
-            part["potential"] = system.variables, system.potential(grid)  # type: ignore[attr-defined]
+            part["potential"] = system.variables, _potential(system, grid, part["forward"][0])
             part = part.assign(_passage(system, part))
         else:
             part = part.drop_dims(system.variables)
         parts.append(part)
     return stack_controls(parts)
+
+
+def _potential(system: Model, grid: Any, density: xr.DataArray) -> Array:
+    """The model's own, or else −½σ² ln ψ_0, which is the same for a gradient system."""
+    if hasattr(system, "potential"):
+        return system.potential(grid)
+    return -np.mean(system.noise(system.start) ** 2) / 2 * np.log(density.values.clip(1e-300))
 
 
 def _name_modes(spectrum: xr.Dataset) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The paper's stages, from equations to a warning, for any model."""
