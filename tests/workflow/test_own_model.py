@@ -64,4 +64,5 @@ def test_a_case_of_the_paper_takes_a_model_of_ones_own(fresh, folder):
     states = read_dataset(folder / "results/samples/mine.nc")["state"]
     assert states.sel(variable="p").var() == pytest.approx(0.002**2 / 2, rel=0.1)
     values = read_dataset(folder / "results/spectra/mine.nc")["eigenvalue"].values
-    assert values[0, 1] == pytest.approx(-1, rel=0.05)
+    # Mode 1 is the escape over the saddle.
+    assert values[0, 2] == pytest.approx(-1, rel=0.05)

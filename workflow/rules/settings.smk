@@ -1,5 +1,9 @@
+import json
+from contextlib import suppress
 from difflib import get_close_matches
+from functools import reduce
 from math import isfinite
+from operator import getitem
 
 import yaml
 from jsonschema import Draft202012Validator
@@ -27,6 +31,7 @@ def load_settings():
     if wants_two_basins():
         update_config(settings, read_yaml("config/two_basins.yaml"))
     update_config(settings, config)
+    read_numbers(settings, schemas)
     mistakes = [*unknown_keys(settings, known), *schema_mistakes(settings, schemas)]
     mistakes = mistakes or [*infinite_values(settings), *broken_links(settings)]
     if mistakes:
@@ -40,6 +45,15 @@ def wants_two_basins():
     for key in ("ocean", "simulation"):
         given = given[key] if isinstance(given.get(key), dict) else {}
     return given["setup"] == "two_basins" if "setup" in given else "model" in given
+
+
+def read_numbers(settings, schemas):
+    """Nested numbers of --config, and YAML's 1e-3, arrive as text."""
+    for error in [e for s in schemas for e in Draft202012Validator(s).iter_errors(settings)]:
+        if error.validator == "type" and isinstance(error.instance, str):
+            *path, last = error.absolute_path
+            with suppress(ValueError):
+                reduce(getitem, path, settings)[last] = json.loads(error.instance)
 
 
 def unknown_keys(settings, known):
