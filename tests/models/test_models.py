@@ -107,6 +107,13 @@ def test_each_normal_form_is_named_and_placed(drift, start, kind):
     assert branch.sizes["fold"] == (kind == "fold")
 
 
+@pytest.mark.parametrize("width", [30, 3000])
+def test_a_fold_is_found_within_bounds_that_are_far_too_wide(width):
+    model = Model(lambda x, c: (x[0] - x[0] ** 3 - c,), 0.1, {"c": -1}, {"x": (-width, width)}, [1])
+    folds = continuation(model, stop=2)["fold_control"].values
+    assert folds == pytest.approx([2 / 27**0.5, -2 / 27**0.5], abs=1e-5)
+
+
 def test_the_lorenz_rolls_lose_their_stability_at_the_known_rayleigh_number():
     def drift(x, r):
         return 10 * (x[1] - x[0]), x[0] * (r - x[2]) - x[1], x[0] * x[1] - 8 / 3 * x[2]

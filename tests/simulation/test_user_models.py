@@ -11,7 +11,7 @@ from critmode import InputError, fokker_planck
 from critmode.models import Model
 from critmode.simulation import simulate
 
-K = 1.0
+K, RATES, LINKS = 1.0, [1.0], np.array([[1]])
 constants = types.ModuleType("constants")
 PLANE = {"x": (-5, 5), "y": (-5, 5)}
 
@@ -42,9 +42,10 @@ def test_a_changed_constant_is_never_simulated_with_its_old_value(where, monkeyp
 
 
 @pytest.mark.parametrize(
-    "drift", [lambda x, a: -x[0], lambda x, a: [-x[0]], lambda x, a: (-x.sum(),)]
+    "drift",
+    [lambda x, a: -x[0], lambda x, a: [-RATES[0] * x[0]], lambda x, a: (-(LINKS @ x).sum(),)],
 )
-def test_a_number_a_list_and_array_methods_are_simulated(drift):
+def test_a_number_a_list_and_a_matrix_of_integers_are_simulated(drift):
     assert end_of_one_step(drift) == pytest.approx(0.99)
 
 

@@ -51,8 +51,7 @@ def continuation(
             )
         point = curve.correct(points[-1], tangent, length)
         spectrum = spectra[-1] if point is None else curve.spectrum(point)
-        # A step that ends on a branch point could go on along the wrong branch.
-        if point is None or (length == step and min(abs(spectrum)) < 0.02 * min(abs(spectra[-1]))):
+        if point is None or (length > 1e-5 * step and _too_far(spectra[-1], spectrum)):
             length /= 2
             continue
         turned = curve.tangent(point, tangent)
@@ -83,6 +82,17 @@ def continuation(
         coords={"variable": list(model.variables)},
         attrs=model.attrs(),
     )
+
+
+def _too_far(before: Spectrum, after: Spectrum) -> bool:
+    """Whether a step may have left its branch, judged by the eigenvalue nearest to zero.
+
+    It could end on a branch point and go on along the wrong branch. Or, if the bounds are wide, it
+    could pass a fold and land on the other stable branch.
+    """
+    old, new = abs(before).min(), abs(after).min()
+    crossed = _count_unstable(before) != _count_unstable(after)
+    return bool(new < 0.02 * old if crossed else not old / 2 <= new <= 2 * old)
 
 
 def _count_unstable(spectrum: Spectrum) -> int:

@@ -66,7 +66,11 @@ def compile_field(field: Field, dim: int, n_parameters: int) -> Any:
     if key not in _COMPILED:
         if len(_COMPILED) >= _MOST_KEPT:
             _COMPILED.clear()
-        _COMPILED[key] = _compile(_jitable_copy(function, {}), dim, n_parameters)
+        try:
+            _COMPILED[key] = _compile(_jitable_copy(function, {}, False), dim, n_parameters)
+        except InputError:
+            # numba's A @ x takes no matrix of integers, which is how people write a network.
+            _COMPILED[key] = _compile(_jitable_copy(function, {}, True), dim, n_parameters)
     return _COMPILED[key]
 
 
@@ -99,7 +103,8 @@ def _compile(function: Any, dim: int, n_parameters: int) -> Any:
     raise InputError(
         f"numba cannot compile {function.__name__} ({inspect.getsourcefile(function)}, line "
         f"{function.__code__.co_firstlineno}). Use only numbers, NumPy arrays, plain functions and "
-        f"the part of NumPy that numba supports. numba says:\n{_cause(failure)}"
+        "the part of NumPy that numba supports. On single numbers, write `if`, min and max in "
+        f"place of np.where and np.clip. numba says:\n{_cause(failure)}"
     ) from failure
 
 
@@ -142,23 +147,26 @@ def _fingerprint(value: Any, names: tuple[str, ...] = (), seen: tuple[int, ...] 
     if inspect.ismodule(value):
         members = tuple(vars(value).get(name) for name in names)
         return value.__name__, _fingerprint(members, names, seen)
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return type(value), *(_fingerprint(item, names, seen) for item in value)
     if isinstance(value, np.ndarray):
         return value.dtype.str, value.shape, value.tobytes()
     return type(value), value if isinstance(value, Hashable) else repr(value)
 
 
-def _jitable_copy(value: Any, copies: dict[int, Any]) -> Any:
+def _jitable_copy(value: Any, copies: dict[int, Any], real_matrices: bool) -> Any:
     """A new function that numba has not seen, and that calls such copies of its helpers."""
+    if real_matrices and isinstance(value, np.ndarray) and value.ndim == 2:
+        return value.astype(np.result_type(value, float))
     if not _is_helper(value):
-        return value
+        return tuple(value) if isinstance(value, list) else value
     if id(value) not in copies:
         named, captured = _surroundings(value)
         cells = tuple(CellType() for _ in captured)
         copy = FunctionType(value.__code__, {**value.__globals__}, None, value.__defaults__, cells)
         copies[id(value)] = register_jitable(error_model="numpy", forceinline=True)(copy)
-        copy.__globals__.update({name: _jitable_copy(named[name], copies) for name in named})
+        for name, content in named.items():
+            copy.__globals__[name] = _jitable_copy(content, copies, real_matrices)
         for cell, content in zip(cells, captured, strict=True):
-            cell.cell_contents = _jitable_copy(content, copies)
+            cell.cell_contents = _jitable_copy(content, copies, real_matrices)
     return copies[id(value)]
