@@ -70,7 +70,8 @@ def bifurcation_diagram(
                 panel.axvline(edge_forcing, color=RED, ls="--", lw=0.8, zorder=1, label=tips)
         panel.set_xlabel("meltwater $F$ (Sv)")
     for name, *place in zip(levels.values(), forcing, mean - spread, strict=True):
-        close.annotate(name, place, (-2, -3), textcoords="offset points", ha="right", va="top")
+        text = close.annotate(name, place, (0, -4), textcoords="offset points", ha="center")
+        text.set(va="top", backgroundcolor="w", zorder=1.5)
     if sweep is not None and np.isfinite(at_edge):
         # The state on the edge's other side, unless it would leave the runs no room.
         near = abs(sweep["amoc"] - at_edge) < np.ptp(np.hstack(marks)[1])
@@ -101,9 +102,9 @@ def _branches(panel: Axes, sweep: xr.Dataset) -> None:
     for before, after in jumps(sweep):
         tail, tip = ([b["meltwater"][i], b["amoc"][i]] for b, i in ((before, -1), (after, 0)))
         ends = np.array([tail, tip], dtype=float)
-        panel.plot(*ends.T, ":", color=GREY, lw=0.9, zorder=1)
+        panel.plot(*ends.T, ":", color="0.6", lw=0.9, zorder=1)
         start, end = (ends[0] + share * (ends[1] - ends[0]) for share in (0.55, 0.6))
-        panel.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": GREY})
+        panel.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": "0.6"})
 
 
 def time_series(comparison: xr.Dataset) -> Figure:
