@@ -122,7 +122,7 @@ rule judge_ocean:
 rule compare_true_modes:
     input:
         runs=[reduced(label) for label in OCEAN_RUNS],
-        linear=[reduced(f"linear_{label}") for label in OCEAN_RUNS],
+        linear=linear_files,
         diffusion_map=ocean_modes("diffusion_map"),
         local_kernel=ocean_modes("local_kernel", MAPPED_RUNS),
         probe=PROBE_INPUT,

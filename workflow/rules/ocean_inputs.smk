@@ -239,6 +239,12 @@ def reduced(label):
     )
 
 
+def linear_files(wildcards):
+    if not LINEARISED:
+        raise WorkflowError("These ocean runs are not linearised; use config/weak_noise.yaml")
+    return [reduced(f"linear_{label}") for label in OCEAN_RUNS]
+
+
 def ocean_modes(method, labels=OCEAN_RUNS, folder="ocean"):
     return [f"results/{folder}/modes/{method}_{label}.nc" for label in labels]
 
