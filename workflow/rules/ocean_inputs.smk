@@ -241,7 +241,7 @@ def reduced(label):
 
 def linear_files(wildcards):
     if not LINEARISED:
-        raise WorkflowError("These ocean runs are not linearised; use config/weak_noise.yaml")
+        raise WorkflowError("Only the ocean's controls are linearised; see docs/ocean.md")
     return [reduced(f"linear_{label}") for label in OCEAN_RUNS]
 
 

@@ -110,7 +110,7 @@ def _branches(panel: Axes, sweep: xr.Dataset) -> None:
 def time_series(comparison: xr.Dataset) -> Figure:
     """Anomalies in the noisy runs, from far to near the collapse: two box means, and the projection
     of deep salinity on the map of the leading diffusion coordinate of the last run. Variances are
-    relative to the first run. Figures 11-14 and Table I show the seed with the median such ratio.
+    relative to the first run. Of an ensemble, Figures 11-14 and Table I show the median seed.
     """
     rows = [
         (comparison["example"].sel(shown=name), f"{name}\n({unit})")
