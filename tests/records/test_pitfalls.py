@@ -3,11 +3,15 @@
 from pathlib import Path
 
 import numpy as np
+import openpyxl
+import pandas as pd
 import pytest
+import rdata
 import xarray as xr
 
 from critmode import InputError, analyze, map_slowing, read
 from critmode.cli import main
+from critmode.records.formats.r_data import r_objects
 
 FILES = Path(__file__).parent / "pitfalls"
 TICKERS = [f"{a} {b}" for a in ("Close", "High", "Low", "Open", "Volume") for b in ("AAX", "BBY")]
@@ -129,3 +133,146 @@ def test_an_axis_of_ages_is_not_called_time(tmp_path):
 def test_a_series_of_r_starts_on_its_own_first_day(name):
     span = read(FILES / name).reading["segments"]["input"][0]
     assert (span["first"], span["last"]) == ("2001-01-01", "2005-12-01")
+
+
+@pytest.mark.parametrize(
+    ("name", "samples", "names", "first", "step"),
+    [
+        ("water_year_wide.csv", 300, ("value",), "1990-10-01", 1 / 12),
+        ("minutes_seconds.csv", 200, ("signal",), "0", 10),
+        ("absolute_time_monthly.nc", 120, ("tas",), "0800-01-31", 1 / 12),
+        ("durations.xlsx", 200, ("A1", "A2"), "0", 900),
+        ("seasons.csv", 60, ("catch",), "1960-01-01", 1),
+        ("calibration_above.csv", 200, ("O2", "Temp"), "0", 2),
+    ],
+)
+def test_a_layout_needs_no_option(name, samples, names, first, step):
+    record = read(FILES / name)
+    assert (len(record.time), *record.reading["quantities"]) == (samples, *names)
+    assert record.reading["segments"]["input"][0]["first"] == first
+    np.testing.assert_allclose(np.diff(record.time), step)
+
+
+@pytest.mark.parametrize("head", ["Water Year,Oct,Nov,Dec,", "WY,10,11,12,", "Season,Oct,Nov,Dec,"])
+def test_a_wide_table_may_start_in_any_month(head, save):
+    table = pd.read_csv(FILES / "water_year_wide.csv", index_col=0)
+    table.columns = [*head.split(",")[1:4], *(range(1, 10) if "10" in head else table.columns[3:])]
+    if "Season" in head:
+        table.index = [f"{year - 1}-{year % 100:02}" for year in table.index]
+    record = read(save(table.rename_axis(head.split(",")[0])[::-1], index=True))
+    np.testing.assert_array_equal(record.values[:, 0], table.to_numpy().ravel())
+    assert record.time[0] == 1990.75
+
+
+K = np.arange(200)
+X = np.random.default_rng(0).normal(size=200).round(3)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "step"),
+    [
+        ("time [min:s]", [f"{k}:00" for k in K], 60),
+        ("Time", [f"{k // 4}:{k % 4 * 15:02}.5" for k in K], 15),
+        ("Time", [f"{k}:00" if k < 60 else f"{k // 60}:{k % 60:02}:00" for k in K], 60),
+        ("Time (hh:mm)", [f"{k}:00" for k in K], 3600),
+        ("Time", [f"{k}:00:00" for k in K], 3600),
+        ("Elapsed", [*map(str, pd.to_timedelta(K - 5, "h"))], 3600),
+        ("Winter", [f"{1800 + k}–{1801 + k}" for k in K], 1),
+        ("year", [f"FY{1850 + k}/{(51 + k) % 100:02}" for k in K], 1),
+        ("date", [10_000 * (900 + k) + 701 for k in K], 1),
+    ],
+)
+def test_other_spellings_of_time(name, cells, step, save):
+    record = read(save(pd.DataFrame({name: cells, "x": X})))
+    np.testing.assert_array_equal(record.values[:, 0], X)
+    np.testing.assert_allclose(np.diff(record.time), step)
+
+
+def test_times_of_day_in_a_workbook_run_on_past_the_first_day(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("Time", "x"), *zip((K / 48).tolist(), X.tolist(), strict=True)]:
+        book.active.append(row)
+    for (cell,) in book.active["A2:A201"]:
+        cell.number_format = "h:mm:ss"
+    book.save(path := tmp_path / "times.xlsx")
+    np.testing.assert_array_equal(read(path).time, 1800 * K)
+
+
+@pytest.mark.parametrize(
+    ("units", "time", "step"),
+    [
+        ("day as %Y%m%d.%f", 10_101 + K[:100] / 4, 0.25),
+        ("month as %Y%m.%f", 100 * (5 + K // 12) + K % 12 + 1.5, 1 / 12),
+        ("year as %Y.%f", K + 1.5, 1),
+    ],
+)
+def test_absolute_time_in_early_model_years(units, time, step):
+    data = xr.Dataset({"x": ("time", X[: len(time)])}, {"time": ("time", time, {"units": units})})
+    np.testing.assert_allclose(np.diff(read(data).time), step)
+
+
+@pytest.mark.parametrize("gap", ["", ",,,\n"])
+@pytest.mark.parametrize("lines", [1, 2, 12])
+def test_a_table_of_settings_above_the_header_is_skipped(lines, gap, save):
+    settings = "Std,Conc,Signal,Gain\n" + "".join(f"{k},0.{k},1.{k},2\n" for k in range(lines))
+    body = "".join(f"{2 * k},{x},{x * x:.3f},\n" for k, x in enumerate(X))
+    record = read(save(f"{settings}{gap}Time,O2,Temp,\n{body}"))
+    assert record.names == ("O2", "Temp")
+    np.testing.assert_array_equal(record.values[:, 0], X)
+
+
+def test_stray_text_does_not_turn_a_heart_rate_into_hours(save):
+    frame = pd.DataFrame({"time": K, "x": X, "HR": ["about 60", *(60 + X[1:] ** 2).round(1)]})
+    with pytest.raises(InputError, match="'about 60', in the numeric column 'HR'"):
+        read(save(frame))
+
+
+def test_a_plate_is_told_apart_by_its_wells():
+    with pytest.raises(InputError, match="spread='well'"):
+        read(FILES / "plate_with_layout.csv")
+    assert read(FILES / "plate_with_layout.csv", spread="well").values.shape == (30, 18)
+
+
+def test_each_block_of_a_worksheet_can_be_read():
+    with pytest.raises(InputError, match="second table") as caught:
+        read(FILES / "two_blocks.xlsx")
+    blocks = [read(FILES / "two_blocks.xlsx", **own.options) for own in caught.value.remedies]
+    assert [(own.names, len(own.time)) for own in blocks] == [(("A1", "A2"), 60)] * 2
+    assert [own.values[0, 0] for own in blocks] == [8.977, 9.656]
+
+
+def test_a_long_r_table_with_text():
+    record = read(FILES / "pixels_long.rds", where={"pixel": 1})
+    assert (record.values.shape, record.values[0, 0]) == ((46, 1), 6)
+
+
+@pytest.mark.parametrize("width", [1, 300])
+def test_r_text_is_decoded_as_rdata_decodes_it(width, tmp_path):
+    sites = pd.Series([["Müritz", "湖", None, ""][k % 4] for k in range(400)], dtype=object)
+    frame = pd.DataFrame(np.ones((400, width))).add_prefix("v").assign(site=sites)
+    rdata.write_rds(path := tmp_path / "text.rds", frame, compression=None)
+    pd.testing.assert_frame_equal(r_objects(path.read_bytes()), rdata.read_rds(path))
+
+
+@pytest.mark.parametrize(
+    ("time", "given"),
+    [
+        (1_700_000_000.0 + K, None),
+        (2_459_000 + K / 24, None),
+        ((2_459_000 + K / 24).round(5), 2_459_000 + K / 24),
+        ((0.1 * K).astype(np.float32), (0.1 * K).round(1)),
+        (0.1 * K, (0.1 * K).round(1)),
+    ],
+)
+@pytest.mark.parametrize("name", ["t", "timestamp"])
+def test_given_times_are_compared_in_the_precision_of_the_source(time, given, name):
+    given, frame = (time if given is None else given).tolist(), pd.DataFrame({name: time, "x": X})
+    rows = [41, 42, 43, 44, 100, 157]
+    np.testing.assert_array_equal(read(frame, pulses=[given[k] for k in rows]).pulses, rows)
+    for k in rows:
+        part = read(frame, start=given[k], end=given[k + 30])
+        np.testing.assert_array_equal(part.values[:, 0], X[k : k + 31])
+
+
+def test_a_time_between_two_rows_is_not_rounded_to_one():
+    assert read(pd.DataFrame({"year": 1900 + K, "x": X}), start=1950.1).time[0] == 1951

@@ -117,6 +117,51 @@ def test_a_table_reads_back_equal(seed, tmp_path):
         )
 
 
+def wrapping(rng, n):
+    """A clock that wraps, and its step on the record's axis."""
+    k, first = np.arange(n), rng.integers(2, 13)
+    months = pd.date_range(f"1971-{first:02}", periods=n, freq="MS")
+    days = pd.date_range(f"2003-{first:02}", periods=n, freq="5D")
+    step = int(rng.choice([300, 900, 3600]))
+    times = pd.date_range("2001-05-01 21:00", periods=n, freq=f"{step}s")
+
+    def label(dates):
+        return dates.year + (dates.month >= first) - (first < 7)
+
+    forms = [
+        ({"water_year": label(months), "month": months.month}, 1 / 12),
+        ({"FY": label(months), "month": months.strftime("%b")}, 1 / 12),
+        (
+            {"date": [f"{y}-{m:02}" for y, m in zip(label(months), months.month, strict=True)]},
+            1 / 12,
+        ),
+        ({"year": label(days), "month": days.month, "day": days.day}, 5),
+        ({"year": (months.year + 20) % 100, "month": months.month}, 1 / 12),
+        ({"Time": times.strftime("%H:%M:%S")}, step),
+        ({"Time": times.strftime("%I:%M")}, step),
+        ({"hour": times.hour + times.minute / 60}, step / 3600),
+        ({"year": (60 + k) % 100}, 1),
+        ({"doy": 1 + (300 + k) % 365}, 1),
+        ({"time (ms)": (2**32 - 40_000 + 500 * k) % 2**32}, 500),
+    ]
+    return forms[rng.integers(len(forms))]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_clock_that_wraps_keeps_the_order_of_the_rows(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(n := rng.integers(130, 300), 2)).round(4)
+    clock, step = wrapping(rng, n)
+    frame = pd.DataFrame({**clock, "flow": values[:, 0], "pH": values[:, 1]})
+    frame = frame[:: rng.choice([1, -1])].reset_index(drop=True)
+    kind = rng.choice(["txt", "txt", "xlsx", "parquet"])
+    WRITERS[kind](frame, path := tmp_path / f"table.{kind}", rng)
+    for record in (read(path), read(frame)):
+        np.testing.assert_array_equal(record.values, values)
+        np.testing.assert_allclose(np.diff(record.time), step)
+        assert record.warnings
+
+
 def weekly(rng, n):
     sunday = rng.random() < 0.5
     dates = pd.date_range("2010-01-03", periods=n, freq="7D") + pd.Timedelta(

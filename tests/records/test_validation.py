@@ -52,6 +52,12 @@ def test_an_object_has_the_limit_of_a_file(reader, data):
         reader(long)
 
 
+@pytest.mark.parametrize("form", [np.asarray, xr.DataArray])
+def test_an_object_has_no_more_cells_than_a_file(form):
+    with pytest.raises(InputError, match="10,000,001 cells"):
+        read(form(np.broadcast_to(0.0, (30, 10_000_001))))
+
+
 def test_a_first_column_that_rises_unevenly_is_the_time_for_both():
     frame = FRAME.rename(columns={"time": "s"}).assign(s=np.cumsum(RNG.uniform(1, 3, N)))
     for own in (frame, frame[10:]):

@@ -106,3 +106,33 @@ def test_a_bent_trend_leaves_nothing_at_the_ends():
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("indicator", [rolling_variance, rolling_autocorrelation])
+@pytest.mark.parametrize("row", [0, 49, 50, 77])
+def test_a_spike_leaves_the_windows_without_it_as_they_are(indicator, row):
+    series = np.random.default_rng(0).normal(size=400)
+    spiked = np.where(np.arange(400) == row, 1e10, series)
+    outside = np.r_[:row, row + 50 : 400]
+    np.testing.assert_allclose(
+        indicator(spiked, 50)[outside], indicator(series, 50)[outside], rtol=1e-9
+    )
+
+
+def test_exponential_growth_costs_the_early_windows_no_digits():
+    series = np.exp(0.1 * np.arange(600)) * np.random.default_rng(0).uniform(1, 2, 600)
+    windows = np.lib.stride_tricks.sliding_window_view(series, 50)
+    correlations = [np.corrcoef(own[:-1], own[1:])[0, 1] for own in windows]
+    np.testing.assert_allclose(rolling_variance(series, 50)[49:], windows.var(axis=1, ddof=1))
+    np.testing.assert_allclose(rolling_autocorrelation(series, 50)[49:], correlations)
+
+
+DATES = pd.date_range("2000", periods=200)
+
+
+@pytest.mark.parametrize(
+    "time", [DATES, DATES.values, DATES.tz_localize("UTC"), list(DATES.date), DATES - DATES[0]]
+)
+def test_a_rate_is_not_given_in_the_unit_that_dates_are_stored_in(time):
+    with pytest.raises(InputError, match="unit of the rate"):
+        rolling_restoring_rate(np.random.default_rng(0).normal(size=200), 100, time=time)

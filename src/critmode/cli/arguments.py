@@ -165,6 +165,7 @@ def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
     add("--group", metavar="NAME", help="the group of a NetCDF file or Zarr store")
     add("--segments", **many, help="pool the records told apart by these columns, or by `file`")
     add("--average-repeats", action="store_true", default=None, help="average rows of one time")
+    add("--sort-rows", action="store_true", default=None, help="sort by time, even if it restarts")
     if fitting:
         add = parser.add_argument_group(
             "baseline", "Without --baseline, these take the baseline from INPUT."
@@ -177,7 +178,7 @@ def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
         add("--mask", metavar="NAME", help="keep cells where NAME or FILE:NAME is not zero")
     add = parser.add_argument_group("time", "All of these are detected by default.").add_argument
     add("--time", metavar="NAME", help="the time column or dimension, or `none` to count rows")
-    add("--time-direction", choices=CHOICES["time_direction"], help="backward: larger is earlier")
+    add("--time-direction", choices=CHOICES["time_direction"], help="backward for an age")
     add("--date-order", choices=CHOICES["date_order"], help="how to read 01/02/03")
     add("--calendar", choices=CHOICES["calendar"])
     add = parser.add_argument_group("tables", "All of these are detected by default.").add_argument

@@ -9,12 +9,14 @@ import pandas as pd
 
 from critmode.errors import InputError, use
 from critmode.records.disk_array import concatenate, row_batches, storage_for, writable
+from critmode.records.formats.files import blaming
 from critmode.records.names import count, key, listing
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
 from critmode.records.piece import Piece, stacked_uncertainties
 from critmode.records.time.calendars import DAY, decimal_years
 from critmode.records.time.clock import Clock
+from critmode.records.time.order import check_order, going_back
 from critmode.records.time.units import DATED, plural
 
 
@@ -72,11 +74,13 @@ def one_kind(pieces: list[Piece]) -> None:
 def align(pieces: list[Piece], options: ReadOptions) -> None:
     """Give all ``pieces`` the columns of the first, in its order; refuse if they have others."""
     for piece in pieces:
-        check_units(piece, pieces[0].units, _title(pieces[0]))
+        _check_units(piece, pieces[0].units, _title(pieces[0]))
     if all(piece.names == pieces[0].names for piece in pieces):
         return
     if options.spread and all(set(b.quantities) == set(pieces[0].quantities) for b in pieces):
-        widen(pieces, 0.0 if options.absent_as_zero else np.nan)
+        blank = 0.0 if options.absent_as_zero else np.nan
+        owners = [*{tuple(piece.names): piece for piece in pieces}.values()]
+        pieces[:] = [_widened(piece, owners, blank) for piece in pieces]
     keys = [piece.keys() for piece in pieces]
     shared = set(keys[0]).intersection(*keys[1:])
     for piece, own in zip(pieces, keys, strict=True):
@@ -94,49 +98,42 @@ def align(pieces: list[Piece], options: ReadOptions) -> None:
             )
     order = [name for name in keys[0] if name in shared]
     for index, own in enumerate(keys):
-        position = {name: j for j, name in enumerate(own)}
-        pieces[index] = pieces[index].columns(np.array([position[name] for name in order]))
+        pieces[index] = pieces[index].columns(pd.Index(own).get_indexer(order))
 
 
 def select_columns(
     pieces: list[Piece], names: list[str], units: dict[str, str], options: ReadOptions
 ) -> None:
     """Give all ``pieces`` exactly the columns ``names``, which a model has in these ``units``."""
-    wanted = replace(pieces[0], names=names, quantities=[name.split("[")[0] for name in names])
-    if options.absent_as_zero:
-        pieces.append(replace(wanted, values=np.empty((0, len(names))), weights=None))
-        widen(pieces, 0.0)
-        pieces.pop()
-    keys = wanted.keys()
-    for index in range(len(pieces)):
-        position = {name: j for j, name in enumerate(pieces[index].keys())}
-        if absent := [name for name, k in zip(names, keys, strict=True) if k not in position]:
-            raise InputError(
-                f"{pieces[index].source} lacks {count(len(absent), 'variable')} that the model "
-                f"needs: {listing(absent, 4)}. It has {listing(pieces[index].names, 4)}."
-            )
-        check_units(pieces[index], units, "the model")
-        chosen = pieces[index].columns(np.array([position[k] for k in keys]))
-        pieces[index] = replace(chosen, names=names, known={})
-
-
-def widen(pieces: list[Piece], blank: float) -> None:
-    """Give each piece the columns that only others have, as a species that was not seen in it."""
-    owners = {name: (piece, j) for piece in pieces for j, name in enumerate(piece.keys())}
+    quantities = [name.split("[")[0] for name in names]
+    wanted = replace(pieces[0], names=names, quantities=quantities, weights=None)
     for index, piece in enumerate(pieces):
-        own = set(piece.keys())
-        if extra := [owner for name, owner in owners.items() if name not in own]:
-            weights = [other.weights[j] for other, j in extra if other.weights is not None]
-            pieces[index] = replace(
-                piece,
-                values=np.pad(piece.values, ((0, 0), (0, len(extra))), constant_values=blank),
-                names=piece.names + [other.names[j] for other, j in extra],
-                quantities=piece.quantities + [other.quantities[j] for other, j in extra],
-                weights=None if piece.weights is None else np.append(piece.weights, weights),
+        _check_units(piece, units, "the model")
+        piece = _widened(piece, [wanted], 0.0) if options.absent_as_zero else piece
+        place = pd.Index(piece.keys()).get_indexer(wanted.keys())
+        if absent := [names[j] for j in np.flatnonzero(place < 0)]:
+            raise InputError(
+                f"{piece.source} lacks {count(len(absent), 'variable')} that the model needs: "
+                f"{listing(absent, 4)}. It has {listing(piece.names, 4)}."
             )
+        pieces[index] = replace(piece.columns(place), names=names, known={})
 
 
-def check_units(piece: Piece, units: dict[str, str], owner: str) -> None:
+def _widened(piece: Piece, others: list[Piece], blank: float) -> Piece:
+    """``piece`` with the columns that only ``others`` have, as for a species that was not seen."""
+    own = set(piece.keys())
+    extra = {k: (other, j) for other in others for j, k in enumerate(other.keys()) if k not in own}
+    weights = [1 if other.weights is None else other.weights[j] for other, j in extra.values()]
+    return replace(
+        piece,
+        values=np.pad(piece.values, ((0, 0), (0, len(extra))), constant_values=blank),
+        names=piece.names + [other.names[j] for other, j in extra.values()],
+        quantities=piece.quantities + [other.quantities[j] for other, j in extra.values()],
+        weights=None if piece.weights is None else np.append(piece.weights, weights),
+    ) if extra else piece  # fmt: skip
+
+
+def _check_units(piece: Piece, units: dict[str, str], owner: str) -> None:
     """Refuse a quantity whose unit is not the one it has in ``owner``."""
     expected = {key(name): unit for name, unit in units.items()}
     for name, unit in piece.units.items():
@@ -163,6 +160,11 @@ def _end_to_end(pieces: list[Piece], options: ReadOptions, notes: Notes) -> Piec
     else:
         pieces.sort(key=lambda piece: piece.clock.forward().min())
         stamps = [piece.clock.stamps for piece in pieces]
+        if (clock := pieces[0].clock).kind == "number" and clock.unit != "year":
+            # The files of a logger that restarts must not be interleaved either.
+            with blaming(source):
+                rising = np.concatenate([*map(np.sort, stamps)])
+                check_order(replace(clock, stamps=rising), options, notes.about(source))
     values = concatenate([piece.values for piece in pieces])
     clock = replace(pieces[0].clock, stamps=np.concatenate(stamps))
     errors = stacked_uncertainties(pieces, {k: 0 for piece in pieces for k in piece.uncertainties})
@@ -175,9 +177,7 @@ def _in_order(piece: Piece, options: ReadOptions, notes: Notes) -> Piece:
     notes = notes.about(_title(piece))
     if piece.clock.name == "row":
         piece = _without_copies(piece, notes)
-    steps = np.diff(piece.clock.forward())
-    if (steps < 0).any() and (steps > 0).any():
-        notes.tell("the rows were out of order, and were sorted by time.")
+    unsorted = piece.clock
     piece = piece.rows(piece.clock.forward().argsort(kind="stable"))
     fresh = np.concatenate([[True], np.diff(piece.clock.forward()) > 0])
     if fresh.all():
@@ -197,7 +197,8 @@ def _in_order(piece: Piece, options: ReadOptions, notes: Notes) -> Piece:
         else:
             raise InputError(
                 f"{_title(piece)}: {piece.clock.name} {piece.clock.spell(start)} occurs twice with "
-                "different values. If one record is the earlier state, make it the baseline.",
+                f"different values.{going_back(unsorted)} If one record is the earlier state, "
+                "make it the baseline.",
                 use("to pool them", segments="file"),
                 use("to average them", average_repeats=True),
             )

@@ -55,6 +55,7 @@ class ReadOptions:
     spread: str | None = None
     absent_as_zero: bool = False
     average_repeats: bool = False
+    sort_rows: bool = False
     weights: tuple[str, ...] = ()
     mask: str | None = None
     group: str | None = None

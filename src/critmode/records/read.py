@@ -13,8 +13,7 @@ from critmode.records.notes import Notes
 from critmode.records.options import OF_BASELINE, ReadOptions
 from critmode.records.piece import Piece, baseline_options
 from critmode.records.record import Record
-from critmode.records.remedies import with_tried_remedies
-from critmode.records.request import Request, find_sources
+from critmode.records.request import Request, find_sources, with_tried_remedies
 from critmode.records.sources import choose_storage, read_pieces
 
 

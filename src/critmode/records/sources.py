@@ -52,11 +52,12 @@ def choose_storage(requests: list[Request], notes: Notes) -> Storage:
         with blaming(source), suppress(NothingSelected), _opened(source, options, Notes()) as plans:
             fields = [plan.dataset.variables[name] for plan in plans for name in plan.fields]
             size = sum(plan.size for plan in plans)
-            if not any(own.chunks or _ON_DISK & {*own.encoding} for own in fields):
-                held += size
-                continue
-            unread, cells = unread + size, sum(p.size // len(p.clock.stamps) for p in plans)
-            for found, (what, limit) in zip((unread, cells), _LIMITS.items(), strict=True):
+            lazy = any(own.chunks or _ON_DISK & {*own.encoding} for own in fields)
+            unread, held = unread + size * lazy, held + size * (not lazy)
+            values, cells = unread + held, sum(p.size // len(p.clock.stamps) for p in plans)
+            if isinstance(source.data, np.ndarray):
+                values, cells = values + source.data.size, source.data[0].size
+            for found, (what, limit) in zip((values, cells), _LIMITS.items(), strict=True):
                 if found > limit:
                     cause = f"the input has {found:,} {what}, and the limit is {limit:,}."
                     raise InputError(cause, use(variables=None), use("to choose less", where=None))
@@ -137,7 +138,7 @@ def _read(source: Source, storage: Storage, options: ReadOptions, notes: Notes) 
         given = {name for name, value in vars(options).items() if value} - _FOR_ARRAYS
         if given or not {options.time, *options.segments} <= {None, *source.beside}:
             raise InputError(
-                f"it is taken as it stands, and has no use for {listing(sorted(given)) or 'names'}"
+                f"it is used as it is, and cannot take {listing(sorted(given)) or 'names'}"
                 ". Pass its time and segments as arrays, or make it a DataFrame."
             )
         if isinstance(data, Record):

@@ -22,8 +22,7 @@ from critmode.records.notes import Notes
 from critmode.records.piece import Piece, by_role
 from critmode.records.read import clean, gather, keep_only
 from critmode.records.record import Record
-from critmode.records.remedies import with_tried_remedies
-from critmode.records.request import Labelled, Request, is_path
+from critmode.records.request import Labelled, Request, is_path, with_tried_remedies
 from critmode.records.sources import real_numbers
 from critmode.records.time.axis import in_unit
 from critmode.records.time.names import is_time_name

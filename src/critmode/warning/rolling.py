@@ -6,6 +6,7 @@ first axis; further axes hold independent series.
 """
 
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -80,8 +81,7 @@ def rolling_variance(values: ArrayLike, window: float = 0.25) -> Array:
     """
     series = _as_series(values)
     count = window_size(window, len(series))
-    series = series - series.mean(axis=0)
-    return _padded(_scatter(series, count)[1] / (count - 1), len(series))
+    return _padded(_scatter(_deviations(series, count)) / (count - 1), len(series))
 
 
 def rolling_autocorrelation(values: ArrayLike, window: float = 0.25, lag: int = 1) -> Array:
@@ -98,10 +98,8 @@ def rolling_autocorrelation(values: ArrayLike, window: float = 0.25, lag: int = 
     count = window_size(window, len(series))
     if not isinstance(lag, int | np.integer) or not 1 <= lag <= count - 2:
         raise InputError(f"lag must be a whole number from 1 to {count - 2}, got {lag!r}")
-    series, pairs = series - series.mean(axis=0), count - lag
-    total, scatter = _scatter(series, pairs)
-    cross = _window_sums(series[lag:] * series[:-lag], pairs) - total[lag:] * total[:-lag] / pairs
-    norm = np.sqrt(scatter[lag:] * scatter[:-lag])
+    earlier, later = (_deviations(own, count - lag) for own in (series[:-lag], series[lag:]))
+    cross, norm = _scatter(earlier, later), np.sqrt(_scatter(earlier)) * np.sqrt(_scatter(later))
     return _padded(cross / np.where(norm > 0, norm, np.nan), len(series))
 
 
@@ -118,8 +116,15 @@ def rolling_restoring_rate(
     values, window
         As for :func:`rolling_variance`.
     time
-        Of each sample; even steps of 1 by default.
+        Of each sample, as numbers; even steps of 1 by default. Dates are refused, since they leave
+        the unit of the rate open.
     """
+    given = np.ravel(0 if time is None else time)
+    if given.dtype.kind in "mM" or any(hasattr(t, "year") or hasattr(t, "days") for t in given[:1]):
+        raise InputError(
+            "time must be numbers, since dates and durations leave the unit of the rate open. "
+            "For a rate per day, pass (dates - dates[0]) / np.timedelta64(1, 'D')."
+        )
     correlation = rolling_autocorrelation(values, window)
     steps = np.ones(len(correlation) - 1) if time is None else np.diff(_as_series(time))
     if steps.shape != (len(correlation) - 1,) or (steps <= 0).any():
@@ -175,28 +180,49 @@ def _as_series(values: ArrayLike) -> Array:
     return series
 
 
-def _window_sums(terms: Array, count: int) -> Array:
-    """Sums of ``count`` consecutive terms.
+def _blocks(terms: Array, count: int) -> tuple[Array, Array]:
+    """``terms`` in blocks of ``count``, and the block after each.
 
-    Each is the tail of one block plus the head of the next. Differences of one running sum would
-    let a single spike wipe out the digits of every later window.
+    A window is the tail of one block and the head of the next. Differences of one running sum
+    would let a single spike wipe out the digits of every later window.
     """
-    n, rest = len(terms), terms.shape[1:]
-    blocks = np.zeros((n // count + 1, count, *rest))
-    blocks.reshape(-1, *rest)[:n] = terms
-    sums = np.empty((len(blocks) - 1, count, *rest))
-    np.cumsum(blocks[:-1, ::-1], axis=1, out=sums[:, ::-1])
-    sums[:, 1:] += np.cumsum(blocks[1:, :-1], axis=1)
-    return sums.reshape(-1, *rest)[: n - count + 1]
+    blocks = np.empty((len(terms) // count + 1, count, *terms.shape[1:]))
+    flat = blocks.reshape(-1, *terms.shape[1:])
+    flat[: len(terms)], flat[len(terms) :] = terms, terms[-1]
+    return blocks[:-1], blocks[1:, :-1]
 
 
-def _scatter(series: Array, count: int) -> tuple[Array, Array]:
-    """Each window's sum, and its sum of squares about its own mean."""
-    total, squares = _window_sums(series, count), _window_sums(series * series, count)
-    scatter = squares - total * total / count
-    # What is left of a constant window is rounding.
-    scatter[scatter < count * np.finfo(float).eps * squares] = 0
-    return total, scatter
+def _sums(tails: Array, heads: Array, n: int) -> Array:
+    """The sum over each window of the ``n`` terms that are in these blocks."""
+    sums = np.empty(tails.shape)
+    np.cumsum(tails[:, ::-1], axis=1, out=sums[:, ::-1])
+    sums[:, 1:] += np.cumsum(heads, axis=1)
+    return sums.reshape(-1, *tails.shape[2:])[: n - tails.shape[1] + 1]
+
+
+def _window_sums(terms: Array, count: int) -> Array:
+    return _sums(*_blocks(terms, count), len(terms))
+
+
+class _Deviations(NamedTuple):
+    tails: Array
+    heads: Array
+    sums: Array
+
+
+def _deviations(series: Array, count: int) -> _Deviations:
+    """Each window less one of its own values, so that nothing outside it can cost it digits."""
+    tails, heads = _blocks(series, count)
+    # The last value of a block lies in every window that starts in that block.
+    tails, heads = tails - tails[:, -1:], heads - tails[:, -1:]
+    return _Deviations(tails, heads, _sums(tails, heads, len(series)))
+
+
+def _scatter(x: _Deviations, y: _Deviations | None = None) -> Array:
+    """Each window's sum of products about its own means; without ``y``, of squares."""
+    y, count = y or x, x.tails.shape[1]
+    products = _sums(x.tails * y.tails, x.heads * y.heads, len(x.sums) + count - 1)
+    return products - x.sums * y.sums / count
 
 
 def _padded(windows: Array, n: int) -> Array:

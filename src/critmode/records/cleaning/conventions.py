@@ -61,6 +61,7 @@ _THINGS += "|bag"
 _SAMPLES = "obs|observations|samples?|values?|days|pix|pixels|points|cores|trees|series|records"
 _ENDS_OF_RANGE = "bnds|bounds?|min|max|top|bot|bottom|base|young|old|younger|older"
 ERROR_BARS = "sd|se|sem|sig|sigma|σ|ci|precision"
+SHIFTED_YEARS = r"(water|hydro\w*|fiscal|financial|crop) ?(year|yr)"
 _FLUXES = "(nee|gpp|reco|le|h) .*"
 
 # The first that fits decides.
@@ -68,6 +69,7 @@ CONVENTIONS = (
     Convention(TIME, r"date ?sec|(nd|ns)(cur|base)|nsteph|average (t1|t2|dt)|\d+ (yr|years?) ago"),
     Convention(TIME, rf"((cal|ice|gas) )?(time|age|year) ({_ENDS_OF_RANGE})( .*)?"),
     Convention(TIME, rf"({_ENDS_OF_RANGE}) (cal )?age( .*)?|(.* )?dtime"),
+    Convention(TIME, SHIFTED_YEARS),
     Convention(LABEL, r".* (bnds|bounds)"),
     Convention(
         FLAG, _holds(r"qc|qa|qf|qcflag|flags?|qflag|mflag|sflag|qartod|fqc|ssitc|reliability")

@@ -110,7 +110,7 @@ def complete(pieces: list[Piece], options: dict[str, ReadOptions], notes: Notes)
         )
     for index, piece in enumerate(pieces):
         if sorted(role for role, _ in piece.known) != sorted(role for role, _ in pieces[0].known):
-            raise InputError(f"{piece.source} differs from the rest in drivers, pulses or control.")
+            raise InputError(f"{piece.source} lacks drivers, pulses or a control that others have.")
         if piece.known.keys() == pieces[0].known.keys():
             pieces[index] = replace(piece, known={key: piece.known[key] for key in pieces[0].known})
 

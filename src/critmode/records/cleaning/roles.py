@@ -17,6 +17,8 @@ from critmode.records.time.names import PARTS, ZONE_COLUMNS, is_time_name, may_b
 Role = tuple[str, str]
 
 _RULES = [(rule, re.compile(rule.pattern)) for rule in known.CONVENTIONS]
+# One search tells that most names fit no rule.
+_ANY_RULE = re.compile("|".join(f"(?:{rule.pattern})" for rule in known.CONVENTIONS))
 _STATISTICS = {"mean", "avg", "average", "median", "sd", "std", "se", "stdev", "stddev", "sem"}
 _MOST_CODES = 12
 
@@ -126,7 +128,8 @@ def _by_name(quantity: Quantity, every: Sequence[Quantity], names: Sequence[str]
     spellings = {" ".join(quantity.words), " ".join(_words(f"{quantity.name} {quantity.unit}"))}
     said = (str(quantity.attrs.get(key, "")) for key in ("long_name", "standard_name"))
     described = " ".join(_words(" ".join(said)))
-    for rule in (rule for rule, pattern in _RULES if any(map(pattern.fullmatch, spellings))):
+    spellings = set(filter(_ANY_RULE.fullmatch, spellings))
+    for rule in (own for own, form in _RULES if spellings and any(map(form.fullmatch, spellings))):
         if rule.needs == "partner" and not _has_partner(quantity, names):
             continue
         if rule.beside and not any(re.fullmatch(rule.beside, " ".join(q.words)) for q in every):
@@ -168,7 +171,8 @@ def _row_numbers(quantity: Quantity, every: Sequence[Quantity]) -> bool:
 
 def _one_way(quantity: Quantity, _: Sequence[Quantity]) -> bool:
     steps = np.diff(quantity.finite)
-    return bool(min((steps > 0).sum(), (steps < 0).sum()) <= 0.02 * np.count_nonzero(steps))
+    turns = min((steps > 0).sum(), (steps < 0).sum())
+    return bool(len(steps) and turns <= 0.02 * np.count_nonzero(steps))
 
 
 def _counter(quantity: Quantity, every: Sequence[Quantity]) -> bool:

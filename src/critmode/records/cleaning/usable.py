@@ -62,12 +62,16 @@ def _usable(pieces: list[Piece], options: ReadOptions, notes: Notes, wanted: Mas
         drop(_running_means(pieces[0], keep & series), "moving average", "to keep one")
     if is_field or not options.variables:
         patchy = [_patchy(*own, keep, is_field) for own in zip(sides, gaps, strict=True)]
-        drop(np.any(patchy, axis=0), "often missing", "" if is_field else "to lose rows instead")
+        drop(
+            np.any(patchy, axis=0),
+            "often missing",
+            "" if is_field else "to keep a column and drop its incomplete rows",
+        )
     drop(np.any([np.all([*map(_constant, side)], axis=0) for side in sides], axis=0), "constant")
     if not options.variables:
         series[series] = np.all([_steady(piece.columns(series)) for piece in pieces], axis=0)
         if (keep & ~series).any():
-            drop(series, "steadily rising or falling", "if it is no clock or forcing")
+            drop(series, "steadily rising or falling", "to keep one that is part of the state")
     drop(_duplicated(pieces, keep), "duplicated")
     if not keep.any():
         raise InputError(f"no variable is left to analyse after dropping {'; '.join(reasons)}.")
@@ -107,8 +111,8 @@ def drop_incomplete_rows(pieces: list[Piece], notes: Notes, *, state: bool = Tru
         if filled:
             notes.warn(
                 f"Gaps are scattered over the {role}, so {count(filled, 'value')} "
-                f"({filled / (total - lost) / width:.1%}) count as no anomaly: each takes "
-                "its cell's trend and seasonal mean. Nothing was interpolated."
+                f"({filled / (total - lost) / width:.1%}) were filled with "
+                "their cell's trend and seasonal mean, and so count as no anomaly."
             )
         if times:
             worst = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking)]
@@ -182,7 +186,8 @@ def coarse_warnings(values: Values, among: Mask, name: Callable[[Any], str]) -> 
     named = listing((f"{name(seen[j])} ({levels[j]})" for j in coarse), 5)
     return [
         f"Very few distinct values occur in {named}. A verdict that rests on such a variable is "
-        "weak: runs of one value look like memory. If it is a flag or a code, leave it out."
+        "weak: runs of one value raise the autocorrelation. "
+        "If it is a flag or a code, leave it out."
     ]
 
 

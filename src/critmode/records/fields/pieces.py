@@ -8,7 +8,6 @@ from math import prod
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
@@ -18,22 +17,14 @@ from critmode.records.cleaning.fills import mask_fills
 from critmode.records.cleaning.known import known_columns
 from critmode.records.cleaning.uncertainties import Uncertainty, uncertainties
 from critmode.records.disk_array import BATCH, Batches, Storage, Values, row_batches, writable
-from critmode.records.fields.attributes import (
-    RANGE,
-    attribute,
-    cell_factors,
-    coordinates,
-    decode,
-    floats,
-    has_stale_range,
-    labels,
-)
-from critmode.records.fields.selection import Selection
+from critmode.records.fields import attributes as cf
+from critmode.records.fields.selection import Selection, split_runs
 from critmode.records.formats.numbers import missing_numbers
 from critmode.records.names import key, tidy
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
 from critmode.records.piece import Piece
+from critmode.records.time.order import check_order
 
 
 def field_pieces(
@@ -42,13 +33,13 @@ def field_pieces(
     """One piece for each segment; a field gives one column for each of its cells."""
     dataset = plan.dataset
     grids = {name: _grid(plan, name) for name in plan.fields}
-    weights, masked = cell_factors(dataset, grids, plan.chosen, plan.time, options, notes)
+    weights, masked = cf.cell_factors(dataset, grids, plan.chosen, plan.time, options, notes)
     names = list(chain.from_iterable(g.values.ravel().tolist() for g in grids.values()))
     quantities = list(chain.from_iterable([name] * g.size for name, g in grids.items()))
     # Pulses and a control may well repeat a value that lies far from their others.
     roles = known_columns(options, plan.fields)
     steps = {plan.fields[j] for j, role in roles.items() if role != DRIVER}
-    units = {name: attribute(dataset.variables[name], "units") for name in plan.fields}
+    units = {name: cf.attribute(dataset.variables[name], "units") for name in plan.fields}
     pieces = []
     for position in product(*map(plan.indices, plan.by)):
         at = dict(zip(plan.by, position, strict=True))
@@ -67,8 +58,9 @@ def field_pieces(
             {name: own for name, own in grids.items() if own.ndim}, units, plan.chosen[plan.time],
             uncertainties=_uncertainties(own, values, names),
         )  # fmt: skip
-        place = [f"{dim}={labels(dataset, dim)[i]}" for dim, i in at.items()]
-        for run, rows in _runs(plan).items():
+        place = [f"{dim}={cf.labels(dataset, dim)[i]}" for dim, i in at.items()]
+        for run, rows in split_runs(dataset, plan.runs, plan.chosen[plan.time]).items():
+            check_order(plan.clock.take(rows), options, notes)
             pieces.append(replace(piece.rows(rows), segment=", ".join([*place, *run])))
     return pieces
 
@@ -80,33 +72,25 @@ def _uncertainties(plan: Selection, values: Values, names: list[str]) -> dict[Un
         variable = variables[name]
         if role in (UNCERTAINTY, COUNT) and not plan.cell_dims(name):
             chosen = variable.isel({dim: plan.indices(dim) for dim in variable.dims})
-            series |= {name: floats(chosen).ravel()} if chosen.size == len(values) else {}
+            series |= {name: cf.floats(chosen).ravel()} if chosen.size == len(values) else {}
     if not series:
         return {}
     state: Any = {n: values[:, names.index(n)] if n in names else None for n in plan.fields}
-    cited = ((n, attribute(v, "ancillary_variables")) for n, v in variables.items())
+    cited = ((n, cf.attribute(v, "ancillary_variables")) for n, v in variables.items())
     owners = {own: str(name) for name, listed in cited for own in listed.replace(",", " ").split()}
     offered = [name for name in plan.offered if name != plan.time]
     return uncertainties(series, plan.roles, [*dict.fromkeys([*offered, *series])], state, owners)
 
 
-def _runs(plan: Selection) -> dict[tuple[str, ...], Index]:
-    """The steps of each record that lies along the time."""
-    steps = plan.chosen[plan.time]
-    if not plan.runs:
-        return {(): np.arange(len(steps))}
-    data = plan.dataset.variables
-    named = pd.DataFrame({n: [f"{n}={x}" for x in data[n].values[steps]] for n in plan.runs})
-    return {own: rows.index.values for own, rows in named.groupby(plan.runs, sort=False)}
-
-
 def _grid(plan: Selection, name: str) -> xr.DataArray:
     """The name of each cell. It spells out the coordinates, so equal names mean equal places."""
     dataset, dims = plan.dataset, plan.cell_dims(name)
-    axes = tuple((dim, tuple(np.array(labels(dataset, dim))[plan.indices(dim)])) for dim in dims)
+    axes = tuple((dim, tuple(np.array(cf.labels(dataset, dim))[plan.indices(dim)])) for dim in dims)
     cells = _cell_names(tidy(name), axes)
-    grid = xr.DataArray(cells, dims=dims, coords=coordinates(dataset, name, dims, plan.chosen))
-    return grid.assign_attrs(long_name=attribute(dataset.variables[name], "long_name", "longname"))
+    grid = xr.DataArray(cells, dims=dims, coords=cf.coordinates(dataset, name, dims, plan.chosen))
+    return grid.assign_attrs(
+        long_name=cf.attribute(dataset.variables[name], "long_name", "longname")
+    )
 
 
 # The files of one data set share their grids.
@@ -124,10 +108,10 @@ def _load(
     """Fill these ``columns`` of ``out`` a tile at a time, so that no second copy is held."""
     variable, cells = plan.dataset.variables[name], plan.cell_dims(name)
     dims, attrs = list(map(str, variable.dims)), variable.attrs
-    if has_stale_range(variable):
-        stated = ", ".join(f"{key} {attrs[key]}" for key in RANGE if key in attrs)
-        notes.warn(f"{name}: ignored the stale {stated}, which cuts through the values.")
-        attrs = {key: value for key, value in attrs.items() if key not in RANGE}
+    if cf.has_stale_range(variable):
+        stated = ", ".join(f"{key} {attrs[key]}" for key in cf.RANGE if key in attrs)
+        notes.warn(f"{name}: ignored the stale {stated}, which excludes many ordinary values.")
+        attrs = {key: value for key, value in attrs.items() if key not in cf.RANGE}
     wanted = {dim: plan.indices(dim) for dim in dims}
     shape = [len(wanted[dim]) for dim in cells]
     # What is left is one member, or the versions of ERA5, which are merged.
@@ -139,7 +123,7 @@ def _load(
         for i, index in enumerate(own):
             if len(index) < data.shape[i]:
                 data = data.take(index - index[0], axis=i)
-        data = decode(data, attrs, variable.encoding)
+        data = cf.decode(data, attrs, variable.encoding)
         data = np.moveaxis(np.fmax.reduce(data, axis=merged) if merged else data, axis, 0)
         with np.errstate(over="ignore"):
             data = data.astype(out.dtype, copy=False)

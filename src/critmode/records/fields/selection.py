@@ -23,6 +23,7 @@ from critmode.records.options import ReadOptions, check_rows
 from critmode.records.piece import NothingSelected, conditions, matches, split_condition, within
 from critmode.records.time.clock import Clock
 from critmode.records.time.coordinate import read_clock, time_dimension
+from critmode.records.time.order import unwrapped
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,24 @@ def select(
     if stored := time not in dataset.indexes and "source" in dataset.encoding:
         check_rows(dataset.sizes[time], "steps", options.most_rows)
     clock = read_clock(dataset, time, stamps, options, notes)
+    along = [str(name) for name, v in dataset.variables.items() if v.dims == (time,)]
+    asked = [name for name in options.segments if name != "file"]
+    if not asked and "segment" in along and "segment" in dataset.coords:
+        asked = ["segment"]
+    if not (asked or options.average_repeats) and len(np.unique(clock.stamps)) < len(clock.stamps):
+        for name in (n for n in along if n in dataset.coords and n != time):
+            if pd.MultiIndex.from_arrays([dataset[name].values, clock.stamps]).is_unique:
+                cause = f"{time!r} stacks several records, told apart by {name!r}. Unstack it."
+                raise InputError(cause, use("to pool them as they are", segments=name))
+    space = [str(name) for name in dataset.dims if name != time]
+    offered = [*space, *along]
+    dividing = [offered[i] for i in find_all(asked, offered, "the option segments")]
+    by, runs = ([name for name in dividing if name in own] for own in (space, along))
+    steps = np.arange(len(clock.stamps))
+    clock = unwrapped(clock, lambda: split_runs(dataset, runs, steps).values(), options, notes)
     kept = within(clock, options, notes, "step")
     check_rows(stored * int(kept.sum()), "steps")
     chosen = {time: np.flatnonzero(kept)}
-    space = [str(name) for name in dataset.dims if name != time]
     for index, wanted in conditions(options, space):
         dim = space[index]
         keep = matches(known := labels(dataset, dim), wanted, dim)
@@ -82,18 +97,6 @@ def select(
         notes.tell(f"kept {len(chosen[dim]):,} of {len(keep):,} values of {dim} ({wanted}).")
     if options.literal and VERSIONS in space:
         chosen.setdefault(VERSIONS, np.arange(dataset.sizes[VERSIONS]))
-    along = [str(name) for name, v in dataset.variables.items() if v.dims == (time,)]
-    asked = [name for name in options.segments if name != "file"]
-    if not asked and "segment" in along and "segment" in dataset.coords:
-        asked = ["segment"]
-    if not (asked or options.average_repeats) and len(np.unique(clock.stamps)) < len(kept):
-        for name in (n for n in along if n in dataset.coords and n != time):
-            if pd.MultiIndex.from_arrays([dataset[name].values, clock.stamps]).is_unique:
-                cause = f"{time!r} stacks several records, told apart by {name!r}. Unstack it."
-                raise InputError(cause, use("to pool them as they are", segments=name))
-    offered = [*space, *along]
-    dividing = [offered[i] for i in find_all(asked, offered, "the option segments")]
-    by, runs = ([name for name in dividing if name in own] for own in (space, along))
     sizes = dict(dataset.sizes) | {dim: len(index) for dim, index in chosen.items()}
     # A dimension that tells input from baseline, or names one member, is no part of the grid.
     apart = {key(split_condition(condition)[0]) for condition in options.baseline_where}
@@ -113,6 +116,14 @@ def select(
     if VERSIONS in used - chosen.keys():
         notes.tell(f"merged the final and the preliminary data along {VERSIONS}.")
     return Selection(dataset, time, clock.take(kept), fields, offered, chosen, by, runs, roles)
+
+
+def split_runs(dataset: xr.Dataset, runs: list[str], steps: Index) -> dict[tuple[str, ...], Index]:
+    """The places among ``steps`` of each record, which the variables ``runs`` tell apart."""
+    if not runs:
+        return {(): np.arange(len(steps))}
+    named = pd.DataFrame({n: [f"{n}={x}" for x in dataset[n].values[steps]] for n in runs})
+    return {own: rows.index.values for own, rows in named.groupby(runs, sort=False)}
 
 
 def _fields(

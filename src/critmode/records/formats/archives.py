@@ -9,7 +9,7 @@ from critmode.records.formats.numbers import readings
 from critmode.records.formats.sheet import Row, Sheet
 from critmode.records.notes import Notes
 from critmode.records.tables.table import Table
-from critmode.records.time.dates import month_number
+from critmode.records.time.dates import is_year_of_months, month_number
 
 _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 _FORMATS = re.compile(r"\d+[sdn]( \d*[sdn])+", re.IGNORECASE)
@@ -88,9 +88,9 @@ def _month_header(sheet: Sheet, _: Notes) -> Sheet:
     rows = list(sheet.rows)
     for index, (line, cells) in enumerate(rows[: min(60, len(rows) - 1)]):
         months = [month_number(cell) for cell in cells[:13]]
-        if months[:12] == list(range(1, 13)) and len(rows[index + 1].cells) == len(cells) + 1:
+        if is_year_of_months(months[:12]) and len(rows[index + 1].cells) == len(cells) + 1:
             rows[index] = Row(line, ["year", *cells])
-        elif months[1:] != list(range(1, 13)):
+        elif not is_year_of_months(months[1:]):
             continue
         last = max(i for i, row in enumerate(rows) if row.cells[0].isdigit() or i == index)
         absent = len(rows[index].cells) - len(rows[last].cells)

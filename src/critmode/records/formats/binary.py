@@ -17,11 +17,13 @@ import numpy as np
 import pandas as pd
 
 from critmode.errors import InputError, use
+from critmode.records.formats.r_data import filled, r_objects
 from critmode.records.formats.sheet import Row, Sheet
 from critmode.records.names import find, listing
 from critmode.records.notes import Notes
 from critmode.records.options import MAX_TABLE_BYTES, ReadOptions, check_rows
 from critmode.records.tables.table import is_value
+from critmode.records.time.dates import is_clock
 from critmode.threads import NETCDF
 
 _MOST_NUMBERS = MAX_TABLE_BYTES // 4
@@ -78,23 +80,8 @@ def read_matlab(path: Path, notes: Notes) -> pd.DataFrame:
 
 def read_r(stored: bytes, options: ReadOptions, notes: Notes) -> pd.DataFrame:
     """The data frame or time series in an .rds or .RData file, or else its vectors."""
-    import rdata
-
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "POSIXct": _r_times, "integer64": _r_integers}
-    classes["Date"] = lambda days, _: pd.to_datetime(_filled(days), unit="D")
-    classes["POSIXlt"] = _r_parts
-    said: dict[str, Any] = {}
-    classes |= dict.fromkeys(("ts", "zoo", "xts"), lambda own, attrs: _r_series(own, said | attrs))
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            parsed = rdata.parser.parse_data(stored)
-            # xts keeps its zone among the attributes of its index, which rdata would drop.
-            node = parsed.object.attributes
-            while node and node.value:
-                own, node = node.value
-                said |= rdata.conversion.convert(own.attributes) if own.attributes else {}
-            found = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
+        found = r_objects(stored)
     # As for MATLAB.
     except Exception as error:
         cause = "this R data file is damaged, or holds more than data frames, series and vectors."
@@ -118,39 +105,6 @@ def read_r(stored: bytes, options: ReadOptions, notes: Notes) -> pd.DataFrame:
     # R numbers the rows that have no names from 1.
     counted = rows.name != "time" and rows.equals(pd.RangeIndex(1, len(frame) + 1))
     return frame.reset_index(drop=True) if counted else frame.set_axis(rows)
-
-
-def _filled(numbers: Any) -> Any:
-    return np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan)
-
-
-def _r_times(seconds: Any, attrs: Mapping[str, Any]) -> pd.DatetimeIndex:
-    zone = str(np.ravel(attrs.get("tzone", ""))[0]) or "UTC"
-    return pd.to_datetime(_filled(seconds), unit="s", utc=True).tz_convert(zone)
-
-
-def _r_parts(own: Mapping[str, Any], _: Any) -> Any:
-    day = {"year": own["year"] + 1900, "month": own["mon"] + 1, "day": own["mday"]}
-    return pd.to_datetime(day | {"h": own["hour"], "m": own["min"], "s": own["sec"]}).to_numpy()
-
-
-def _r_integers(doubles: Any, _: Any) -> Any:
-    """bit64 keeps each integer in the bits of a double, and the lowest for NA."""
-    whole = np.ma.getdata(doubles).astype(float).view(np.int64)
-    return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
-
-
-def _r_series(values: Any, attrs: Mapping[str, Any]) -> pd.DataFrame:
-    names = values[values.dims[-1]].values if hasattr(values, "dims") else None
-    frame = pd.DataFrame(_filled(values), columns=names)
-    if "tsp" in attrs:
-        time = attrs["tsp"][0] + np.arange(len(frame)) / attrs["tsp"][2]
-    elif "xts" in attrs["class"]:
-        time = _r_times(attrs["index"], attrs)
-    else:
-        time = attrs["index"]
-    frame = frame.add_prefix("value ") if names is None else frame
-    return frame.set_axis(pd.Index(time, name="time"))
 
 
 def _leaves(tree: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
@@ -187,7 +141,7 @@ _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical")
 def _side_by_side(objects: Mapping[str, Any], program: str, notes: Notes) -> pd.DataFrame:
     """The arrays that share the commonest length, as columns."""
     kinds = {n: getattr(getattr(own, "dtype", None), "kind", "O") for n, own in objects.items()}
-    arrays = {n: np.squeeze(_filled(objects[n])) for n, kind in kinds.items() if kind in "fiub"}
+    arrays = {n: np.squeeze(filled(objects[n])) for n, kind in kinds.items() if kind in "fiub"}
     arrays |= {name: objects[name] for name, kind in kinds.items() if kind == "M"}
     arrays = {
         name: arrays[name] for name in objects if name in arrays and 0 < arrays[name].ndim < 3
@@ -206,7 +160,7 @@ def _side_by_side(objects: Mapping[str, Any], program: str, notes: Notes) -> pd.
             columns |= {f"{name} {k + 1}": row for k, row in enumerate(rows)}
     used = {name for name, value in arrays.items() if length in value.shape}
     if skipped := [name for name in objects if name not in used]:
-        notes.warn(f"skipped what is no vector or matrix of {length:,} steps: {listing(skipped)}.")
+        notes.warn(f"skipped {listing(skipped)}, since only arrays of {length:,} rows are read.")
     return pd.DataFrame(columns)
 
 
@@ -222,7 +176,7 @@ def read_workbook(path: Path, options: ReadOptions, notes: Notes) -> Sheet:
             if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MAX_TABLE_BYTES:
                 raise too_large()
             book = load_workbook(file, read_only=True)
-            title = _choose(book.worksheets, options.sheet)
+            title = _choose(book.worksheets, (options.sheet or "").partition(":")[0] or None)
             cells = _cells(book[title])
             formulas = [(n, j) for n, row in cells.items() for j in row if row[j].startswith("=")]
             if formulas:
@@ -245,8 +199,15 @@ def read_workbook(path: Path, options: ReadOptions, notes: Notes) -> Sheet:
     columns = sorted(used.union(range(max((j for j in used if j < _NEAR), default=0))))
     if len(cells) * len(columns) > MAX_TABLE_BYTES // 10:
         raise too_large()
+    for j in {j for row in cells.values() for j in row if row[j][2:3] == ":" and is_clock(row[j])}:
+        # In a column of times of day, those past the first day come as dates in the year 1900.
+        for row in (
+            row for row in cells.values() if re.match(r"190[04]-0[12]-.. ", row.get(j, ""))
+        ):
+            days = pd.Timestamp(row[j]).day_of_year - (book.epoch.year == 1904)
+            row[j] = f"{days} days, {row[j][11:]}"
     rows = [Row(line, [row.get(j, "") for j in columns]) for line, row in cells.items()]
-    return Sheet(rows, [], {}, None, epoch=f"{book.epoch:%Y-%m-%d}")
+    return Sheet(rows, [], {}, None, epoch=f"{book.epoch:%Y-%m-%d}", title=title)
 
 
 def _choose(sheets: list[Any], wanted: str | None) -> Any:

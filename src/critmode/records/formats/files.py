@@ -18,13 +18,7 @@ import numpy as np
 
 from critmode.arrays import Array
 from critmode.errors import InputError
-from critmode.records.formats.binary import (
-    read_matlab,
-    read_parquet,
-    read_r,
-    read_workbook,
-    too_large,
-)
+from critmode.records.formats import binary
 from critmode.records.formats.stores import is_zarr
 from critmode.records.formats.table_frame import find_table
 from critmode.records.formats.text import read_text
@@ -63,7 +57,7 @@ def expand(patterns: Sequence[PathLike]) -> list[Path]:
             raise InputError(f"{pattern} does not exist.")
         for match in found:
             if match.is_dir() and not is_zarr(match):
-                cause = f"{match} is a folder, and no Zarr store; name its files"
+                cause = f"{match} is a folder but not a Zarr store. Name its files"
                 raise InputError(f"{cause}, as in {match / '*.nc'}.")
             paths.setdefault(match.resolve(), match)
     return list(paths.values())
@@ -91,11 +85,11 @@ def kind(path: Path) -> str:
 def read_table(path: Path, kind: str, options: ReadOptions, notes: Notes) -> Table:
     """The table in a file of this ``kind``."""
     if kind == "workbook":
-        return find_table(read_workbook(path, options, notes), options, notes)
+        return find_table(binary.read_workbook(path, options, notes), options, notes)
     if kind in ("text", "r"):
         small = path.stat().st_size <= MAX_TABLE_BYTES
         if not small or len(stored := _unpacked(path, MAX_TABLE_BYTES + 1)[0]) > MAX_TABLE_BYTES:
-            raise too_large()
+            raise binary.too_large()
     if kind == "text":
         # The quick way is tried on a copy of the notes, and any doubt is left to the careful one.
         with suppress(ValueError):
@@ -107,9 +101,13 @@ def read_table(path: Path, kind: str, options: ReadOptions, notes: Notes) -> Tab
             return table
         return find_table(read_text(stored, options, notes, whole=True), options, notes)
     if kind == "r":
-        frame = read_r(stored, options, notes)
+        frame = binary.read_r(stored, options, notes)
     else:
-        frame = read_matlab(path, notes) if kind == "matlab" else read_parquet(path, options)
+        frame = (
+            binary.read_matlab(path, notes)
+            if kind == "matlab"
+            else binary.read_parquet(path, options)
+        )
     return replace(frame_table(frame), lines=np.arange(len(frame)) + 1)
 
 

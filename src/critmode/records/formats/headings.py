@@ -129,8 +129,11 @@ def find_header(
 
 
 def _first_datum(rows: list[Row], body: Body) -> int:
-    start, run, full = 0, 0, len(body.valued)
-    for index, row in enumerate(rows[:1000]):
+    # A small table above the line that names the time holds settings, such as a calibration.
+    top = enumerate(rows[: min(60, len(rows) // 2)])
+    start = next((i for i, row in top if body.names_time(row) and not body.tally(row)[0]), 0)
+    run, full = 0, len(body.valued)
+    for index, row in enumerate(rows[start:1000], start):
         values, texts = body.tally(row)
         if (texts and not values) or (not run and len(row.cells) != body.width and texts):
             # Rows of numbers are export details only if they are patchy or set off by a gap.
@@ -153,11 +156,15 @@ def _joined(header: Row, beside: list[Row], body: Body) -> tuple[list[str], list
     """The names, with those of the lines next to them that they need; and those lines."""
     names, used = list(header.cells), list[Row]()
     for row in sorted(beside, key=lambda row: abs(row.line - header.line)):
+        # Empty columns need no name, and a line that is set apart is no part of the header.
+        needed = [name for j, name in enumerate(names) if name or j in body.valued]
+        between = range(*sorted((row.line, header.line)))
+        adjoins = row.line > header.line or {*between} <= {own.line for own in beside}
         cells = [*row.cells, *[""] * len(names)][: len(names)]
         if cells[0] and not any(cells[1:]) and row.line > header.line:
             # pandas names its index in a line of its own.
             names[0], used = cells[0], [*used, row]
-        elif len(set(names)) < len(names) and sum(map(bool, cells)) > 1:
+        elif len(set(needed)) < len(needed) and adjoins and sum(map(bool, cells)) > 1:
             upper, lower = (cells, names) if row.line < header.line else (names, cells)
             # A merged cell has its text in the first of its columns.
             filled = [c or next(filter(None, upper[j::-1]), "") for j, c in enumerate(upper)]

@@ -137,5 +137,6 @@ def missing_numbers(declared: Iterable[str]) -> list[float]:
 
 
 def _without(values: Array, declared: set[str]) -> Array:
-    values[np.isinf(values) | np.isin(values, missing_numbers(declared))] = np.nan
+    for code in (np.inf, -np.inf, *missing_numbers(declared)):
+        values[values == code] = np.nan
     return values

@@ -2,7 +2,7 @@
 
 import re
 from statistics import mode
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from critmode.errors import InputError, use
 from critmode.records.options import MIN_SAMPLES
@@ -32,9 +32,10 @@ class Sheet(NamedTuple):
     missing: tuple[str, ...] = ()
     bulk: tuple[int, str] = (0, "")
     epoch: str = ""
+    title: str = ""
 
 
-def one_table(sheet: Sheet, wanted: str | None) -> tuple[Sheet, list[int]]:
+def one_table(sheet: Sheet, wanted: str | None) -> tuple[Sheet, dict[int, Any]]:
     """``sheet`` with only the table numbered ``wanted``, and where each stretch of rows starts.
 
     Stretches under one header are one table, unless their times turn out to clash.
@@ -46,14 +47,18 @@ def one_table(sheet: Sheet, wanted: str | None) -> tuple[Sheet, list[int]]:
             runs += [] if goes_on else [[]]
             runs[-1].append(row)
     runs = [run for run in runs if len(run) >= MIN_SAMPLES]
-    starts, ends = [run[0].line for run in runs], [0, *(run[-1].line for run in runs)]
-    if wanted is not None and sheet.delimiter:
+    # A worksheet's name cannot hold a colon, so NAME:2 is the second table in it.
+    starts = {
+        run[0].line: f"{sheet.title}:{k}" if sheet.title else k for k, run in enumerate(runs, 1)
+    }
+    ends = [0, *(run[-1].line for run in runs)]
+    if wanted := wanted if sheet.delimiter else (wanted or "").partition(":")[2]:
         if not (wanted.isdigit() and 0 < (k := int(wanted)) <= len(runs)):
             raise InputError(f"there is no table {wanted!r}; they are numbered 1 to {len(runs)}.")
-        kept = {*range(starts[0]), *range(ends[k - 1] + 1, ends[k] + 1)}
+        kept = {*range(min(starts)), *range(ends[k - 1] + 1, ends[k] + 1)}
         rows, comments = ([row for row in own if row.line in kept] for own in sheet[:2])
         remarks = {line: text for line, text in sheet.remarks.items() if line in kept}
-        return sheet._replace(rows=rows, comments=comments, remarks=remarks), []
+        return sheet._replace(rows=rows, comments=comments, remarks=remarks), {}
     shapes: list[tuple[int, list[str] | None]] = []
     for run, end in zip(runs, ends, strict=False) if runs[1:] else ():
         width = mode(len(row.cells) for row in run)
@@ -65,6 +70,6 @@ def one_table(sheet: Sheet, wanted: str | None) -> tuple[Sheet, list[int]]:
     return sheet, starts
 
 
-def second_table(line: int, starts: list[int]) -> InputError:
-    tables = (use(f"for the one from line {at}", sheet=k) for k, at in enumerate(starts[:3], 1))
+def second_table(line: int, starts: dict[int, Any]) -> InputError:
+    tables = [use(f"for the one from line {at}", sheet=own) for at, own in starts.items()][:3]
     return InputError(f"a second table starts at line {line}, and only one can be read.", *tables)

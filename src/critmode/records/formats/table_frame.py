@@ -4,6 +4,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -121,7 +122,7 @@ def _mend_short_header(
 
 def _data_rows(
     body: list[Row], names: list[str], valued: list[int], width: int, mark: str | None,
-    starts: list[int], notes: Notes,
+    starts: dict[int, Any], notes: Notes,
 ) -> list[Row]:  # fmt: skip
     kept, strays, short = [], [], []
     header = [key(name) for name in names if name]
@@ -152,7 +153,7 @@ def _data_rows(
     if not kept:
         raise InputError("there are no rows of numbers below the header.")
     if short:
-        lines = f"{count(len(short), 'short line')} as missing ({listing(short, 5)})"
+        lines = f"{count(len(short), 'short line')} as missing (line {listing(short, 5)})"
         notes.warn(f"took the last cells of {lines}.")
     if strays:
         notes.warn(f"skipped {count(len(strays), 'line')} of text or totals: {listing(strays, 5)}.")

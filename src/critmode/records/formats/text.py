@@ -104,7 +104,10 @@ def _decode_legacy(stored: bytes, notes: Notes) -> str:
     pages = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1252"]
     guess = None if western else from_bytes(unusual, cp_isolation=pages).best()
     encoding = guess.encoding if guess else "cp1252"
-    notes.warn(f"not UTF-8, so read as {encoding}.", use("if names look wrong", encoding=None))
+    notes.warn(
+        f"the file is not UTF-8, so it was read as {encoding}.",
+        use("if names look wrong", encoding=None),
+    )
     # Line by line, since a file edited on two systems can be partly UTF-8.
     lines = ((line, line.decode(errors="replace")) for line in stored.splitlines(keepends=True))
     return "".join(b.decode(encoding, "replace") if "\ufffd" in t else t for b, t in lines)

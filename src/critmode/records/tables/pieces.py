@@ -15,16 +15,18 @@ from critmode.records.cleaning.fills import mask_fills
 from critmode.records.cleaning.known import known_columns
 from critmode.records.cleaning.roles import Quantity, Role, assign_roles, may_describe, text_role
 from critmode.records.cleaning.uncertainties import uncertainties
-from critmode.records.names import count, find_all, key, listing
+from critmode.records.names import count, find_all, key, listing, words
 from critmode.records.notes import Notes
 from critmode.records.options import MIN_SAMPLES, ReadOptions
 from critmode.records.piece import NothingSelected, Piece, conditions, matches, within
-from critmode.records.tables.stacked import check_stacking, groups, spread_out
+from critmode.records.tables.stacked import check_runs, check_stacking, dividers, groups, spread_out
 from critmode.records.tables.table import Column, Table, is_value
 from critmode.records.time.clock import drift
-from critmode.records.time.columns import date_parts, read_time
-from critmode.records.time.dates import month_number, split_date
+from critmode.records.time.columns import read_time
+from critmode.records.time.dates import is_year_of_months, month_number, split_date
+from critmode.records.time.detection import date_parts
 from critmode.records.time.names import PARTS, is_time_name
+from critmode.records.time.order import unwrapped
 
 
 def table_pieces(table: Table, source: str, options: ReadOptions, notes: Notes) -> list[Piece]:
@@ -48,10 +50,14 @@ def table_pieces(table: Table, source: str, options: ReadOptions, notes: Notes) 
     reserved = {j for j in (*asked, *known) if not is_time_name(names[j])}
     reserved |= {*by, *spread, *excluded}
     clock, table, timing = read_time(table, reserved, options, notes)
-    if not (kept := within(clock, options, notes, "row")).all():
-        table, clock = table.take(kept), clock.take(kept)
     taken = {*timing, *by, *spread, *known}
     others, left = [j for j in range(len(names)) if j not in taken], {*taken, *excluded}
+    # Where the rows of all records take turns, one clock runs through them.
+    apart = [] if np.mean(np.diff(clock.stamps, prepend=0) == 0) > 0.3 else [*by, *spread]
+    stacked = partial(dividers, table, others, clock)
+    clock = unwrapped(clock, lambda: groups(table, apart).values(), options, notes, stacked)
+    if not (kept := within(clock, options, notes, "row")).all():
+        table, clock = table.take(kept), clock.take(kept)
     free = [j for j in others if j not in left and j not in conditioned]
     rising, way = np.arange(len(table.lines)), drift(clock.forward())
     order = rising[:: int(np.sign(way))] if abs(way) > 0.7 else clock.forward().argsort()
@@ -83,6 +89,8 @@ def table_pieces(table: Table, source: str, options: ReadOptions, notes: Notes) 
         piece, cells = replace(whole, segment=segment), groups(table, spread, rows)
         if not options.average_repeats:
             check_stacking(table, others, whole, [*cells.values()], options.spread or "", notes)
+        for own_rows in cells.values():
+            check_runs(table, others, clock, own_rows, options, notes)
         if spread and (width := len(columns) - len(known)):
             pieces.append(spread_out(piece, width, table, spread, cells, options, notes))
         else:
@@ -127,7 +135,7 @@ def _readable(table: Table, j: int, options: ReadOptions) -> Any:
     try:
         return table.numbers(j, options)
     except InputError:
-        return np.full(len(table.lines), np.nan)
+        return np.full(len(table.lines), np.nan) if table.rough(j) is None else table.rough(j)
 
 
 def one_row_a_time(table: Table, options: ReadOptions, notes: Notes) -> Table:
@@ -139,9 +147,9 @@ def one_row_a_time(table: Table, options: ReadOptions, notes: Notes) -> Table:
     if options.time or find_all(options.variables, table.names):
         return table
     months = [j for j, name in enumerate(table.names[:60]) if len(name) < 11 and _month(name)][:12]
-    if [_month(table.names[j]) for j in months] == list(range(1, 13)) and months[0] == 1:
+    if is_year_of_months([_month(table.names[j]) for j in months]) and months[0] == 1:
         # Columns headed 1 to 12 are months only if they are all that stands beside a year.
-        beside_year = len(table.names) == 13 and table.names[0].lower() in PARTS["year"]
+        beside_year = len(table.names) == 13 and bool(PARTS["year"] & {*words(table.names[0])})
         if beside_year or not table.names[1].isdigit():
             return _months_unfolded(table, months, notes)
     if options.variables or len(stamps) < MIN_SAMPLES:
@@ -177,11 +185,11 @@ def _months_unfolded(table: Table, months: list[int], notes: Notes) -> Table:
     notes.warn(
         "read the twelve month columns as one monthly series"
         f"{f', and dropped {listing(others)}' if others else ''}.",
-        use("to keep them apart", time=table.names[0]),
+        use("to keep them as twelve variables", time=table.names[0]),
     )
     columns: list[Column] = [
         [year for year in table.cells(0) for _ in months],
-        np.tile(np.arange(1.0, 13), len(table.lines)),
+        np.tile(np.array([_month(table.names[j]) for j in months], float), len(table.lines)),
         [cell for row in zip(*map(table.cells, months), strict=True) for cell in row],
     ]
     names, units, lines = ["year", "month", "value"], [""] * 3, np.repeat(table.lines, 12)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import reduce
 from itertools import combinations
 from math import prod
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from critmode.records.tables.table import Table, pick
 from critmode.records.time.calendars import DAY, SECOND, to_dates
 from critmode.records.time.clock import Clock
 from critmode.records.time.names import is_time_name
+from critmode.records.time.order import check_order, going_back
 
 
 def groups(table: Table, columns: list[int], rows: Index | None = None) -> dict[str, Index]:
@@ -52,7 +54,7 @@ def spread_out(
     if len(stamps) * len(cells) * width > IN_MEMORY_VALUES:
         raise InputError(
             f"spreading would make {len(cells) * width:,} variables at {len(stamps):,} times, "
-            f"nearly all missing. It takes a column whose values recur, which {by} is not."
+            f"nearly all missing. Spread by a column whose values recur; those of {by} do not."
         )
     values = np.full((len(stamps), len(cells), width), 0.0 if options.absent_as_zero else np.nan)
     time = np.searchsorted(stamps, piece.clock.stamps[every])
@@ -102,7 +104,7 @@ def _one_spelling(cells: dict[str, Index], clock: Clock, notes: Notes) -> dict[s
             cells[first] = np.concatenate([cells[first], cells.pop(label)])
             joined.append(f"{label} for {first}")
     if joined:
-        notes.warn(f"took {listing(joined)}.")
+        notes.warn(f"took {listing(joined)}, since they are spelled almost alike.")
     return cells
 
 
@@ -110,7 +112,7 @@ def check_stacking(
     table: Table, others: list[int], piece: Piece, records: list[Index], spread: str, notes: Notes
 ) -> None:
     """Refuse different rows with one time, and name the ``others`` that tell them apart."""
-    for rows in records:
+    for rows in (own for own in records if (np.diff(piece.clock.stamps[own]) <= 0).any()):
         stamps = piece.clock.stamps[rows]
         _, first, inverse = np.unique(stamps, return_index=True, return_inverse=True)
         if len(first) < len(rows):
@@ -126,6 +128,29 @@ def check_stacking(
             notes.warn(said, use("if they are separate", segments=name))
 
 
+def check_runs(
+    table: Table, others: list[int], clock: Clock, rows: Index, options: ReadOptions, notes: Notes
+) -> None:
+    """Check the order of a record's ``rows``. A time that starts again may begin another record."""
+    try:
+        check_order(clock.take(rows), options, notes)
+    except InputError as error:
+        for divider in dividers(table, others, clock, rows)[:1]:
+            if divider is None:
+                raise second_table([*table.starts][1], table.starts) from error
+            error.remedies = (use("if these are separate runs", segments=divider), *error.remedies)
+        raise
+
+
+def dividers(table: Table, others: list[int], clock: Clock, rows: Index) -> list[str | None]:
+    """The labels that change only where the time goes back or leaps; None for a new table."""
+    steps = np.diff(clock.stamps[rows])
+    breaks = (steps < 0) | (steps > 2 * np.median(abs(steps)))
+    changes: Any = {None: np.isin(table.lines[rows[1:]], [*table.starts][1:])}
+    changes |= {table.names[j]: np.diff(table.codes(j, rows)) != 0 for j in others[:200]}
+    return [name for name, own in changes.items() if own.any() and breaks[own].all()]
+
+
 def _clash(
     table: Table, others: list[int], rows: Index, clock: Clock, repeats: Index, spread: str
 ) -> InputError:
@@ -133,8 +158,10 @@ def _clash(
     cause = f"{table.at(earlier)} and {table.at(repeats[0])} have the same {clock.name} "
     cause += f"({clock.spell(earlier)}) but different values"
     labels, times = _labels(table, others, rows), pd.factorize(clock.stamps[rows])[0]
-    fewest = sorted(labels, key=lambda j: labels[j].max())[:6]
-    for subset in (sorted(s) for size in (1, 2, 3) for s in combinations(fewest, size)):
+    fewest = sorted(labels, key=lambda j: labels[j].max())
+    # A plate has a column for the well, after many that describe the wells.
+    tried = ((1, fewest), (2, fewest[:12]), (3, fewest[:6]))
+    for subset in (sorted(s) for size, among in tried for s in combinations(among, size)):
         record = _joint([labels[j] for j in subset])
         # Measurements tell rows apart too, but into records of a row or two.
         if _joint([times, record]).max() + 1 == len(rows) >= 3 * (record.max() + 1):
@@ -155,6 +182,9 @@ def _clash(
         if hours.min() >= 1 and hours.max() <= 3 and months <= {4, 9, 10, 11}:
             cause += ", as when summer time ends. Give the times in UTC, or a column tz of zones."
             return InputError(cause, use("to average them", average_repeats=True))
+    if back := going_back(clock.take(rows)):
+        keep = use("to keep the order and count rows as even steps", time="none")
+        return InputError(f"{cause}.{back}", keep, average)
     return InputError(f"{cause}.", average, use("if other columns hold the time", time=None))
 
 

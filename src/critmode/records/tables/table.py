@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,8 @@ class Table:
 
     ``about`` holds what the file says of a column, ``remarks`` all that it says, and ``missing``
     the codes that it declares. ``index`` lists the columns that were a data frame's index; a sheet
-    has None. ``starts`` are the lines at which rows resume after a break, and ``epoch`` is day 0 of
-    a workbook.
+    has None. ``starts`` are the lines at which rows resume after a break, each with the value of
+    the option ``sheet`` that reads from there. ``epoch`` is day 0 of a workbook.
     """
 
     names: list[str]
@@ -44,7 +45,7 @@ class Table:
     calendar: str = GREGORIAN
     index: list[int] | None = None
     remarks: str = ""
-    starts: list[int] = field(default_factory=list)
+    starts: dict[int, Any] = field(default_factory=dict)
     epoch: str = ""
     _parsed: dict[int, Array | None] = field(default_factory=dict, init=False)
     _rough: dict[int, Array | None] = field(default_factory=dict, init=False)
@@ -87,7 +88,8 @@ class Table:
         if isinstance(column := self.columns[j], list):
             odd = {cell for cell in column if not "0" <= cell < ":"}
             gaps = {*filter(is_missing, odd), *options.missing}
-            return np.fromiter(map(gaps.__contains__, column), bool, len(column))
+            found = map(gaps.__contains__, column) if gaps else repeat(False)
+            return np.fromiter(found, bool, len(column))
         codes = missing_numbers(options.missing) if column.dtype.kind == "f" else []
         return ~np.isfinite(column) | (np.isin(column, codes) if codes else False)
 
@@ -137,8 +139,9 @@ def frame_table(frame: pd.DataFrame) -> Table:
         elif kind in "fiub" or pd.api.types.infer_dtype(values) in NUMBERS:
             columns.append(values.to_numpy(dtype=float, na_value=np.nan))
         else:
-            cells = zip(values, np.asarray(pd.isna(values)), strict=True)
-            columns.append(["" if gap else tidy(str(cell)) for cell, gap in cells])
+            # Each distinct text is tidied once. Missing cells have the code -1.
+            codes, texts = pd.factorize(values.astype(str).where(~pd.isna(values)))
+            columns.append(np.array([*map(tidy, texts), ""], object)[codes].tolist())
         units.append("days" if typed and not typed.calendar else "")
         if str(values.dtype) in ("bool", "boolean", "category"):
             about[name] = {"holds": str(values.dtype)}

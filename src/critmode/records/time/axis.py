@@ -7,7 +7,7 @@ import numpy as np
 
 from critmode.arrays import Array, Index
 from critmode.records.notes import Notes
-from critmode.records.time.calendars import DAY, SECOND, decimal_years, since, to_dates
+from critmode.records.time.calendars import DAY, SECOND, date_fields, decimal_years, since, to_dates
 from critmode.records.time.clock import Clock
 from critmode.records.time.units import DATED, UNNAMED, plural, year_length
 
@@ -75,10 +75,10 @@ def _months(clocks: list[Clock]) -> list[Index] | None:
     for clock in clocks:
         if (np.diff(clock.stamps) < 24 * DAY).any():
             return None
-        dates = to_dates(clock.stamps, clock.calendar)
-        if max(date.day for date in dates) - min(date.day for date in dates) > 3:
+        parts = date_fields(clock.stamps, clock.calendar)
+        if np.ptp(parts["day"]) > 3:
             return None
-        found.append(np.array([12 * date.year + date.month - 1 for date in dates]))
+        found.append(12 * parts["year"] + parts["month"] - 1)
     return found
 
 

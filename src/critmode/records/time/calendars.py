@@ -92,6 +92,13 @@ def to_dates(stamps: Stamps | Sequence[int], calendar: str) -> list[cftime.datet
     return list(cftime.num2date(np.asarray(stamps), _EPOCH, calendar))
 
 
+def date_fields(stamps: Stamps, calendar: str) -> dict[str, NDArray[np.int64]]:
+    """The year, month and day of each stamp."""
+    days, rows = np.unique(stamps // DAY, return_inverse=True)
+    fields = np.array([(d.year, d.month, d.day) for d in to_dates(days * DAY, calendar)])
+    return dict(zip(("year", "month", "day"), fields[rows].T, strict=True))
+
+
 def from_parts(parts: Mapping[str, Any], calendar: str) -> Stamps:
     """The stamps of a year and some of month, week, day, doy, hour, minute and second.
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -24,13 +25,17 @@ _PAST = r"(?i)\b(k?(a|yr?s?|years?)|cal)[ _.]*(b\.?p\b|b2k)|before present|[(\[]
 
 @dataclass(frozen=True)
 class Clock:
-    """``stamps`` are microseconds since 1970 if ``kind`` is "date", and else the file's numbers."""
+    """``stamps`` are microseconds since 1970 if ``kind`` is "date", and else the file's numbers.
+
+    ``counts`` are the CF units of dates that the file gave as bare numbers.
+    """
 
     name: str
     stamps: NDArray[Any]
     kind: Literal["rows", "number", "age", "date"]
     unit: str = ""
     calendar: str = ""
+    counts: str = ""
 
     def take(self, rows: Any) -> "Clock":
         return replace(self, stamps=self.stamps[rows])
@@ -41,7 +46,7 @@ class Clock:
 
     def spell(self, row: int | np.integer) -> str:
         if self.kind != "date":
-            return f"{self.stamps[row]:.10g}"
+            return f"{self.stamps[row]:.{10 if abs(self.stamps[row]) < 1e5 else 15}g}"
         return str(to_dates([self.stamps[row]], self.calendar)[0]).removesuffix(" 00:00:00")
 
     def between(self, start: str | None, end: str | None) -> Mask:
@@ -59,21 +64,42 @@ class Clock:
         beyond = self._beyond(time)
         return int(np.argmax(beyond >= 0)) if beyond[0] <= 0 <= beyond[-1] else None
 
+    @cached_property
+    def _precision(self) -> float:
+        """Half the last digit of the stamps, in single precision or in their printed decimals.
+
+        Stamps that are a mere digit or two apart were not rounded, and are compared as they are.
+        """
+        stamps, size = np.unique(self.stamps), abs(self.stamps).max()
+        least = 4 * np.spacing(size)
+        halves = [0.5 / 10**k for k in range(10) if abs(stamps.round(k) - stamps).max() <= least][
+            :1
+        ]
+        if (stamps.astype(np.float32) == stamps).all():
+            halves.append(float(np.spacing(np.float32(size))) / 2)
+        step = np.diff(stamps).min(initial=size)
+        return float(max([least, *(half + least for half in halves if half < step / 5)]))
+
     def _beyond(self, bound: str) -> NDArray[Any]:
         """Positive after ``bound``, zero within it. A year or month stands for all of its days."""
         if self.kind != "date":
-            limit = _number(bound)
-            # Single precision must not push a stamp just outside the bound it was meant to meet.
-            gap = np.where(self.stamps == float(np.float32(limit)), 0.0, self.stamps - limit)
+            gap = self.stamps - _number(bound)
+            gap[abs(gap) <= self._precision] = 0
             return -gap if self.kind == "age" else gap
+        if re.fullmatch(r"\d{5,}\.?\d*", bound) and self.counts:
+            return self.stamps - calendars.since(
+                np.array([float(bound)]), self.counts, self.calendar
+            )
         if re.fullmatch(r"\d{1,5}\.\d+", bound):
             return calendars.decimal_years(self.stamps / DAY, self.calendar) - float(bound)
+        bound = re.sub(r"^(\d{4})(\d\d)(\d\d)?$", r"\1-\2-\3", bound).removesuffix("-")
         text = f"{bound:0>4}-01-01" if bound.isdigit() else bound
         if not (parts := split_date(text)) or "a" in parts:
             raise InputError(f"the time is dates, like 2024 or 2024-01-31, and {bound!r} is none.")
         own = ReadOptions(calendar=self.calendar)
         (first,), _ = parse_dates([text], lambda _: "the options", own, Notes())
-        beyond = first + (SECOND if ":" in bound else 7 * DAY if "w" in parts else DAY)
+        instant = 1 if re.search(r":\d\d[.,]\d", bound) else SECOND
+        beyond = first + (instant if ":" in bound else 7 * DAY if "w" in parts else DAY)
         if bound.isdigit() or not {"d", "w", "j"} & parts.keys():
             (date,) = to_dates([first], self.calendar)
             years, month = divmod(date.month + (11 if bound.isdigit() else 0), 12)
@@ -83,14 +109,17 @@ class Clock:
 
 def _number(bound: str) -> float:
     if not (found := readings(bound)):
-        raise InputError(f"the time is numbers, so a point in it cannot be {bound!r}.")
+        raise InputError(f"the time is read as plain numbers, and {bound!r} is not one.")
     return next(iter(found.values()))
 
 
 def row_clock(n_rows: int, options: ReadOptions, notes: Notes, lack: str = "") -> Clock:
     """Row numbers as time, for this ``lack`` of another."""
     if lack and not options.time:
-        notes.warn(f"{lack}, so rows are even steps.", use("to name one", time=None))
+        notes.warn(
+            f"{lack}, so the rows were taken as evenly spaced in time.",
+            use("to name one", time=None),
+        )
     rows = np.arange(float(n_rows)) + options.first_row
     return Clock("row", rows, "age" if options.time_direction == "backward" else "rows", "step")
 
@@ -101,13 +130,11 @@ def date_clock(name: str, stamps: Stamps, calendar: str, options: ReadOptions) -
         raise InputError(f"{name!r} holds dates, which cannot run backward.")
     calendar = calendars.usual_name(calendar, stamps)
     if (asked := calendars.usual_name(options.calendar or calendar, stamps)) != calendar:
-        days, rows = np.unique(stamps // DAY, return_inverse=True)
-        dates = to_dates(days * DAY, calendar)
-        parts = {p: np.array([getattr(d, p) for d in dates]) for p in ("year", "month", "day")}
         try:
-            stamps = from_parts(parts, asked)[rows] + stamps % DAY
+            stamps = from_parts(calendars.date_fields(stamps, calendar), asked) + stamps % DAY
         except ValueError as error:
-            raise InputError(f"the {asked} calendar lacks {dates[error.args[0]]}.") from None
+            (date,) = to_dates([stamps[error.args[0]]], calendar)
+            raise InputError(f"the {asked} calendar lacks {date}.") from None
     return Clock(name, stamps, "date", calendar=asked)
 
 
@@ -119,7 +146,7 @@ def number_clock(
     Given an ``epoch``, even an empty one, they may also be codes for dates.
     """
     if epoch is not None and (dates := coded_dates(name, stamps, about, epoch, options, notes)):
-        return date_clock(name, *dates, options)
+        return replace(date_clock(name, *dates[:2], options), counts=dates[2])
     said = words(about) + words(name)
     # In "cal yr BP" and "ka BP" alike, the larger unit is meant.
     units = sorted((UNITS[word] for word in said if word in UNITS), key=lambda u: u[-2:] != "yr")
@@ -131,11 +158,13 @@ def number_clock(
     if not given and backward:
         if len(stamps) > 1 and np.median(stamps) < 0:
             raise open_direction(f"{name!r} is named like an age but is negative")
-        forward = use(f"if it is later, {reverses}", time_direction="forward")
-        notes.warn(f"took {name!r} as an age that runs backward: larger is earlier.", forward)
+        forward = use(f"if a larger value is later, {reverses}", time_direction="forward")
+        notes.warn(f"took {name!r} as an age, so a larger value is earlier.", forward)
     elif not given and len(stamps) > 2 and (np.diff(stamps) < 0).all():
         aged = use(f"if it is an age, {reverses}", time_direction="backward")
-        notes.warn(f"{name!r} falls from row to row; took larger as later.", aged)
+        notes.warn(
+            f"{name!r} falls from row to row, and the last row was taken as the earliest.", aged
+        )
     return Clock(name, stamps, "age" if backward else "number", unit, options.calendar or "")
 
 
@@ -148,10 +177,10 @@ def drift(values: Array | None) -> float:
 def open_direction(cause: str, name: str | None = None) -> InputError:
     """The refusal to guess which way the column ``name``, or else the time, runs."""
     own = {} if name is None else {"time": name}
-    ways = {"forward": "if larger is later", "backward": "if larger is earlier"}
+    ways = {"forward": "if a larger value is later", "backward": "if a larger value is earlier"}
     remedies = [use(purpose, **own, time_direction=way) for way, purpose in ways.items()]
-    remedies += [use("to count rows", time="none")] * (name is not None)
-    return InputError(f"{cause}, so the direction of the record is open.", *remedies)
+    remedies += [use("to keep the order of the rows", time="none")] * (name is not None)
+    return InputError(f"{cause}, so it is unclear which way the record runs.", *remedies)
 
 
 def check_direction(

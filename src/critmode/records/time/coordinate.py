@@ -1,6 +1,7 @@
 """The time of a NetCDF file, a Zarr store or an xarray object."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,13 @@ from critmode.records.names import as_text, find, key, listing, words
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
 from critmode.records.time import clock as clocks
-from critmode.records.time.calendars import known_calendar, since, typed_times
+from critmode.records.time.calendars import (
+    GREGORIAN,
+    from_parts,
+    known_calendar,
+    since,
+    typed_times,
+)
 from critmode.records.time.clock import Clock, date_clock, number_clock
 from critmode.records.time.dates import parse_dates, split_date
 from critmode.records.time.names import DATE_WORDS, is_age, is_time_name
@@ -161,12 +168,20 @@ def _decoded(
     name: str, variable: xr.Variable, units: str, numbers: Array, options: ReadOptions, notes: Notes
 ) -> Clock:
     description = attribute(variable, "long_name", "longname")
+    if form := re.search("%Y(%m(%d)?)?", units):
+        # The absolute time of CDO and ECHAM is a date's digits, and a fraction of its last part.
+        digits = np.floor(numbers) * (1 if form[2] else 100 if form[1] else 10000)
+        parts = {"year": digits // 10000, "month": digits // 100 % 100, "day": digits % 100}
+        parts |= {part: np.maximum(parts[part], 1) for part in ("month", "day")}
+        parts["day"] += numbers % 1 * bool(form[2] and len(set(digits)) < len(digits))
+        with suppress(ValueError):
+            calendar = options.calendar or GREGORIAN
+            return date_clock(name, from_parts(parts, calendar), calendar, options)
+        raise InputError(
+            f"{name!r} has dates that the {calendar} calendar lacks.", use(calendar=None)
+        )
     if " since " not in units:
-        about = f"{units} {description}"
-        if "%Y%m%d" in units:
-            days = np.floor(numbers)
-            numbers, about = days if len(set(days)) == len(days) else numbers, "date"
-        return number_clock(name, numbers, about, options, notes, epoch="")
+        return number_clock(name, numbers, f"{units} {description}", options, notes, epoch="")
     if _PAST & set(words(f"{name} {description}")) and options.time_direction != "forward":
         if options.time_direction is None:
             raise clocks.open_direction(f"{name!r} is described as an age, but counts {units!r}")

@@ -13,7 +13,7 @@ from critmode.errors import InputError, use
 from critmode.records.names import key, words
 from critmode.records.notes import Notes
 from critmode.records.options import ReadOptions
-from critmode.records.time.calendars import DAY, GREGORIAN, SECOND, Stamps, from_parts, since
+from critmode.records.time.calendars import GREGORIAN, SECOND, Stamps, from_parts, since
 from critmode.records.time.names import DATE_WORDS, UNITS, zone_offset
 
 # English, German, French and Spanish, by their first letters.
@@ -21,7 +21,11 @@ _MONTHS = "jan|jän|ene feb|f[eé]v mar|mär|mrz apr|avr|abr ma[yi] jun|juin jul
 _MONTHS += " sep o[ck]t nov d[eéi][cz]"
 _INITIALS = "DJFMAMJJASONDJ"
 _NAME = rf"(?:{'|'.join(_MONTHS.split())})[^\W\d]{{0,7}}\.?"
-_CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(.*)"
+_SIXTIETHS = r":(\d\d(?:[.,]\d+)?)"
+_CLOCK = re.compile(
+    rf"(?:(-?\d+) ?d(?:ays?)?,? \+?)?(\d{{1,5}}){_SIXTIETHS}(?:{_SIXTIETHS})? ?([ap]m)? ?(.*)"
+)
+_SEASON = re.compile(r"(?:[a-z]{2} ?)?(\d{4}) ?[-/–_] ?(\d\d|\d{4})", re.IGNORECASE)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
 _STAMP = re.compile(r"(?:(?:mon|tue|wed|thu|fri|sat|sun)\w*,? )?(.*?)(?:(?:[t_]|,? )(\d\d?:.*))?")
 _FORMS = [
@@ -75,14 +79,29 @@ def split_date(cell: str) -> dict[str, str] | None:
 
 
 def clock_seconds(cell: str, *, local: bool = False) -> float | None:
-    """A time of day as seconds since midnight, in UTC unless ``local``; None if it is none."""
-    found = re.fullmatch(_CLOCK, cell.lower())
-    if not found or (east := zone_offset(found[5] or "z")) is None:
+    """A time of day or a duration in seconds, in UTC unless ``local``; None if it is neither."""
+    found = _CLOCK.fullmatch(cell.lower())
+    if not found or (east := zone_offset(found[6] or "z")) is None:
         return None
-    hour, minute, second, half, _ = found.groups()
-    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-    seconds = 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", "."))
-    return seconds - (0 if local else east)
+    day, hour, minute, second = (float(own.replace(",", ".")) for own in found.groups("0")[:4])
+    hour = hour % 12 + 12 * (found[5] == "pm") if found[5] else hour
+    return 86400 * day + 3600 * hour + 60 * minute + second - (0 if local else east)
+
+
+def season_start(cell: str) -> int | None:
+    """The first year of a label like 1960/61 or FY 1960-1961."""
+    found = _SEASON.fullmatch(cell)
+    return int(found[1]) if found and str(int(found[1]) + 1).endswith(found[2]) else None
+
+
+def full_years(years: Array, notes: Notes) -> Array:
+    """Two-digit years in the shortest span that holds them all, which ends by 2068."""
+    distinct = np.unique(years)
+    first = distinct[np.diff(distinct, prepend=distinct[-1] - 100).argmax()]
+    years = years + 100 * (years < first)
+    years += 2000 if years.max() < 69 else 1900
+    notes.warn(f"took the two-digit years to run from {years.min():g} to {years.max():g}.")
+    return years
 
 
 def is_clock(cell: str) -> bool:
@@ -99,6 +118,11 @@ def month_number(text: str) -> int | None:
     return next((k for k, n in enumerate(_MONTHS.split(), 1) if re.match(n, key(text))), None)
 
 
+def is_year_of_months(months: list[int | None]) -> bool:
+    """Whether these are the twelve months in their order, starting from any of them."""
+    return months == [(k + (months[0] or 0) - 1) % 12 + 1 for k in range(12) if months] != []
+
+
 def parse_dates(
     cells: Sequence[str], at: Callable[[int], str], options: ReadOptions, notes: Notes
 ) -> tuple[Stamps, str]:
@@ -106,8 +130,10 @@ def parse_dates(
     if not options.calendar and _ISO.fullmatch(cells[0]) and len(set(map(len, cells))) == 1:
         with suppress(ValueError):
             return np.array(cells, "datetime64[us]").astype(np.int64), GREGORIAN
-    # A long record has few distinct days and times of day.
-    (day, days), (hour, hours) = map(pd.factorize, np.array([*map(_halves, cells)], object).T)
+    # A long record has few distinct days and times of day, which mostly part at the same place.
+    cut = gap.start() if (gap := re.search(r"(?<=\d) \d\d:", cells[0])) else 99
+    pairs = [(c[:cut], c[cut + 1 :]) if c[cut : cut + 4 : 3] == " :" else _halves(c) for c in cells]
+    (day, days), (hour, hours) = map(pd.factorize, np.array(pairs, object).T)
     found, rows = [split_date(text) or {} for text in days], np.unique(day, return_index=True)[1]
     # Local midnights name days, which are not to move into the day or month before.
     local = not any(clock_seconds(text, local=True) for text in hours)
@@ -126,7 +152,7 @@ def parse_dates(
         valid, guess = {}, calendar not in (GREGORIAN, options.calendar)
         for order in orders:
             try:
-                valid[order] = from_parts(_parts(found, order), calendar)
+                valid[order] = from_parts(_parts(found, order, Notes()), calendar)
             except ValueError as error:
                 furthest = furthest if guess else max(furthest, int(rows[error.args[0]]))
         even = {order: own for order, own in valid.items() if _is_even(own)}
@@ -146,18 +172,17 @@ def parse_dates(
     elif doubtful is not None:
         notes.tell(f"read dates {_ORDERS[order]}.")
     if short_years:
-        if (np.abs(np.diff(valid[order])) > 90 * 365 * DAY).any():
-            raise InputError("two-digit years leave the century open here. Write all four digits.")
-        notes.warn("took two-digit years to lie between 1969 and 2068.")
+        _parts(found, order, notes)
     return valid[order][day] + np.round(seconds * SECOND).astype(np.int64), calendar
 
 
 def coded_dates(
     name: str, numbers: Array, about: str, epoch: str, options: ReadOptions, notes: Notes
-) -> tuple[Stamps, str] | None:
+) -> tuple[Stamps, str, str] | None:
     """Dates written like 20240131 or 202401311200, or counted from a usual origin.
 
     ``about`` is the unit or description of the numbers, and ``epoch`` their workbook's day 0.
+    Returns the stamps, their calendar, and the units if they were counted.
     """
     said, calendar = set(words(f"{name} {about}")), options.calendar or GREGORIAN
     weekly = bool(re.search("week|ww", name, re.IGNORECASE))
@@ -166,7 +191,7 @@ def coded_dates(
         return None
     # A plain counter soon passes a thirteenth month or a thirty-second day.
     if (numbers % 1 == 0).all() and (named_date or len(np.unique(numbers)) > 31):
-        forms = ["yyyyww"] * weekly + _DIGITS + ["yyyyjjj"] * named_date
+        forms = ["yyyyww"] * weekly + _DIGITS + ["yyyyjjj", "yyymmdd"] * named_date
         for form in _DIGITS[:2] if options.literal else forms:
             # Nor does a counter leap, as such a code does at the end of each hour, day or month.
             leaps = np.ptp(numbers // (10 ** (len(form) - 8) if len(form) > 8 else 100)) > 0
@@ -175,26 +200,26 @@ def coded_dates(
                 stamps = from_parts(_digits(numbers, form), calendar)
                 if named_date or leaps:
                     notes.tell(f"read {name!r} as {form}.")
-                    return stamps, calendar
+                    return stamps, calendar, ""
     for what, units, marks, low, high in _COUNTS[: 1 if options.literal else None]:
         signed, largest = marks is _EPOCH_WORDS, np.abs(numbers).max()
         fits = low < (largest if signed else numbers.min()) and largest < high
         if fits and marks & said and (DATE_WORDS & said or signed or not UNITS.keys() & said):
             own = units.replace("1899-12-30", epoch or "1899-12-30")
             notes.warn(f"took {name!r} as {what} of {own.replace('-0001-12-31', 'the year 0')}.")
-            return since(numbers, own, GREGORIAN), GREGORIAN
+            return since(numbers, own, GREGORIAN), GREGORIAN, own
     return None
 
 
 def _digits(numbers: Array, form: str) -> dict[str, Array]:
     """The parts that ``numbers`` spell in this form; a ValueError unless they all do."""
-    if numbers.min() < 10 ** (len(form) - 1) or numbers.max() >= 10 ** len(form):
+    if numbers.min() < 10 ** (len(form) - 1):
         raise ValueError(form)
     parts = {}
     for letter in set(form):
         part, most = _LETTERS[letter]
         after = len(form) - 1 - form.rindex(letter)
-        parts[part] = numbers // 10**after % 10 ** form.count(letter)
+        parts[part] = numbers // 10**after % 10 ** (9 if letter == "y" else form.count(letter))
         if parts[part].max() > most or parts[part].min() < letter.islower():
             raise ValueError(form)
     return parts
@@ -205,15 +230,17 @@ def _halves(cell: str) -> tuple[str, ...]:
     return found.groups("") if found else ("", "")
 
 
-def _parts(found: list[dict[str, str]], order: str) -> dict[str, Array]:
+def _parts(found: list[dict[str, str]], order: str, notes: Notes) -> dict[str, Array]:
     rows = []
     for own in found:
         at = dict(zip(order, (own["a"], own["b"], own["c"]), strict=True)) if "a" in own else own
-        year = int(at["y"]) + (0 if len(at["y"]) > 2 else 1900 if int(at["y"]) >= 69 else 2000)
         month = month_number(at.get("n", "")) or at.get("m", 3 * int(at.get("q", 1)) - 2)
-        rows.append([year, month, at.get("d", 1), at.get("j", 1), at.get("w", 1)])
+        rows.append([len(at["y"]), at["y"], month, *(at.get(part, 1) for part in "djw")])
     names = ["year", "month", "day", "doy", "week"][: 4 + ("w" in found[0])]
-    return dict(zip(names, np.array(rows, float).T, strict=False))
+    digits, *parts = np.array(rows, float).T
+    if (short := digits <= 2).any():
+        parts[0][short] = full_years(parts[0][short], notes)
+    return dict(zip(names, parts, strict=False))
 
 
 def _is_even(days: Stamps) -> bool:

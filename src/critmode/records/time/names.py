@@ -44,7 +44,7 @@ _DOUBTFUL = _all("ma ka bc hr tag")
 _ERRORS = _all("e err error unc uncertainty sd se std sigma resolution duration span mce")
 
 PARTS = {
-    "year": _all("year yr yy yyyy jahr année annee año"),
+    "year": _all("year yr yy yyyy wy fy jahr année annee año"),
     "month": _all("month mon mo mm monat mois mes seas season quarter qtr"),
     "week": _all("week wk woche semaine"),
     "day": _all("day dd dy tag jour"),
