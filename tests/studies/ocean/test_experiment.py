@@ -8,7 +8,12 @@ from critmode.errors import InputError
 from critmode.records.formats.files import read_columns
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.ocean.simulation.edge import bracket, track
-from critmode.studies.ocean.simulation.experiment import mean_collapse_path, noisy_chunk, relax
+from critmode.studies.ocean.simulation.experiment import (
+    mean_collapse_path,
+    noisy_chunk,
+    pack,
+    relax,
+)
 from critmode.studies.ocean.simulation.noise import SurfaceNoise
 from critmode.studies.ocean.sweep import (
     bistable_meltwater,
@@ -190,11 +195,21 @@ def test_the_mean_collapse_path_follows_the_flow_down_to_the_threshold():
     assert -0.7 < x[-1] < -0.55
 
 
-def test_a_path_that_never_collapses_or_is_too_short_is_refused():
+def test_a_path_that_never_collapses_is_refused():
     with pytest.raises(InputError, match="outlasted 2000 years"):
         collapse(0.3)
-    with pytest.raises(InputError, match="in less than 500 years"):
-        collapse(1.0, years=500)
+
+
+def test_paths_of_unequal_length_are_aligned_at_their_end():
+    def mean(*starts):
+        restarts = {seed: pack({"point": np.array([x, 0])}) for seed, x in enumerate(starts)}
+        settings = {"meltwater": 0.6, "years": 500, "max_years": 500}
+        runs = RUNS | {"noise": {"size": 0}}
+        return mean_collapse_path(Well(), restarts, runs, settings)
+
+    long, short, both = mean(1.0), mean(0.0), mean(1.0, 0.0)
+    assert both[-len(short) :].values == pytest.approx(((long + short) / 2).values)
+    assert both[: -len(short)].equals(long[: -len(short)])
 
 
 def test_the_noise_has_its_stated_correlation_and_adds_no_water():

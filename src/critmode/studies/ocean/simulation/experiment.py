@@ -121,7 +121,8 @@ def mean_collapse_path(
     """The mean of the paths by which noisy runs collapse, which end in year 0.
 
     Each seed's run goes on from its restart at the ``meltwater`` of ``settings``. Its path is the
-    last ``years`` before the AMOC falls below the runs' ``collapsed_below``.
+    last ``years`` before the AMOC falls below the runs' ``collapsed_below``, or all of
+    them if there are fewer.
     """
     meltwater, count = settings["meltwater"], count_samples(model, settings["years"])
     paths = []
@@ -139,17 +140,12 @@ def mean_collapse_path(
                 f"F = {meltwater:g} Sv; raise the meltwater or max_years of the collapse"
             )
         logger.info("seed %d collapsed after %d years", seed, index * model.sample_years)
-        if len(path) < count:
-            raise InputError(
-                f"with seed {seed}, the AMOC collapsed in less than {settings['years']} years; "
-                "lower the meltwater or years of the collapse"
-            )
         paths.append(path)
-    mean = [
-        {name: np.mean([sample[name] for sample in samples], axis=0) for name in samples[0]}
-        for samples in zip(*paths, strict=True)
-    ]
-    return model.as_veros_output(mean, -settings["years"])
+    mean = []
+    for lag in range(max(map(len, paths)), 0, -1):
+        samples = [path[-lag] for path in paths if len(path) >= lag]
+        mean.append({name: np.mean([each[name] for each in samples], 0) for name in samples[0]})
+    return model.as_veros_output(mean, -len(mean) * model.sample_years)
 
 
 def settled_amoc(restart: xr.Dataset) -> xr.DataArray:
