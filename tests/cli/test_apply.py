@@ -23,6 +23,31 @@ def test_the_model_gives_the_observable_again_in_any_column_order(critmode, pair
     )
 
 
+def test_with_the_stored_mean_a_row_has_one_value_in_any_batch(critmode, pair, tmp_path):
+    def applied(rows, *flags, **status):
+        header, *lines = (pair.folder / "near.csv").read_bytes().splitlines(keepends=True)
+        (tmp_path / "new.csv").write_bytes(b"".join([header, *lines[-rows:]]))
+        words = ["apply", pair.out / "model.nc", tmp_path / "new.csv", "--out", tmp_path / "o.csv"]
+        said = critmode(*words, *flags, **status)
+        return said if status else pd.read_csv(tmp_path / "o.csv")["observable"].iloc[-1]
+
+    assert "Pass --keep-mean" in applied(1, status=2)
+    values = [applied(rows, "--keep-mean") for rows in (1, 2, 100)]
+    assert_allclose(values, values[-1], atol=1e-9)
+    assert values[-1] != pytest.approx(applied(100))
+
+
+def test_a_map_and_an_analysis_never_share_a_folder(critmode, pair, tmp_path):
+    before = {path.name: path.read_bytes() for path in pair.out.iterdir()}
+    said = critmode("map", pair.folder / "near.csv", "--out", pair.out, status=2)
+    assert "results of `critmode analyze`" in said
+    assert {path.name: path.read_bytes() for path in pair.out.iterdir()} == before
+    for name in ("map.nc", "report.html"):
+        (tmp_path / name).touch()
+    said = critmode("analyze", pair.folder / "near.csv", "--out", tmp_path, status=2)
+    assert "results of `critmode map`" in said
+
+
 def test_the_model_holds_only_numbers_and_names(pair):
     with netCDF4.Dataset(pair.out / "model.nc") as model:
         for name, variable in model.variables.items():

@@ -83,6 +83,11 @@ def command_parser() -> argparse.ArgumentParser:
     apply.add_argument("model", metavar="MODEL", help="the model.nc that `analyze` wrote")
     apply.add_argument("inputs", nargs="+", metavar="INPUT", help=files)
     apply.add_argument("--out", required=True, metavar="FILE", help="ends in .nc, .csv or .tsv")
+    apply.add_argument(
+        "--keep-mean",
+        action="store_true",
+        help="subtract the stored mean and not the input's trend, so that each row stands alone",
+    )
     _add_reading(apply, fitting=False)
 
     example = command(

@@ -77,9 +77,10 @@ def _analyze(arguments: argparse.Namespace, command: str) -> list[str]:
     from critmode.records.options import ReadOptions
     from critmode.records.read import read_record
     from critmode.report.files.folder import check_folder
-    from critmode.report.names import OUTPUTS
+    from critmode.report.names import OUTPUTS, check_unmixed
 
     out = Path(arguments.out)
+    check_unmixed(out, "analyze")
     check_folder(out, OUTPUTS, expand([*arguments.inputs, *arguments.baseline]))
     options = ReadOptions.of(read_options(arguments))
     record = read_record(arguments.inputs, arguments.baseline, options)
@@ -99,9 +100,10 @@ def _map(arguments: argparse.Namespace, command: str) -> list[str]:
     from critmode.records.options import ReadOptions
     from critmode.records.read import read_record
     from critmode.report.files.folder import check_folder
-    from critmode.report.names import MAP_OUTPUTS
+    from critmode.report.names import MAP_OUTPUTS, check_unmixed
 
     out = Path(arguments.out)
+    check_unmixed(out, "map")
     check_folder(out, MAP_OUTPUTS, expand([*arguments.inputs, *arguments.baseline]))
     with cluster(arguments.scheduler):
         options = ReadOptions.of(read_options(arguments))
@@ -124,7 +126,10 @@ def _apply(arguments: argparse.Namespace, command: str) -> list[str]:
 
     from critmode.report.model_file import apply_model
 
-    record, observable = apply_model(arguments.model, arguments.inputs, read_options(arguments))
+    options = read_options(arguments)
+    record, observable = apply_model(
+        arguments.model, arguments.inputs, options, arguments.keep_mean
+    )
     write_series(record, {"observable": observable}, command, out)
     about = record.reading
     warnings = [f"Warning: {text}" for text in about["warnings"]]

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from critmode.errors import InputError
+from critmode.errors import InputError, use
 from critmode.records.cleaning.conventions import CONTROL, DRIVER, PULSES
 from critmode.records.options import ReadOptions
 from critmode.records.read import read_variables
@@ -19,6 +19,7 @@ from critmode.records.time.names import is_time_name
 from critmode.report.files.atomic import PathLike
 from critmode.report.files.netcdf import read_dataset
 from critmode.verdict.observable import Observable
+from critmode.verdict.whittle.constants import LEAST_IN_SEGMENT
 
 _KNOWN = (DRIVER, PULSES, CONTROL)
 
@@ -41,9 +42,12 @@ def model_dataset(model: Observable, record: Record | None = None) -> xr.Dataset
 
 
 def apply_model(
-    path: PathLike, inputs: Sequence[PathLike], given: dict[str, Any]
+    path: PathLike, inputs: Sequence[PathLike], given: dict[str, Any], keep_mean: bool = False
 ) -> tuple[Record, NDArray[np.float64]]:
-    """The record in ``inputs`` and the stored observable on it. ``given`` are reading options."""
+    """The record in ``inputs`` and the stored observable on it. ``given`` are reading options.
+
+    With ``keep_mean``, anomalies are taken from the stored mean and not from the record's trend.
+    """
     stored = read_dataset(path)
     try:
         model, fitted = Observable.from_dataset(stored), json.loads(stored.attrs["reading"])
@@ -56,7 +60,12 @@ def apply_model(
     guessed = time["kind"] == "number" and not (options.time or is_time_name(time["name"]))
     if guessed and fitted["time"]["kind"] == "rows":
         record = _read(inputs, model.names, replace(options, time="none"), fitted)
-    return record, model.transform(record)
+    if not keep_mean and len(record.time) < LEAST_IN_SEGMENT:
+        raise InputError(
+            f"A trend needs at least {LEAST_IN_SEGMENT} samples, and there are {len(record.time)}.",
+            use("to take anomalies from the mean of the data that were analysed", keep_mean=True),
+        )
+    return record, model.transform(record, own_trend=not keep_mean)
 
 
 def _read(
