@@ -13,9 +13,9 @@ import xarray as xr
 from critmode.observables.modes import Modes, diffusion_coordinates
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.reduction import reduce
-from critmode.verdict.describe import alternatives, composition, fold, tables, wording
+from critmode.verdict.describe import alternatives, bifurcation, composition, tables, wording
 from critmode.verdict.describe.indicators import trend_test
-from critmode.verdict.describe.mode import shown_mode
+from critmode.verdict.describe.mode import mode_of, observable_of
 from critmode.verdict.describe.shifts import shift_sentences, shift_time
 from critmode.verdict.detectable import detectable
 from critmode.verdict.evidence import weigh
@@ -79,7 +79,7 @@ def analyze(
         the recoveries.
     control
         The slow parameter: a column's name, its value at each row, or one value for each slice. The
-        rate then follows it in place of time, and ``threshold`` is the fold in its unit.
+        rate then follows it in place of time, and ``threshold`` is the bifurcation in its unit.
     keep_shift
         Analyse the whole record. By default it ends where an abrupt, lasting shift begins.
     method
@@ -169,7 +169,7 @@ def assess(
     otherwise: Verdict = "no_evidence" if limit.can_tell else "inconclusive"
 
     say("describing the observable")
-    function, mode = shown_mode(evidence, modes, limit.mode)
+    function, mode = observable_of(evidence, modes), mode_of(evidence, evidence.chosen, limit.mode)
     observable, xi1 = function(found.scores)[:, 0], diffusion["xi"].values[:, 0]
     model, table = composition.as_observable(found, function), tables.mode_table(evidence, mode)
     # What the other methods learn on the near slice is louder there by chance.
@@ -208,8 +208,8 @@ def assess(
         time_unit=timeline.unit,
         model=model,
         formula=composition.formula_for(found, observable),
-        tipping_time=fold.tipping_time(mode),
-        threshold=fold.threshold(mode),
+        tipping_time=bifurcation.tipping_time(mode),
+        threshold=bifurcation.threshold(mode),
         shift=shift_time(found.shifts),
         shifts=found.shifts,
         series=tables.series_table(evidence, observable, xi1),

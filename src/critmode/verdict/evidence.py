@@ -4,18 +4,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, ndtri_exp
+from scipy.special import ndtr, ndtri, ndtri_exp
 
 from critmode.arrays import Array, Index
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.timeline import Timeline
+from critmode.verdict.operator.leading import LeadingModes
 from critmode.verdict.operator.response import Response, fit_response
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.settings import Settings
-from critmode.verdict.whittle.constants import SUGGESTIVE
+from critmode.verdict.whittle.constants import MOST_FEATURES, OPERATOR_SHARE, SUGGESTIVE
 from critmode.verdict.whittle.fitting import Fit
 from critmode.verdict.whittle.lines import with_lines
-from critmode.verdict.whittle.selection import Selection, corrected, select
+from critmode.verdict.whittle.selection import Selection, corrected, select, wandering
 from critmode.verdict.whittle.spectra import Spectra
 
 
@@ -83,16 +84,55 @@ def spectra_of(
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """The ``tests`` of all candidates, and each one's share of the level."""
+    """The ``tests`` of all candidates, their shares of the level, and the ``leading`` ones together.
+
+    A candidate stands for the eigenmode that it has become in the last part. That mode's slowing
+    may show in the candidate's spectra, or in the operator.
+    """
 
     tests: tuple[Test, ...]
     shares: Array
     settings: Settings
+    leading: LeadingModes | None = None
+
+    @cached_property
+    def trends(self) -> Array:
+        """The standard score for the fall of each eigenmode's rate; NaN where none is followed."""
+        trends = np.full(len(self.tests), np.nan)
+        if self.leading and self.leading.holds and not any(test.response for test in self.tests):
+            trends[: len(self.leading.trends)] = self.leading.trends
+        return trends
+
+    @cached_property
+    def by_operator(self) -> Array:
+        """Standard scores after Šidák's correction; −∞ where no eigenmode is seen to slow."""
+        scores, timeline = np.full(len(self.tests), -np.inf), self.tests[0].found.timeline
+        if self.leading and np.isfinite(self.trends[0]):
+            jitter = self.tests[0].selection.spectra.jitter[0]
+            own = self.leading.scores(wandering(jitter) * timeline.is_record)
+            scores[: len(own)] = corrected(own, OPERATOR_SHARE / len(own))
+        return np.where(self.trends > 0, scores, -np.inf)
+
+    @cached_property
+    def by_spectra(self) -> Array:
+        """The same, each given to the mode whose slowing it shows.
+
+        A candidate that mixes two eigenmodes looks slower when the lesser of them slows.
+        """
+        own = corrected(np.array([test.selection.score for test in self.tests]), self._shares)
+        trends, clear = np.nan_to_num(self.trends, nan=-np.inf), ndtri(1 - self.settings.level)
+        mixed = (self.trends < min(clear, trends.max() / 2)) & (trends.max() > clear)
+        scores = np.where(mixed, np.minimum(own, self.trends), own)
+        scores[trends.argmax()] = own[mixed].max(initial=own[trends.argmax()])
+        return scores
 
     @cached_property
     def scores(self) -> Array:
-        """Standard scores after Šidák's correction."""
-        return corrected(np.array([test.selection.score for test in self.tests]), self.shares)
+        return np.maximum(self.by_spectra, self.by_operator)
+
+    @property
+    def _shares(self) -> Array:
+        return self.shares * (1 - OPERATOR_SHARE * np.isfinite(self.trends[0]))
 
     @property
     def score(self) -> float:
@@ -118,9 +158,18 @@ class Evidence:
         unless it has the best score.
         """
         suggestive = self.p_values <= max(SUGGESTIVE, self.settings.level)
-        change = np.where(suggestive, [max(test.selection.change, 1e-9) for test in self.tests], 0)
-        best = suggestive & (self.scores == self.score)
-        return int(np.argmax((4 * change >= change.max()) | best))
+        errors = np.sqrt([2 * max(test.selection.change, 1e-9) for test in self.tests])
+        change = np.where(suggestive, np.where(self.trends > 0, self.trends, errors), 0)
+        eligible = (2 * change >= change.max()) | (suggestive & (self.scores == self.score))
+        order = np.arange(len(self.tests))
+        if self.leading and np.isfinite(self.trends[0]):
+            order[: len(self.leading.mode_of)] = self.leading.mode_of - MOST_FEATURES
+        return int(np.flatnonzero(eligible)[order[eligible].argmin()])
+
+    @property
+    def rests_on_operator(self) -> bool:
+        """Whether there is slowing that the chosen candidate's own spectra do not show."""
+        return self.slows and self.test.selection.score < self.critical(self.chosen)
 
     @property
     def test(self) -> Test:
@@ -132,7 +181,7 @@ class Evidence:
 
     def critical(self, candidate: int) -> float:
         """The score that one candidate's own test must reach."""
-        return float(ndtri_exp(np.log1p(-self.settings.level) * self.shares[candidate]))
+        return float(ndtri_exp(np.log1p(-self.settings.level) * self._shares[candidate]))
 
     @property
     def variance_ratio(self) -> float:
@@ -149,4 +198,5 @@ def weigh(found: Anomalies, series: Complex, settings: Settings, tried: int = 0)
     ).sum(axis=0)
     weights = (memory + 1e-9) / (1.01 - memory) / np.arange(1, len(tests) + 1)
     shares = np.full(len(tests), 1 / tried) if tried else weights / weights.sum()
-    return Evidence(tests, shares, settings)
+    together = settings.method == "slow-mode" and settings.ordered and not tried
+    return Evidence(tests, shares, settings, LeadingModes.of(found, series) if together else None)

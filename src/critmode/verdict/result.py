@@ -50,7 +50,8 @@ class TippingTime:
     """Where the relaxation rate would reach zero, in time or the control; ``str`` is a sentence.
 
     ``estimate``, ``low`` and ``high`` are None where there is no finite estimate, and ``reason``
-    then says why. Times of dated records are decimal years.
+    then says why. Otherwise ``bifurcation`` names the one whose law was fitted: "fold", "branch
+    point", "Hopf bifurcation" or "period doubling". Times of dated records are decimal years.
     """
 
     estimate: float | None = None
@@ -59,6 +60,7 @@ class TippingTime:
     confidence: float = 0.9
     reason: str = ""
     assumptions: tuple[str, ...] = ()
+    bifurcation: str = ""
 
     def __str__(self) -> str:
         if self.estimate is None:

@@ -14,10 +14,10 @@ from critmode.studies.skill.catalogue import CASES, draws
 from critmode.studies.skill.linear import Draw
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.reduction import reduce
-from critmode.verdict.describe import fold
+from critmode.verdict.describe import bifurcation
 from critmode.verdict.describe.alternatives import BEST_VARIABLE, by_method
 from critmode.verdict.describe.indicators import FEWEST_SURROGATES, trend_test
-from critmode.verdict.describe.mode import shown_mode
+from critmode.verdict.describe.mode import mode_of, observable_of
 from critmode.verdict.describe.shifts import shift_time
 from critmode.verdict.describe.wording import findings
 from critmode.verdict.detectable import detectable
@@ -132,14 +132,14 @@ def _details(found: Anomalies, modes: Modes, own: Evidence, draw: Draw) -> dict[
             detail["kept_promise"] = judged(draw.slowed(limit.factor))[2].slows
     if draw.fold is None and draw.rate is None and (draw.mode is None or not own.slows):
         return detail
-    function, mode = shown_mode(own, modes)
+    function, mode = observable_of(own, modes), mode_of(own, own.chosen)
     if draw.mode is not None and not detail["cut"]:
         detail["likeness"] = likeness(function(found.scores)[-len(draw.mode) :, 0], draw.mode)
     if draw.rate is not None:
         _, low, high = mode.rates(found.timeline.part_of_block)[:, -1]
         detail["rate_covered"] = low <= draw.rate <= high
     if draw.fold is not None:
-        place = fold.threshold(mode) if "control" in draw.options else fold.tipping_time(mode)
+        place = (bifurcation.threshold if "control" in draw.options else bifurcation.tipping_time)(mode)
         detail["finite"] = place.estimate is not None
         if place.estimate is not None and place.low is not None and place.high is not None:
             detail["covered"] = place.low <= draw.fold <= place.high

@@ -1,21 +1,21 @@
 """A tested mode's kind, period and rates, and the observable that is shown."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from critmode.arrays import Array, Index, Mask
+from critmode.arrays import Array, Index
 from critmode.observables.modes import Modes
 from critmode.verdict.anomalies.timeline import means
 from critmode.verdict.evidence import Evidence, Test
-from critmode.verdict.operator.candidates import amplitudes
-from critmode.verdict.operator.near_mode import NearMode, near_mode, real_part
+from critmode.verdict.operator.candidates import learn_modes
+from critmode.verdict.operator.leading import LeadingModes
+from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.whittle.constants import LEAST_RINGING
 from critmode.verdict.whittle.fitting import Fitter
-from critmode.verdict.whittle.rates import free_law, free_rates
-from critmode.verdict.whittle.selection import Search
+from critmode.verdict.whittle.rates import RateLaw, free_law, free_rates
 from critmode.verdict.whittle.terms import (
     ALTERNATING,
     APPEARS,
@@ -29,28 +29,20 @@ from critmode.verdict.whittle.terms import (
     ROTATING,
     SENSOR,
     STEADY,
-    STRENGTH,
     Model,
     Profile,
-    Value,
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """The mode ``number`` of a ``model`` of the spectra of a series; None if that has no memory.
-
-    Having learnt the series multiplies the variance of its rate by ``inflation``. ``earlier``
-    slices have an operator of their own, and so a mode.
-    """
+    """The mode ``number`` of a ``model`` of the spectra of a series; None if that has no memory."""
 
     test: Test
     fitter: Fitter
     model: Model
     number: int | None
     slows: bool
-    inflation: float = 1.0
-    earlier: tuple["Mode", ...] = ()
 
     @classmethod
     def of(cls, test: Test, slows: bool, number: int | None = None) -> Self:
@@ -89,13 +81,65 @@ class Mode:
             )
         if model.kinds[self.number] is ROTATING:
             model = model.set(FREQUENCY.of(self.number), CHANGES)
-        _, low, high = free_rates(self.fitter, model, self.number, group, self.inflation)
+        _, low, high = free_rates(self.fitter, model, self.number, group)
         law, _, point = free_law(self.fitter, self.model, self.number, group)
         rate = np.exp(point[law.own])
-        rates = np.array([rate, np.minimum(low, rate), np.maximum(high, rate)]) / timeline.step
-        for k, mode in enumerate(self.earlier):
-            rates[:, k] = mode.rates(group)[:, k]
-        return rates
+        return np.array([rate, np.minimum(low, rate), np.maximum(high, rate)]) / timeline.step
+
+    @property
+    def has_one_rate(self) -> bool:
+        return self.number is not None and (
+            self.kind != "real" or self.model.kinds[self.number] is REAL
+        )
+
+    def deviances(self, block: Index, known: Array, terms: Array, priors: Array) -> Array:
+        """Of laws for the log rate in each ``block`` of rows, against a rate that is free in each.
+
+        A law is its row of ``known`` (law, block), plus a combination of its ``terms`` (law, term,
+        block), whose coefficients have normal ``priors``. The first term is a constant.
+        """
+        assert self.number is not None
+        fitter, own = Fitter(self.test.spectra(block)), self.test.found.timeline.block
+        model = replace(self.model, profile=Profile(means(self.model.profile.progress[own], block)))
+        free = free_law(fitter, model, self.number, np.arange(block.max() + 1))[1]
+        law, likelihoods = RateLaw(fitter, model, self.number, terms[0]), []
+        for term, prior in enumerate(priors):
+            law.restrain(term, -30.0, 30.0, prior)
+        point = np.eye(len(priors))[0] * model[RATE.of(self.number)].early
+        for offset, own_terms in zip(known, terms, strict=True):
+            law.design.weights[law.own] = own_terms
+            likelihood, point = law.solve(point, offset)
+            likelihoods.append(likelihood)
+        return 2 * (free - np.array(likelihoods))
+
+
+@dataclass(frozen=True, eq=False)
+class Eigenmode(Mode):
+    """The mode ``followed`` among the ``leading`` ones. Their operators give its kind and rates."""
+
+    leading: LeadingModes
+    followed: int
+
+    @cached_property
+    def period(self) -> float:
+        angle = self.leading.modes.angle(self.followed)
+        return 2 * np.pi * self.test.found.timeline.step / angle if angle else np.nan
+
+    @property
+    def kind(self) -> str:
+        angle = self.leading.modes.angle(self.followed)
+        return {0: "real", np.pi: "alternating"}.get(angle, "oscillatory")
+
+    def rates(self, group: Index) -> Array:
+        timeline = self.test.found.timeline
+        return self.leading.in_groups(group[timeline.block]).rates(self.followed) / timeline.step
+
+    @property
+    def has_one_rate(self) -> bool:
+        return True
+
+    def deviances(self, block: Index, known: Array, terms: Array, priors: Array) -> Array:
+        return self.leading.in_groups(block).deviances(self.followed, known, terms, priors)
 
 
 def rings(model: Model, mode: int) -> bool:
@@ -107,73 +151,56 @@ def rings(model: Model, mode: int) -> bool:
     )
 
 
-def shown_mode(evidence: Evidence, modes: Modes, number: int | None = None) -> tuple[Modes, Mode]:
-    """The observable as a function of the principal components, and the mode that it follows."""
-    test, found = evidence.test, evidence.test.found
-    candidate = modes.combine(np.eye(len(evidence.tests))[:, [evidence.chosen]])
+def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mode:
+    """The mode that the p-value of a ``candidate`` speaks of, or the peak ``number`` of its spectra.
+
+    That is its eigenmode, unless no operator holds, or only its spectra show the slowing.
+    """
+    slows = bool(evidence.p_values[candidate] <= evidence.settings.level)
+    test, leading, trend = evidence.tests[candidate], evidence.leading, evidence.trends[candidate]
+    peak = Mode.of(test, slows, number)
+    if leading is None or np.isnan(trend) or peak.number != Mode.of(test, slows).number:
+        return peak
+    mode = Eigenmode(
+        test, peak.fitter, peak.model, peak.number, slows, leading, leading.mode_of[candidate]
+    )
+    first, *_, last = leading.modes.moduli[:, mode.followed]
+    return peak if slows and (trend <= 0 or last <= first) else mode
+
+
+def observable_of(evidence: Evidence, modes: Modes) -> Modes:
+    """The chosen mode as it is near the tipping point, as a function of the principal components."""
+    found, leading, chosen = evidence.test.found, evidence.leading, evidence.chosen
     timeline, rows = found.timeline, found.timeline.learning
-    near = near_mode(found, evidence.settings, candidate, rows)
+    near = modes.combine(np.eye(len(evidence.tests))[:, [chosen]])
+    if evidence.settings.method != "slow-mode":
+        # A method that fits no operator learns anew there.
+        pairs = timeline.pairs[rows[timeline.pairs]]
+        anew, points = learn_modes(found, evidence.settings, pairs), found.scores[pairs]
+        near = anew.combine(_regression(anew(points), near(points)))
+    elif leading and chosen < len(leading.mode_of):
+        weights = leading.modes.shrunk_weights(leading.mode_of[chosen], leading.candidate)
+        parts = _parts(modes, found.scores)
+        features = _regression(parts(found.scores), leading.features)
+        near = parts.combine(features @ weights[:, None])
     # Of a pair, the part that is most like the series tested.
-    values = near.mode(found.scores[rows])[:, 0]
-    parts = np.array([1, -1j]) if values.imag.any() else np.ones(1)
-    basis = np.outer(values - values.mean(), parts).real
-    weights = np.linalg.lstsq(basis, evidence.series[rows])[0]
-    series = basis @ weights
+    parts = _parts(near, found.scores[rows])
+    values = parts(found.scores[rows])
+    weights = _regression(values, evidence.series[rows, None])
+    series = (values - values.mean(axis=0)) @ weights
     # The sign that makes the heaviest standardised variable rise with the observable.
     lean = found.values[rows].T @ series
-    scale = (1 if lean.max() >= -lean.min() else -1) / max(series.std(), 1e-300)
-    function = real_part(near.mode.combine(np.array([[parts @ weights * scale]])))
-    mode = Mode.of(test, evidence.slows, number)
-    if not near.inflation:
-        return function, mode
-    slices = [] if timeline.is_record else [timeline.part == k for k in range(timeline.part.max())]
-    nears = [*(near_mode(found, evidence.settings, candidate, own) for own in slices), near]
-    *earlier, tested = (replace(mode, inflation=max(own.inflation, 1)) for own in nears)
-    tested = replace(tested, earlier=tuple(earlier))
-    if test.response or mode.number is None:
-        return function, tested
-    *earlier, late = map(partial(_eigenmode, mode), nears, [*slices, rows])
-    eigenmode = replace(late, earlier=tuple(earlier))
-    return function, eigenmode if _leads(mode) or _slows_too(eigenmode) else tested
+    sign = 1 if lean.max() >= -lean.min() else -1
+    return parts.combine(weights * sign / max(series.std(), 1e-300))
 
 
-def _leads(mode: Mode) -> bool:
-    """Whether ``mode`` is what its series mostly shows in the end."""
-    late = replace(mode.model, profile=Profile(np.ones(mode.fitter.spectra.blocks)))
-    return bool(mode.fitter.variances(late).argmax() == mode.number)
+def _parts(modes: Modes, points: Array) -> Modes:
+    """The real parts of ``modes``, and the imaginary parts of those that have any."""
+    values, unit = modes(points), np.eye(modes.linear.shape[1])
+    turns = abs(values.imag).max(axis=0) > 1e-9 * abs(values).max(axis=0)
+    both = modes.combine(np.hstack([unit, -1j * unit[:, turns]]))
+    return replace(both, linear=both.linear.real, curved=None if both.curved is None else both.curved.real)
 
 
-def _slows_too(mode: Mode) -> bool:
-    """A fit may put slowing into a minor mode that only mends the shape of the leading one."""
-    rate, low, _ = mode.rates(mode.test.found.timeline.part_of_block)
-    return bool(mode.slows and rate[-1] < low[0])
-
-
-def _eigenmode(mode: Mode, near: NearMode, rows: Mask) -> Mode:
-    """``mode`` as the operator of some ``rows`` has it.
-
-    Elsewhere that eigenmode mixes with others, so its spectrum's shape is chosen there alone.
-    """
-    assert mode.number is not None
-    found, timeline = mode.test.found, mode.test.found.timeline
-    series = amplitudes(found, near.mode)[:, 0]
-    own = replace(mode.test, series=series if series.imag.any() else series.real)
-    spectra = own.spectra(timeline.block)
-    is_near = means(rows.astype(float), timeline.block)[:, None]
-    fitter = Fitter(spectra._replace(weight=spectra.weight * (is_near + 1e-6)))
-    # The search starts from the one mode that an eigenmode's amplitude should hold.
-    factor = np.vdot(series[:-1][rows[1:]], series[1:][rows[1:]])
-    kind = ROTATING if spectra.two_sided else REAL if factor.real > 0 else ALTERNATING
-    start = Model((), {LEVEL: Value(APPEARS)}, timeline.ways[0])
-    start = start.with_mode(kind, 0.0, mode.model[RATE.of(mode.number)].late, np.angle(factor))
-    search = Search(fitter, timeline.ways)
-    model = search.climb(search.best([start, start.set(COLOUR, STEADY, 0.3, 0.3)]), False).model
-    number = int(fitter.variances(model).argmax())
-    # What is found there need not hold elsewhere.
-    free = {SENSOR, COLOUR, FREQUENCY.of(number)}
-    free |= {STRENGTH.of(other) for other in range(len(model.kinds)) if other != number}
-    for term in free & set(model.terms):
-        model = model.set(term, CHANGES)
-    fitter = Fitter(spectra)
-    model = fitter.fit(model.set(RATE.of(number), CHANGES)).model
-    return Mode(own, fitter, model, number, mode.slows, max(near.inflation, 1))
+def _regression(basis: Array, targets: Complex) -> Complex:
+    return np.linalg.lstsq(basis - basis.mean(axis=0), targets)[0]

@@ -7,10 +7,10 @@ from scipy.special import ndtri
 from critmode.arrays import Array
 from critmode.verdict.anomalies.timeline import means
 from critmode.verdict.describe.indicators import INDICATORS, rolling_indicators
-from critmode.verdict.describe.mode import Mode
+from critmode.verdict.describe.mode import Mode, mode_of
 from critmode.verdict.evidence import Evidence
 from critmode.verdict.whittle.constants import CONFIDENCE
-from critmode.verdict.whittle.terms import COLOUR, LEVEL, SENSOR, STRENGTH
+from critmode.verdict.whittle.terms import COLOUR, LEVEL, NO_CHANGE, SENSOR, SLOWING, STRENGTH
 
 RATES = ("rate", "rate_low", "rate_high")
 
@@ -30,8 +30,8 @@ def series_table(evidence: Evidence, observable: Array, xi1: Array) -> xr.Datase
 
 
 def mode_table(evidence: Evidence, shown: Mode) -> xr.Dataset:
-    timeline, slows = shown.test.found.timeline, evidence.p_values <= evidence.settings.level
-    modes = [Mode.of(test, own) for test, own in zip(evidence.tests, slows, strict=True)]
+    timeline = shown.test.found.timeline
+    modes = [mode_of(evidence, candidate) for candidate in range(len(evidence.tests))]
     modes[evidence.chosen] = shown
     rates = np.stack([mode.rates(timeline.part_of_block) for mode in modes], axis=1)
     noise = np.stack([_noise(mode) for mode in modes], axis=1)
@@ -62,7 +62,10 @@ def fit_table(evidence: Evidence, shown: Mode) -> xr.Dataset:
     density, frequency = 2 * spectra.scale * step, spectra.frequency[0][used] / (2 * np.pi * step)
     # Which way a pair of modes turns is a matter of naming.
     frequency *= np.sign(np.sum(spectra.frequency * spectra.power * spectra.width))
-    support = np.array([fit.penalised for fit in found.ranking.values()])
+    ranking = {name: fit.penalised for name, fit in found.ranking.items()}
+    if evidence.rests_on_operator:
+        ranking = {SLOWING: 0.0, NO_CHANGE: -(evidence.trends[evidence.chosen] ** 2) / 2}
+    support = np.array(list(ranking.values()))
     rates = shown.rates(np.arange(spectra.blocks))
     table = xr.Dataset(
         {
@@ -76,7 +79,7 @@ def fit_table(evidence: Evidence, shown: Mode) -> xr.Dataset:
             "frequency": ("bin", frequency, unit),
             "bin_block": ("bin", block),
             "time": ("block", means(timeline.sampling.time, timeline.block)),
-            "explanation": np.array(list(found.ranking), dtype=object),
+            "explanation": np.array(list(ranking), dtype=object),
         },
     )
     if (control := timeline.sampling.control) is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from critmode.arrays import Array, Index
 from critmode.verdict.anomalies.reduction import reduce
 from critmode.verdict.anomalies.sampling import runs
-from critmode.verdict.describe.mode import shown_mode
+from critmode.verdict.describe.mode import observable_of
 from critmode.verdict.evidence import weigh
 from critmode.verdict.maps.field import Field, Rows
 from critmode.verdict.maps.scheduling import over_cells
@@ -35,7 +35,7 @@ def learnt_pattern(field: Field) -> Array:
     record, settings = prepare(parts, time=times, detrend="linear", keep_shift=True)
     found = reduce(record, settings)
     modes = candidates(found, settings)
-    function = shown_mode(weigh(found, amplitudes(found, modes), settings), modes)[0]
+    function = observable_of(weigh(found, amplitudes(found, modes), settings), modes)
     series = function(found.scores)[-len(parts[-1]) :, 0]
     return np.concatenate(
         over_cells(partial(_regress, rows, near, series), field, "mapping the mode")

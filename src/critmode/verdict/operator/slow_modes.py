@@ -1,7 +1,7 @@
 """The longest-lived combinations of the variables and of their diffusion coordinates."""
 
 from collections.abc import Callable
-from itertools import combinations
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from critmode.observables.modes import Modes, spread_evenly
 from critmode.spectral.diffusion.diffusion_map import DiffusionMap
 from critmode.spectral.diffusion.sample import automatic_bandwidth
 from critmode.verdict.anomalies.timeline import equal_shares
-from critmode.verdict.operator.transfer import Moments
+from critmode.verdict.operator.transfer import Complex, Moments
 from critmode.verdict.whittle.constants import (
     DICTIONARY_POINTS,
     DICTIONARY_RANK,
@@ -56,9 +56,17 @@ def slow_modes(
     if _looks_gaussian(points[near[spread_evenly(len(near), 2000)], :width]):
         return best
     penalty = np.append(np.zeros(points.shape[1]), np.full(DICTIONARY_SIZE, DICTIONARY_RIDGE))
-    linear = moments(points, last).rates(moments(points, first).longest_lived(count))
-    straight, bar = np.sort(linear)[:2], WORTHWHILE
+    # Modes turn and periods drift, so each part is judged apart, against its own linear modes.
+    splits = [(first[part[first] == k], last[part[last] == k]) for k in np.unique(part[last])]
+    straight = [
+        moments(points, check).rates(moments(points, fit).longest_lived(count))
+        for fit, check in splits
+    ]
+    bar = WORTHWHILE
     shown, count = pairs[spread_evenly(len(pairs), 1000)], best.linear.shape[1]
+    # While its period drifts, an oscillation seems to die away sooner than its own square.
+    leading = points[shown] @ best.linear[:, 0]
+    harmonics = _powers(leading)[2:] if leading.imag.any() else []
     for bandwidth in [epsilon] if epsilon else dictionary_bandwidths(nodes):
         try:
             kernel = DiffusionMap(DICTIONARY_SIZE, bandwidth, False, trim_outliers=False).fit(nodes)
@@ -70,10 +78,11 @@ def slow_modes(
         coordinates = kernel.transform(points[:, :width])
         scale = 1 / np.maximum(coordinates[pairs].std(axis=0), 1e-8)
         features = np.hstack([points, coordinates * scale])
-        fit, check = moments(features, first), moments(features, last)
-        curved = np.sort(check.rates(_distinct(fit, features[shown], count, penalty)))[:2]
-        if (share := _gain(curved[: len(straight)] / straight[: len(curved)])) < bar:
-            weights = _distinct(moments(features, pairs), features[shown], count, penalty)
+        distinct = partial(_distinct, features[shown], count, penalty, harmonics)
+        weights = distinct(moments(features, first))
+        curved = [moments(features, check).rates(weights) for _, check in splits]
+        if (share := _gain(curved, straight)) < bar:
+            weights = distinct(moments(features, pairs))
             on_points, on_coordinates = np.split(weights, [points.shape[1]])
             best, bar = Modes(on_points, kernel, on_coordinates * scale[:, None], width), share
     return best
@@ -90,32 +99,42 @@ def _looks_gaussian(points: Array) -> bool:
     return bool(level and abs(kurtosis) < KURTOSIS_ERRORS * np.sqrt(8 / (d * (d + 2) * n)))
 
 
-def _gain(ratios: Array) -> float:
-    """The better of the first two modes' ratios of rates, non-linear over linear.
+def _gain(curved: list[Array], straight: list[Array]) -> float:
+    """The better of the first two modes' ratios of rates, non-linear over linear, in all parts.
 
     What is left of a harmonic often makes a slow second mode, so that one counts only if it gains
     much more, and costs the first one little.
     """
+    count = min(2, *map(len, curved + straight))
+    logs = [np.log(np.sort(a)[:count] / np.sort(b)[:count]) for a, b in zip(curved, straight, strict=True)]
+    ratios = np.exp(np.mean(logs, axis=0))
     second = 2 * ratios[1] if len(ratios) > 1 and ratios[0] < 1 / WORTHWHILE else np.inf
     return float(min(ratios[0], second))
 
 
-def _distinct(moments: Moments, sample: Array, count: int, penalty: Array) -> Array:
+def _distinct(
+    sample: Array, count: int, penalty: Array, harmonics: list[Array], moments: Moments
+) -> Complex:
+    """The weights of the ``count`` longest-lived modes that are mostly something new.
+
+    That leaves out the known ``harmonics``, and the polynomials of the modes kept before.
+    """
     weights = moments.longest_lived(3 * count, penalty)
-    return weights[:, _without_harmonics((sample @ weights).real, count)]
-
-
-def _without_harmonics(modes: Array, count: int) -> list[int]:
-    """The first ``count`` columns that are not mostly a polynomial of those kept before."""
-    modes = (modes - modes.mean(axis=0)) / np.maximum(modes.std(axis=0), 1e-300)
-    kept = [0]
-    for column in range(1, modes.shape[1]):
-        if len(kept) == count:
-            break
-        terms = [power for k in kept for power in np.vander(modes[:, k], 5).T[:-1]]
-        terms += [modes[:, j] * modes[:, k] for j, k in combinations(kept, 2)]
-        design = np.column_stack([np.ones(len(modes)), *terms])
-        fitted = design @ np.linalg.lstsq(design.T @ design, design.T @ modes[:, column])[0]
-        if np.var(modes[:, column] - fitted) > 0.5:
+    terms, linear, kept = [np.ones(len(sample)), *harmonics], list[Array](), list[int]()
+    for column, mode in enumerate((sample @ weights).T):
+        design = np.column_stack(terms + linear)
+        fitted = design @ np.linalg.lstsq(design.T @ design, design.T @ mode.real)[0]
+        if len(kept) < count and np.var(mode.real - fitted) > 0.5 * np.var(mode.real):
+            powers, parts = _powers(mode), 1 + mode.imag.any()
+            terms += powers[parts:] + [x * y for x in powers[:parts] for y in linear]
+            linear += powers[:parts]
             kept.append(column)
-    return kept
+    return weights[:, kept or [0]]
+
+
+def _powers(mode: Complex) -> list[Array]:
+    """The monomials of a mode's real and imaginary part, from degree 1 to 4."""
+    mode = (mode - mode.mean()) / max(mode.std(), 1e-300)
+    if not mode.imag.any():
+        return [mode.real**degree for degree in range(1, 5)]
+    return [mode.real ** (n - k) * mode.imag**k for n in range(1, 5) for k in range(n + 1)]

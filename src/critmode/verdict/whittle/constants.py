@@ -62,8 +62,22 @@ DICTIONARY_RIDGE = 1e-4
 # They are tried beyond this skewness (Mardia's), or this many standard errors of the kurtosis. A
 # slow Gaussian series has few independent samples, and strays about as far.
 LEAST_SKEWNESS, KURTOSIS_ERRORS = 0.3, 5.0
-# The near operator has a feature for so many samples, which keeps its bias well within its error.
-SAMPLES_PER_FEATURE = 25
+
+# The leading modes together ----------------------------------------------------------------------
+
+# Their operator has a feature for so many samples of a part, which keeps its bias well within its
+# error. Its cost grows as the sixth power of the features.
+SAMPLES_PER_FEATURE, MOST_FEATURES = 20, 6
+# The filter that whitens them has so many lags. It is exact to 6% for noise with an autocorrelation
+# of 0.7 a step; slower noise is left to the spectra.
+OPERATOR_LAGS, SLOWEST_NOISE = 8, 0.7
+# The standard deviation of the prior on each coefficient of that noise.
+NOISE_PRIOR = 0.25
+# A model is rejected if chance gives its misfit less often than this.
+MISFIT = 1e-3
+# The share of the level that goes to the test of the operator. It is needed where modes turn or
+# meet, and they do that only in a large change.
+OPERATOR_SHARE = 0.1
 
 # Periodograms ------------------------------------------------------------------------------------
 
@@ -150,4 +164,4 @@ FOLD_BLOCKS, LEAST_IN_FOLD_BLOCK = 16, 100
 HORIZON = 1000.0
 # The standard deviation of the prior on what the law's second term adds to ln λ at the start. It
 # adds 0.29 for the cubic well, from where both wells are equally deep.
-HIGHER_ORDER = 0.4
+HIGHER_ORDERS = 0.4, 0.4

@@ -138,16 +138,23 @@ def _score(fitter: Fitter, slowing: Fit, null: Fit) -> float:
 def _overdispersion(fitter: Fitter, slowing: Fit, gain: float) -> float:
     """By how much a rate that comes and goes by itself would raise the variance of its trend.
 
-    That shows as scatter of the blocks' rates about their profile. But a few blocks often hide it,
-    so ln λ is taken to wander at least as much as the noise's log amplitude, which is well known.
-    Neighbouring blocks are alike then, which about doubles the effect.
+    That shows as scatter of the blocks' rates about their profile, and is at least :func:`wandering`.
     """
     model, mode, blocks = slowing.model, slowing.structure.slowing or 0, fitter.spectra.blocks
     free = free_law(fitter, model, mode, np.arange(blocks))[1]
     scatter = 2 * (free - slowing.likelihood) / (blocks - 2)
     precision = 2 * gain / (blocks * model.along(RATE.of(mode)).var())
-    wandering = 2 * (fitter.spectra.jitter[0] / 2) ** 2
-    return float(max(max(scatter / USUAL_DISPERSION, 1) ** 2, 1 + precision * wandering))
+    least = 1 + precision * wandering(fitter.spectra.jitter[0])
+    return float(max(max(scatter / USUAL_DISPERSION, 1) ** 2, least))
+
+
+def wandering(jitter: float) -> float:
+    """The variance with which ln λ is taken to come and go, if the log level has this ``jitter``.
+
+    A few blocks often hide that, so ln λ wanders at least as much as the noise's log amplitude,
+    which is well known. Neighbouring blocks are alike then, which about doubles the effect.
+    """
+    return 2 * (jitter / 2) ** 2
 
 
 def share_of(fitter: Fitter, model: Model, mode: int) -> float:

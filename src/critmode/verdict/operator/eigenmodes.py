@@ -1,0 +1,178 @@
+"""The eigenmodes of the operators of successive groups of rows, each followed from the last.
+
+Errors are by the delta method. Where two eigenvalues nearly meet, each is ill-conditioned but their
+sum is not. So the test is of Σ ln(1 − |μ|²) over a mode and those that it cannot be told from. Like
+the test functions of continuation, that falls without bound at any loss of stability.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.special import chdtri, ndtri
+
+from critmode.arrays import Array
+from critmode.verdict.operator.transfer import Complex
+from critmode.verdict.operator.varma import Operator
+from critmode.verdict.whittle.constants import CONFIDENCE, MODEL_ERROR
+
+_QUANTILE = ndtri((1 + CONFIDENCE) / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Eigenmodes:
+    """The ``factors`` μ (group, mode) over one typical step, and their ``gradients`` by K.
+
+    ``weights`` (group, feature, mode) give amplitudes of unit variance. Both modes of a conjugate
+    pair are listed.
+    """
+
+    operators: list[Operator]
+    factors: Complex
+    gradients: Complex
+    weights: Complex
+
+    @classmethod
+    def of(cls, operators: list[Operator], like: "Eigenmodes | None" = None) -> Self:
+        """The modes are numbered as in the last group of ``like``, or the longest-lived first."""
+        groups, later = [], like and (like.factors[-1], like.weights[-1])
+        for operator in operators[::-1]:
+            factors, gradients, weights = _decomposed(operator)
+            order = np.argsort(-abs(factors), kind="stable")
+            if later:
+                # Where two modes pass each other, either way is as long, and the weights decide.
+                unlike = 1 - _likeness(later[1], weights, operator.variance)
+                order = linear_sum_assignment(abs(later[0][:, None] - factors) + unlike / 4)[1]
+            groups.append((factors[order], gradients[order], weights[:, order]))
+            later = factors[order], weights[:, order]
+        return cls(operators, *map(np.array, zip(*groups[::-1], strict=True)))
+
+    @cached_property
+    def errors(self) -> Array:
+        """The standard errors (group, mode) of |μ|."""
+        errors = np.sqrt(np.einsum("gii->gi", self._covariance(self._slopes)))
+        gaps = abs(self.factors[:, :, None] - self.factors[:, None]) + np.eye(errors.shape[1])
+        # Beside an equal eigenvalue these diverge, but such a pair parts only as their root.
+        least = np.sqrt(np.maximum(1 - self.moduli**2, 0) / self._sizes)
+        return np.asarray(np.minimum(errors, np.maximum(np.sqrt(errors * gaps.min(axis=2)), least)))
+
+    @cached_property
+    def moduli(self) -> Array:
+        """|μ|, kept below what the rows could tell from 1."""
+        return np.asarray(np.clip(abs(self.factors), 1e-3, 1 - 0.5 / self._sizes))
+
+    def rates(self, mode: int) -> Array:
+        """Rows of the rate a step in each group, and of the two ends of its interval."""
+        moduli = self.moduli[:, mode] + np.outer([0, 1, -1], _QUANTILE * self.errors[:, mode])
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(1 / np.clip(moduli, 0, 1)))
+
+    def angle(self, mode: int) -> float:
+        """How far a mode turns in a step of the last group: 0 or π, unless it is clearly complex.
+
+        That is judged by (Im μ)², which is smooth where a pair parts into two real modes.
+        """
+        factor = self.factors[-1, mode]
+        error = np.sqrt(self._covariance(self.gradients.imag)[-1, mode, mode])
+        return float(abs(np.angle(factor if abs(factor.imag) > 4 * error else factor.real)))
+
+    def trends(self, progress: Array) -> Array:
+        """Each mode's standard score for a fall of its rate along ``progress``."""
+        contrast, moduli = progress - progress.mean(), self.moduli
+        errors = np.hypot(self.errors / (1 - moduli), MODEL_ERROR)
+        return np.asarray(-contrast @ np.log1p(-moduli) / np.sqrt(contrast**2 @ errors**2))
+
+    def joint_trends(self, progress: Array, wandering: float) -> Array:
+        """The same for the test function of each mode and those that it cannot be told from.
+
+        ``wandering`` is the variance with which a log rate comes and goes from group to group.
+        """
+        contrast, moduli = progress - progress.mean(), self.moduli
+        falls = -contrast @ np.log1p(-(moduli**2))
+        slopes = (2 * moduli / (1 - moduli**2))[:, :, None] * self._slopes
+        covariance = np.tensordot(contrast**2, self._covariance(slopes), 1)
+        floor, scores = (MODEL_ERROR**2 + wandering) * contrast @ contrast, []
+        for mode, members in enumerate(np.eye(len(falls))):
+            while True:
+                # A mode joins if its error cancels some of the others'.
+                added = (2 * covariance @ members + np.diag(covariance)) * (1 - members)
+                if added.min() >= 0 or 2 * falls[mode] < falls[added.argmin()]:
+                    break
+                members[added.argmin()] = 1
+            scores.append(members @ falls / np.sqrt(members @ covariance @ members + floor))
+        return np.array(scores)
+
+    def deviances(self, mode: int, known: Array, terms: Array, priors: Array) -> Array:
+        """Of laws for the log rate of ``mode``, by Gauss-Newton steps; see ``Mode.deviances``."""
+        moduli = self.moduli[:, mode]
+        errors = np.hypot(self.errors[:, mode], MODEL_ERROR * (1 - moduli))
+        point = np.zeros(terms.shape[:2])
+        point[:, 0] = np.mean(np.log(-np.log(moduli)) - known, axis=1)
+        for _ in range(12):
+            rates = np.exp(np.minimum(known + np.einsum("lt,ltb->lb", point, terms), 2))
+            misfit = (moduli - np.exp(-rates)) / errors
+            deviance = np.sum(misfit**2, axis=1) + point**2 @ priors**-2
+            slopes = -terms * (rates * np.exp(-rates) / errors)[:, None]
+            information = slopes @ slopes.swapaxes(1, 2) + np.diag(priors**-2 + 1e-9)
+            score = slopes @ misfit[:, :, None] - (point / priors**2)[:, :, None]
+            step = np.linalg.solve(information, score)[:, :, 0]
+            point += step / np.maximum(abs(step).max(axis=1, keepdims=True), 1)
+        return np.asarray(deviance)
+
+    def likeness(self, weights: Complex) -> Array:
+        """The squared correlation (column, mode) of some ``weights`` with the last amplitudes."""
+        own, variance = self.weights[-1], self.operators[-1].variance
+        return np.maximum(*(_likeness(weights, x, variance) for x in (own, own.conj())))
+
+    def shrunk_weights(self, mode: int, candidate: Array) -> Complex:
+        """The last weights of ``mode``, with less of the chance in them.
+
+        ``candidate`` numbers the features by the pooled mode that they belong to. What the others
+        feed into each is shrunk towards nothing (James & Stein 1961), so a pooled mode that is an
+        eigenmode here too stays as it is.
+        """
+        operator = self.operators[-1]
+        matrix = operator.matrix.copy()
+        for own in np.unique(candidate)[:, None] == candidate:
+            if (feeds := np.outer(~own, own)).any():
+                covariance = operator.covariance[np.ix_(feeds.ravel(), feeds.ravel())]
+                wald = matrix[feeds] @ np.linalg.solve(covariance, matrix[feeds])
+                matrix[feeds] *= max(1 - chdtri(feeds.sum(), 0.5) / wald, 0.0)
+        return Eigenmodes.of([operator._replace(matrix=matrix)], self).weights[0, :, mode]
+
+    @cached_property
+    def _slopes(self) -> Array:
+        """The gradients of |μ|."""
+        return np.asarray((np.exp(-1j * np.angle(self.factors))[:, :, None] * self.gradients).real)
+
+    @cached_property
+    def _sizes(self) -> Array:
+        return np.array([[own.size] for own in self.operators], float)
+
+    def _covariance(self, slopes: Array) -> Array:
+        return np.asarray(slopes @ [own.covariance for own in self.operators] @ slopes.swapaxes(1, 2))
+
+
+def _decomposed(operator: Operator) -> tuple[Complex, Complex, Complex]:
+    factors, weights = (x.astype(complex) for x in np.linalg.eig(operator.matrix))
+    weights /= np.sqrt(np.sum(weights.conj() * (operator.variance @ weights), axis=0))
+    gradients = np.einsum("ia,bi->iab", np.linalg.pinv(weights), weights).reshape(len(factors), -1)
+    # From one sample to the next, a mode exp(st) has the factor mean(exp(sΔ)). Newton's method
+    # finds s. A mode that changes its sign within a step has no such s, and keeps its angle.
+    steps, decays = operator.steps, factors.real > 0
+    poles = np.log(factors + 1e-300)
+    poles = np.where(decays, poles / steps.mean(), poles.real / steps.mean() + 1j * poles.imag)
+    for _ in range(5):
+        terms = np.exp(np.outer(poles, steps))
+        slope = np.where(decays, (terms * steps).mean(axis=1), factors * steps.mean()) + 1e-300
+        move = decays * (factors - terms.mean(axis=1)) / slope
+        poles += move / np.maximum(2 * abs(move), 1)
+    return np.exp(poles), (np.exp(poles) / slope)[:, None] * gradients, weights
+
+
+def _likeness(first: Complex, second: Complex, variance: Array) -> Array:
+    """The squared correlations between the amplitudes that two sets of weights give."""
+    sizes = [np.sum(x.conj() * (variance @ x), axis=0).real for x in (first, second)]
+    return np.asarray(abs(first.conj().T @ variance @ second) ** 2 / np.outer(*sizes))

@@ -1,0 +1,98 @@
+"""The leading candidates together: their operator in each part, and its eigenmodes.
+
+A candidate is a mode of all parts pooled, and keeps its weights. On the way to a bifurcation the
+true modes turn, pass each other, and meet or part as pairs, but the few slowest stay within the
+span of the candidates. There they are followed.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from critmode.arrays import Array, Index
+from critmode.verdict.anomalies.components import Anomalies
+from critmode.verdict.anomalies.timeline import means
+from critmode.verdict.operator.eigenmodes import Eigenmodes
+from critmode.verdict.operator.transfer import Complex
+from critmode.verdict.operator.varma import Operator, describes, fit_operators, is_white
+from critmode.verdict.whittle.constants import MOST_FEATURES, SAMPLES_PER_FEATURE
+
+
+@dataclass(frozen=True, eq=False)
+class LeadingModes:
+    """The ``features`` (row, feature): the real and imaginary parts of some candidates.
+
+    ``candidate`` says to which each belongs.
+    """
+
+    anomalies: Anomalies
+    features: Array
+    candidate: Index
+
+    @classmethod
+    def of(cls, anomalies: Anomalies, series: Complex) -> Self | None:
+        """Of as many candidates (row, mode) as the parts can bear; None if that is no pair."""
+        timeline, widths = anomalies.timeline, 1 + series.imag.any(axis=0)
+        pairs = timeline.pairs[np.isin(timeline.pairs - 1, timeline.pairs)]
+        rows = np.bincount(timeline.part[pairs + 1], minlength=len(timeline.labels)).min()
+        taken = widths[np.cumsum(widths) <= min(MOST_FEATURES, rows // SAMPLES_PER_FEATURE)]
+        if taken.sum() < 2:
+            return None
+        parts = [(series[:, k].real, series[:, k].imag)[:width] for k, width in enumerate(taken)]
+        return cls(anomalies, np.vstack(parts).T, np.repeat(np.arange(len(taken)), taken))
+
+    @cached_property
+    def holds(self) -> bool:
+        """Whether these operators describe the data."""
+        return describes(self._free)
+
+    @cached_property
+    def modes(self) -> Eigenmodes:
+        """By part. The noise is taken as white, unless the data reject that."""
+        return Eigenmodes.of(self._plain if self._is_white else self._free)
+
+    def in_groups(self, group: Index) -> Eigenmodes:
+        """The same modes in other groups of rows."""
+        if np.array_equal(group, self.anomalies.timeline.part):
+            return self.modes
+        operators = fit_operators(self.anomalies, self.features, group, self._is_white)
+        return Eigenmodes.of(operators, self.modes)
+
+    @cached_property
+    def mode_of(self) -> Index:
+        """The eigenmode that each candidate has become in the last part."""
+        unit, count = np.eye(len(self.candidate)), self.candidate[-1] + 1
+        weights = [unit[:, self.candidate == k] for k in range(count)]
+        likeness = self.modes.likeness(np.array([x @ [1, 1j][: x.shape[1]] for x in weights]).T)
+        number = linear_sum_assignment(-likeness[self.candidate])[1]
+        # A pair that has parted is the slower of the two.
+        return np.array([number[self.candidate == k].min() for k in range(count)])
+
+    def scores(self, wandering: float) -> Array:
+        """By candidate, the standard score for a fall of its mode's rate, whatever the noise did."""
+        modes = Eigenmodes.of(self._free, self.modes) if self._is_white else self.modes
+        return modes.joint_trends(self._progress, wandering)[self.mode_of]
+
+    @cached_property
+    def trends(self) -> Array:
+        """By candidate, the same for its mode alone, as the rates are given."""
+        return self.modes.trends(self._progress)[self.mode_of]
+
+    @property
+    def _progress(self) -> Array:
+        return means(self.anomalies.timeline.progress, self.anomalies.timeline.part)
+
+    @cached_property
+    def _free(self) -> list[Operator]:
+        return fit_operators(self.anomalies, self.features, self.anomalies.timeline.part, False)
+
+    @cached_property
+    def _plain(self) -> list[Operator]:
+        return fit_operators(self.anomalies, self.features, self.anomalies.timeline.part, True)
+
+    @cached_property
+    def _is_white(self) -> bool:
+        return is_white(self._plain, self._free)
