@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri, ndtri_exp
 
 from critmode.arrays import Array, Index
 from critmode.verdict.anomalies.components import Anomalies
+from critmode.verdict.anomalies.outliers import without_outliers
 from critmode.verdict.anomalies.timeline import Timeline
 from critmode.verdict.operator.leading import LeadingModes
 from critmode.verdict.operator.response import Response, fit_response
@@ -53,6 +54,10 @@ class Test:
 
 def run_test(found: Anomalies, series: Complex, in_full: bool) -> Test:
     series = series if series.imag.any() else series.real
+    timeline = found.timeline
+    # A pulse that is gone within a step would pass for an outlier.
+    if not len(timeline.pulses):
+        series = without_outliers(series, timeline.sampling.piece, timeline.part)
     response = fit_response(found, series)
     spectra = spectra_of(found, series, response, found.timeline.block)
     return Test(found, series, response, select_for(found.timeline, series, spectra, in_full))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from critmode.models import DoubleWell1D, DoubleWell2D, SaddleNode
-from critmode.studies.skill import jacobians, known, realistic, systems
+from critmode.studies.skill import instruments, jacobians, known, realistic, systems
 from critmode.studies.skill.linear import FAR_RATE, NEAR_RATE, Draw, Regime, mixed_modes
 
 BATCH = 50
@@ -149,6 +149,7 @@ CASES: dict[str, Case] = {
     **_realistic(),
     **_jacobians(),
     **{name: _drawn(case[0], "known", *case[1:]) for name, case in known.CASES.items()},
+    **{name: _drawn(case[0], "stress", *case[1:]) for name, case in instruments.CASES.items()},
     "promise-300": _drawn("One series of 300", "promise", realistic.promised(300), False),
     "promise-600": _drawn("One series of 600", "promise", realistic.promised(600), False),
     "promise-slices": _drawn("2 × 300 samples", "promise", realistic.promised(300, True), False),

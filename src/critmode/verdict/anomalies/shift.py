@@ -25,6 +25,7 @@ from critmode.verdict.whittle.constants import (
     LEAST_IN_SLICE,
     LEAST_SHIFT,
     MEANS_IN_WINDOW,
+    PULSE_SLACK,
     SHIFT_ERRORS,
     SHIFT_WINDOWS,
 )
@@ -68,10 +69,10 @@ def rows_to_keep(series: Array, timeline: Timeline, settings: Settings) -> tuple
         least = max(fewest, EARLY * (last - first))
         for shift in _shifts(series[rows], sampling.time[rows] / timeline.step, least):
             begins, ends = rows[shift.begins], rows[shift.ends]
-            if (
-                not (jumps if shift.is_jump else cuts)
-                or ((begins <= timeline.pulses) & (timeline.pulses <= ends)).any()
-            ):
+            # A pulse may be logged late, and may last for as long as a shift takes.
+            since = begins - len(rows) // (3 * SHIFT_WINDOWS) - PULSE_SLACK
+            pulsed = (since <= timeline.pulses) & (timeline.pulses <= ends + PULSE_SLACK)
+            if not (jumps if shift.is_jump else cuts) or pulsed.any():
                 continue
             early = not shift.is_jump and kept[first:begins].sum() < least
             if early and kept[ends:last].sum() < least:

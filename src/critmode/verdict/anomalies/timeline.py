@@ -17,6 +17,7 @@ from critmode.verdict.whittle.constants import (
     LEAST_IN_BLOCK,
     LONGEST_PAIR,
     MOST_BLOCKS,
+    MOST_COMPONENTS,
 )
 from critmode.verdict.whittle.spectra import Spectra, block_spectra
 from critmode.verdict.whittle.terms import Profile, profiles
@@ -29,7 +30,9 @@ class Timeline:
 
     ``drivers`` (row, driver) and the rows ``pulses`` are known inputs. Blocks and parts follow each
     other in time, or in the order of the control if there is one. ``kept`` marks these rows among
-    all those of the slices, unless none was cut.
+    all those of the slices, unless none was cut. ``error`` is the variance of each row's
+    measurement up to a factor, if the record states it. If the data are counts, ``counts`` is each
+    row's mean.
     """
 
     sampling: Sampling
@@ -38,6 +41,8 @@ class Timeline:
     drivers: Array
     pulses: Index
     kept: Mask | None = None
+    error: Array | None = None
+    counts: Array | None = None
 
     @classmethod
     def of(cls, record: Record, kept: Mask | None = None, jumps: tuple[int, ...] = ()) -> Self:
@@ -66,6 +71,8 @@ class Timeline:
             np.zeros((len(rows), 0)) if drivers is None else drivers,
             among_kept(pulses),
             kept,
+            _stated_error(record, rows),
+            _counts(record, rows),
         )
 
     @property
@@ -194,7 +201,39 @@ class Timeline:
         order = np.argsort(block, kind="stable")
         steps = np.where(np.diff(order, prepend=-1) == 1, self.steps[order], np.inf)
         cutoff = means(trend.cutoff(self.sampling), block) / self.step
-        return block_spectra(series[order], steps, np.bincount(block)[None], cutoff[None])
+        spectra = block_spectra(series[order], steps, np.bincount(block)[None], cutoff[None])
+        if self.error is not None:
+            error = means(self.error, block)
+        elif self.counts is not None:
+            # Relative to their mean m, counts have the state's own variance and Poisson's 1 / m.
+            error = 1 / np.maximum(means(self.counts, block), 1 / len(block))
+            spectra = spectra._replace(power=spectra.power * (error / error[-1])[:, None] ** 2)
+        else:
+            return spectra
+        return spectra._replace(error=error / error[0])
+
+
+def _counts(record: Record, rows: Index) -> Array | None:
+    if len(record.names) > MOST_COMPONENTS:
+        return None
+    values = record.stacked(slice(None))[rows]
+    return values.mean(axis=1) if ((values >= 0) & (values == values.round())).all() else None
+
+
+def _stated_error(record: Record, rows: Index) -> Array | None:
+    """The mean course of the squared standard errors, or else of the inverse sample counts."""
+    for kind, power in (("standard error", 2.0), ("count", -1.0)):
+        courses = []
+        for key in (key for key in record.uncertainties if key.kind == kind):
+            parts = [part.uncertainties.get(key, np.nan * part.time) for part in record.slices]
+            values = np.concatenate(parts)[rows]
+            # A column that is mostly empty says little about the rest.
+            if (stated := np.flatnonzero(values > 0)).size > len(rows) / 2:
+                variance = np.interp(np.arange(len(rows)), stated, values[stated] ** power)
+                courses.append(variance / variance.mean())
+        if courses:
+            return np.asarray(np.mean(courses, axis=0))
+    return None
 
 
 def block_count(samples: Any) -> Any:

@@ -74,7 +74,7 @@ class Mode:
             limits = -np.log(np.minimum(np.outer([1, 2], samples**-0.5), 0.9))
             return np.vstack([limits, np.full(len(samples), np.inf)]) / timeline.step
         # Noise too weak to earn its penalty still biases a rate, so the interval allows for it.
-        model = self.model.set(LEVEL, APPEARS)
+        model = self.model.set(LEVEL, self.model[LEVEL].state or APPEARS)
         for term in (SENSOR, COLOUR):
             model = model.set(
                 term, (model[term].state or STEADY) if timeline.is_record else CHANGES
@@ -100,7 +100,9 @@ class Mode:
         """
         assert self.number is not None
         fitter, own = Fitter(self.test.spectra(block)), self.test.found.timeline.block
-        model = replace(self.model, profile=Profile(means(self.model.profile.progress[own], block)))
+        profile = Profile(means(self.model.profile.progress[own], block))
+        paths = {term: means(path[own], block) for term, path in self.model.paths.items()}
+        model = replace(self.model, profile=profile, paths=paths)
         free = free_law(fitter, model, self.number, np.arange(block.max() + 1))[1]
         law, likelihoods = RateLaw(fitter, model, self.number, terms[0]), []
         for term, prior in enumerate(priors):

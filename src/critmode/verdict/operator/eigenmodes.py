@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.special import chdtri, ndtri
 
-from critmode.arrays import Array
+from critmode.arrays import Array, Index
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.operator.varma import Operator
 from critmode.verdict.whittle.constants import CONFIDENCE, MODEL_ERROR
@@ -36,17 +36,17 @@ class Eigenmodes:
 
     @classmethod
     def of(cls, operators: list[Operator], like: "Eigenmodes | None" = None) -> Self:
-        """The modes are numbered as in the last group of ``like``, or the longest-lived first."""
-        groups, later = [], like and (like.factors[-1], like.weights[-1])
-        for operator in operators[::-1]:
+        """The modes are numbered as in ``like``, or the longest-lived in the last group first."""
+        groups: list[tuple[Complex, Complex, Complex]] = []
+        for k, operator in reversed(list(enumerate(operators))):
             factors, gradients, weights = _decomposed(operator)
             order = np.argsort(-abs(factors), kind="stable")
-            if later:
-                # Where two modes pass each other, either way is as long, and the weights decide.
-                unlike = 1 - _likeness(later[1], weights, operator.variance)
-                order = linear_sum_assignment(abs(later[0][:, None] - factors) + unlike / 4)[1]
+            if like and (not groups or len(like.operators) == len(operators)):
+                k += len(like.operators) - len(operators)
+                order = _matched(like.factors[k], like.weights[k], factors, weights, operator)
+            elif groups:
+                order = _matched(*groups[-1][::2], factors, weights, operator)
             groups.append((factors[order], gradients[order], weights[:, order]))
-            later = factors[order], weights[:, order]
         return cls(operators, *map(np.array, zip(*groups[::-1], strict=True)))
 
     @cached_property
@@ -66,6 +66,19 @@ class Eigenmodes:
     def rates(self, mode: int) -> Array:
         """Rows of the rate a step in each group, and of the two ends of its interval."""
         moduli = self.moduli[:, mode] + np.outer([0, 1, -1], _QUANTILE * self.errors[:, mode])
+        for k, factors in enumerate(self.factors):
+            # Of two modes that all but meet, either may be the one. With the mean m and the
+            # discriminant D, which are both smooth, they are m ± √D.
+            other = np.argsort(abs(factors - factors[mode]), kind="stable")[:2]
+            pair, gradients = factors[other], self.gradients[k, other]
+            half = (pair[0] - pair[1]) / 2
+            slopes = np.array([gradients.mean(axis=0), half * (gradients[0] - gradients[1])]).real
+            errors = np.sqrt(np.diag(slopes @ self.operators[k].covariance @ slopes.T))
+            if abs(half) ** 2 < 2 * errors[1] and errors[1] > 4 * errors[0] * abs(half):
+                apart = np.sqrt(max((half**2).real + _QUANTILE * errors[1], 0))
+                reach = np.hypot(apart, _QUANTILE * errors[0])
+                moduli[1, k] = max(abs(pair.mean()) + reach, moduli[0, k])
+                moduli[2, k] = min(abs(pair.mean()) - reach, moduli[0, k])
         with np.errstate(divide="ignore"):
             return np.asarray(np.log(1 / np.clip(moduli, 0, 1)))
 
@@ -96,9 +109,9 @@ class Eigenmodes:
         floor, scores = (MODEL_ERROR**2 + wandering) * contrast @ contrast, []
         for mode, members in enumerate(np.eye(len(falls))):
             while True:
-                # A mode joins if its error cancels some of the others'.
+                # A mode that slows less joins if its error cancels some of the others'.
                 added = (2 * covariance @ members + np.diag(covariance)) * (1 - members)
-                if added.min() >= 0 or 2 * falls[mode] < falls[added.argmin()]:
+                if added.min() >= 0 or falls[added.argmin()] > falls[mode] + 1e-9:
                     break
                 members[added.argmin()] = 1
             scores.append(members @ falls / np.sqrt(members @ covariance @ members + floor))
@@ -106,10 +119,19 @@ class Eigenmodes:
 
     def deviances(self, mode: int, known: Array, terms: Array, priors: Array) -> Array:
         """Of laws for the log rate of ``mode``, by Gauss-Newton steps; see ``Mode.deviances``."""
-        moduli = self.moduli[:, mode]
-        errors = np.hypot(self.errors[:, mode], MODEL_ERROR * (1 - moduli))
+        moduli, errors = self.moduli[:, mode], self.errors[:, mode]
+        if not self.angle(mode):
+            # A real mode's rate bends wherever it meets another. Its test function det(1 − K) is
+            # smooth, and vanishes with it. The other modes' mean share is taken out of that.
+            gaps = 1 - self.factors
+            others = np.array([np.delete(gaps, k, 1).prod(axis=1) for k in range(gaps.shape[1])])
+            scale = np.exp(np.log(abs(others[mode]) + 1e-9).mean())
+            slopes = np.einsum("mg,gmk->gk", others, self.gradients).real[:, None] / scale
+            moduli = np.minimum(1 - gaps.prod(axis=1).real / scale, 1 - 0.5 / self._sizes[:, 0])
+            errors = np.sqrt(self._covariance(slopes)[:, 0, 0])
+        errors = np.hypot(errors, MODEL_ERROR * (1 - moduli))
         point = np.zeros(terms.shape[:2])
-        point[:, 0] = np.mean(np.log(-np.log(moduli)) - known, axis=1)
+        point[:, 0] = np.mean(np.log(-np.log(np.maximum(moduli, 0.1))) - known, axis=1)
         for _ in range(12):
             rates = np.exp(np.minimum(known + np.einsum("lt,ltb->lb", point, terms), 2))
             misfit = (moduli - np.exp(-rates)) / errors
@@ -170,6 +192,19 @@ def _decomposed(operator: Operator) -> tuple[Complex, Complex, Complex]:
         move = decays * (factors - terms.mean(axis=1)) / slope
         poles += move / np.maximum(2 * abs(move), 1)
     return np.exp(poles), (np.exp(poles) / slope)[:, None] * gradients, weights
+
+
+def _matched(
+    known: Complex, known_weights: Complex, factors: Complex, weights: Complex, operator: Operator
+) -> Index:
+    """The order of the ``factors`` that lies nearest to the ``known`` ones.
+
+    A real mode more often passes a pair than trades places with half of it. Where two real modes
+    pass each other, either way is as long, and the weights decide.
+    """
+    moves = known[:, None] - factors
+    unlike = 1 - _likeness(known_weights, weights, operator.variance)
+    return np.asarray(linear_sum_assignment(abs(moves.real) + 3 * abs(moves.imag) + unlike / 4)[1])
 
 
 def _likeness(first: Complex, second: Complex, variance: Array) -> Array:

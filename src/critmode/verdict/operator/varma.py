@@ -113,7 +113,7 @@ def _weighted(found: Anomalies, features: Array, past: Index) -> tuple[Array, fl
     sampling, (size, width) = found.timeline.sampling, (len(past), features.shape[1])
     values, time = features[past].reshape(size, -1), sampling.time[past[:, 0]]
     # Under weak noise, the little that a curved trend leaves would be a slow mode of its own.
-    degree = min(3, 1 + int(np.ptp(time) / found.trend.sigma)) * (found.trend.method == "gaussian")
+    degree = min(3, 2 + int(np.ptp(time) / found.trend.sigma)) * (found.trend.method == "gaussian")
     trend = np.vander((time - time.mean()) / np.ptp(time), degree + 1)
     known = np.hstack([trend, found.drivers[past[:, :3]].reshape(size, -1)])
     innovations = _residual(values[:, :width], np.hstack([known, values[:, width : 2 * width]]))

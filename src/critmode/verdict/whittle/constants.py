@@ -92,6 +92,9 @@ MODEL_ERROR = 0.05
 # Bursts and shocks would count as many samples. So the residuals are divided by their size over
 # this many samples, which gains power, and cut off where a Gaussian one is rarer than 1 in 10,000.
 VOLATILITY_SPAN, OUTLIER = 40, 4.0
+# A value this many standard errors from what its neighbours predict is taken for wrong. Chance
+# gives that to fewer than 1 in 100,000.
+ADDITIVE_OUTLIER = 5.0
 # A block of n samples blurs a spectral line as would a rate of this over n: about π.
 BLUR = 3.0
 # Restoring a band of which the detrending leaves less than this would mostly amplify leakage.
@@ -106,6 +109,8 @@ STEP_CLASSES = 12
 # Penalties, in log-likelihood. 1.5 admits a term that chance would earn in 1 case of 12, and 3 in 1
 # of 70. Steady terms and a new level are commonplace; any other change is a coincidence.
 TERM_PENALTY, LEVEL_PENALTY, CHANGE_PENALTY = 1.5, 2.0, 3.0
+# Each further value of a term that is free in each block pays as in Akaike's criterion.
+FREE_PENALTY = 1.0
 # A mode has two parameters. An oscillation has four, and searches for its frequency.
 MODE_PENALTY, OSCILLATION_PENALTY = 3.0, 8.0
 # One series of ordinary length cannot tell more modes apart.
@@ -140,6 +145,8 @@ NOISE_LAGS = 3
 # A response, or a feedback, counts if chance gives it less often than this. A weaker one has no
 # rate that a normal law would describe.
 NO_RESPONSE = 1e-3
+# A pulse may begin so many rows before or after the one at which it is logged.
+PULSE_SLACK = 2
 # Each pulse adds two columns to a dense fit.
 MOST_PULSES = 200
 

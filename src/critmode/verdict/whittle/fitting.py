@@ -18,9 +18,11 @@ from critmode.verdict.whittle.constants import (
 from critmode.verdict.whittle.likelihood import FIRST_MODE, PER_MODE, density, maximise
 from critmode.verdict.whittle.spectra import Spectra
 from critmode.verdict.whittle.terms import (
+    ABSENT,
     APPEARS,
     COLOUR,
     FALLS,
+    FREE,
     FREQUENCY,
     LEVEL,
     OSCILLATORY,
@@ -52,6 +54,7 @@ class Design(NamedTuple):
     """Coordinates for the ``terms`` of a model, as :func:`maximise` takes them.
 
     A point times ``to_ends`` gives each term's early and late value, and ``to_point`` undoes that.
+    The ``paths`` are the coordinates of the terms that are free in each block.
     """
 
     terms: tuple[tuple[Term, State], ...]
@@ -63,18 +66,23 @@ class Design(NamedTuple):
     table: Array
     to_ends: Array
     to_point: Array
+    paths: dict[Term, slice]
 
     def start(self, model: Model, series: int = 1) -> Array:
         ends = [end for term, _ in self.terms for end in model.terms[term][1:]]
         if series > 1:
             ends = [np.broadcast_to(end, series) for end in ends]
-        return np.array(ends).T.reshape(series, -1) @ self.to_point
+        points = np.array(ends).T.reshape(series, -1) @ self.to_point
+        for term, own in self.paths.items():
+            points[:, own] = model.along(term)
+        return points
 
 
 @lru_cache(4096)
 def design(structure: Structure, blur: float) -> Design:
     """``blur`` is the least rate that a block resolves."""
     kinds, terms, columns = structure.kinds, tuple(structure.states.items()), []
+    progress, paths = structure.profile.progress, {}
     for number, (term, state) in enumerate(terms):
         low, high, kind = term.low, term.high, kinds[term.mode or 0] if kinds else None
         if term is COLOUR and REAL not in kinds:
@@ -87,7 +95,13 @@ def design(structure: Structure, blur: float) -> Design:
             resolved = kind is not REAL and structure.states[STRENGTH.of(term.mode)] > STEADY
             low = math.log(blur if resolved else blur / 1000)
         bounds = low, high, term.stride, 0.0
-        if state is STEADY:
+        if state is FREE:
+            paths[term] = slice(len(columns), len(columns) + len(progress))
+            # The first block's level is the unit of the others'.
+            first = (0, 0, *bounds[2:]) if term is LEVEL else bounds
+            inner = [((0, 0), (0, 0), bounds)] * (len(progress) - 2)
+            own = [((1, 0), (0, 0), first), *inner, ((0, 1), (0, 0), bounds)]
+        elif state is STEADY:
             own = [((1, 1), (0.5, 0.5), bounds)]
         elif term.prior:
             change = -30 * (state is not RISES), 30 * (state is not FALLS), term.stride
@@ -98,14 +112,16 @@ def design(structure: Structure, blur: float) -> Design:
             own += [] if state is VANISHES else [((0, 1), (0, 1), bounds)]
         columns += [(number, term.place, *coordinate) for coordinate in own]
     numbers, target, forth, back, table = map(np.array, zip(*columns, strict=True))
-    progress, size = structure.profile.progress, FIRST_MODE + PER_MODE * len(kinds)
+    size, weights = FIRST_MODE + PER_MODE * len(kinds), forth @ np.array([1 - progress, progress])
+    for path in paths.values():
+        weights[path] = np.eye(len(progress))
     maps = np.zeros((2, len(columns), len(terms), 2))
     maps[:, np.arange(len(columns)), numbers] = forth, back
     to_ends, to_point = maps.reshape(2, len(columns), -1)
     return Design(
         terms, np.array(kinds, np.intp), np.zeros((len(progress), size)),
-        forth @ np.array([1 - progress, progress]), target, np.bincount(target, minlength=size),
-        table.T.copy(), to_ends, to_point.T,
+        weights, target, np.bincount(target, minlength=size),
+        table.T.copy(), to_ends, to_point.T, paths,
     )  # fmt: skip
 
 
@@ -124,7 +140,7 @@ class Fitter:
         ends = points @ own.to_ends
         ends, found = (ends.T, found) if series > 1 else (ends[0].tolist(), found.item())
         terms = {t: Value(s, ends[2 * k], ends[2 * k + 1]) for k, (t, s) in enumerate(own.terms)}
-        model = Model(model.kinds, terms, model.profile)
+        model = Model(model.kinds, terms, model.profile, {t: points[0, at] for t, at in own.paths.items()})
         return Fit(model, structure, found, found - structure.penalty)
 
     def design(self, structure: Structure) -> Design:
@@ -132,9 +148,11 @@ class Fitter:
 
     def maximise(self, own: Design, points: Array, needed: Any = -math.inf) -> Array:
         """The log-likelihoods, to whose maxima ``points`` are moved."""
-        thresholds = np.zeros(len(points)) + needed
+        thresholds, weights = np.zeros(len(points)) + needed, own.weights
+        if self.spectra.error is not None:
+            weights = weights * np.where(own.target[:, None] == SENSOR.place, self.spectra.error, 1)
         return maximise(
-            *self._flat, own.kinds, own.offset, own.weights, own.target, own.free, own.table,
+            *self._flat, own.kinds, own.offset, weights, own.target, own.free, own.table,
             points, thresholds, (1.0, SLOWEST_FORCING), LEAST_RINGING, TOLERANCE,
         )  # fmt: skip
 
@@ -148,8 +166,10 @@ class Fitter:
         size, count = FIRST_MODE + PER_MODE * len(model.kinds), max(map(len, added.values()))
         blocks, width = bins.shape[1::2]
         values, out = np.zeros((blocks, count, size)), np.ones((blocks, count, width))
-        for term, (_, early, late) in model.terms.items():
-            values[..., term.place] = early if early == late else model.along(term)[:, None]
+        for term, (state, early, _) in model.terms.items():
+            values[..., term.place] = early if state is STEADY else model.along(term)[:, None]
+        if self.spectra.error is not None:
+            values[..., SENSOR.place] *= self.spectra.error[:, None]
         for term, tried in added.items():
             values[..., term.place] += tried
         kinds, blur = np.array(model.kinds, np.intp), self.spectra.blur[0]
@@ -167,7 +187,7 @@ class Fitter:
     def variances(self, model: Model) -> Array:
         """The variance that each mode shows in a typical block's bins, in units of the level."""
         alone = (model.with_only([mode]) for mode in range(len(model.kinds)))
-        bare = (own.set(LEVEL, late=0.0).set(SENSOR, early=0.0, late=0.0) for own in alone)
+        bare = (own.set(LEVEL, ABSENT).set(SENSOR, ABSENT) for own in alone)
         width = self.spectra.width[0] / (np.pi * (1 + self.spectra.two_sided))
         return np.exp([np.log((self.spectrum(own) * width).sum(axis=1)).mean() for own in bare])
 

@@ -16,7 +16,7 @@ from critmode.arrays import Array, Index
 from critmode.compiled import compiled
 
 # The places of the terms and the kinds of mode, as in the module `terms`.
-LEVEL, SENSOR, COLOUR, FILTERS, SMOOTHING, FIRST_MODE = range(6)
+LEVEL, SENSOR, COLOUR, FILTERS, SMOOTHING, DIFFUSION, SENSOR_COLOUR, FIRST_MODE = range(8)
 STRENGTH, RATE, FREQUENCY, SKEW, PER_MODE = range(5)
 REAL, OSCILLATORY, ALTERNATING, ROTATING = range(4)
 # The rows of a block's table of bins, its further parameters, and the rows of a coordinate's table.
@@ -74,6 +74,23 @@ def _peak(
             out[k] *= scale * (flat - skew * bins[COS, k]) / mirror
 
 
+@_part
+def _diffused(q: float, cosine: float) -> tuple[float, float]:
+    """The power that the Gaussian kernel q^(j²) passes, and the slope of its logarithm by q.
+
+    By Jacobi's triple product, the kernel is a chain of the filters (1 + pL)(1 + p/L) / (1 + p)²
+    with p = q, q³, q⁵, …
+    """
+    gain, slope, order, below = 1.0, 0.0, 1, 1.0
+    while below > 1e-4:
+        p = below * q
+        factor = 1 + p * (p + 2 * cosine)
+        gain *= factor / (1 + p) ** 2
+        slope += order * below * (2 * (p + cosine) / factor - 2 / (1 + p))
+        order, below = order + 2, p * q
+    return gain * gain, 2 * slope
+
+
 @compiled(error_model="numpy", fastmath=True)
 def density(
     bins: Array, count: int, steps: Array, blur: float, kinds: Index, trials: Array, free: Index
@@ -112,10 +129,18 @@ def density(
                 filtered = math.log(red * (1 - memory) ** 2)
                 colour *= math.exp(values[FILTERS] * filtered)
                 slope += values[FILTERS] * (lean - 2 / (1 - memory))
-            forced = colour * out[k]
-            total = forced + values[SENSOR] + 1e-200
+            diffused, spreading = 1.0, 0.0
+            if free[DIFFUSION] or values[DIFFUSION] > 0:
+                diffused, spreading = _diffused(values[DIFFUSION], bins[COS, k])
+            colour, own = colour * diffused, values[SENSOR_COLOUR]
+            sensor_red = 1 / (1 + own * (own - 2 * bins[COS, k]))
+            forced, sensor = colour * out[k], sensor_red * (1 - own * own)
+            total = forced + values[SENSOR] * sensor + 1e-200
             out[k], share[k] = level * total, colour / total
-            slopes[LEVEL, k], slopes[SENSOR, k] = 1.0, 1 / total
+            slopes[LEVEL, k], slopes[SENSOR, k] = 1.0, sensor / total
+            slopes[DIFFUSION, k] = spreading * forced / total
+            leaning = 2 * sensor_red * (sensor * (bins[COS, k] - own) - own)
+            slopes[SENSOR_COLOUR, k] = values[SENSOR] * leaning / total
             slopes[COLOUR, k] = slope * gain * forced / total
             slopes[FILTERS, k] = filtered * forced / total
         for j in range(FIRST_MODE, len(values)):

@@ -15,8 +15,10 @@ from critmode.verdict.whittle.terms import (
     APPEARS,
     CHANGES,
     COLOUR,
+    DIFFUSION,
     FALLS,
     FILTERS,
+    FREE,
     FREQUENCY,
     LEVEL,
     OSCILLATORY,
@@ -25,6 +27,7 @@ from critmode.verdict.whittle.terms import (
     RISES,
     ROTATING,
     SENSOR,
+    SENSOR_COLOUR,
     SMOOTHING,
     STEADY,
     STRENGTH,
@@ -40,6 +43,9 @@ def shapes(fitter: Fitter, model: Model, changes: bool) -> Iterator[Model]:
     """``model`` with a term or a mode more or less. With ``changes``, these may also change."""
     if model[COLOUR].state in (STEADY, CHANGES):
         yield model.set(FILTERS, ABSENT if model[FILTERS].state else STEADY)
+    for term in (DIFFUSION, SENSOR_COLOUR):
+        if model[term].state:
+            yield model.set(term, ABSENT)
     fitted, misfit = fitter.misfit(model)
     for term in (SENSOR, COLOUR, SMOOTHING) if model.kinds else ():
         now = model[term].state
@@ -67,6 +73,8 @@ def changed(model: Model, ways: list[Profile]) -> Iterator[Model]:
     """``model`` with a change of the level or of a mode more or less, or on another profile."""
     structure = model.structure
     yield model.set(LEVEL, ABSENT if model[LEVEL].state else APPEARS)
+    if model[LEVEL].state is FREE:
+        yield model.set(LEVEL, APPEARS)
     for mode, kind in enumerate(model.kinds):
         options = {RATE: RISES} if mode != structure.slowing else {}
         # Alone, a mode's strength is the level.
@@ -120,17 +128,30 @@ def mimics(model: Model, mode: int) -> Iterator[Model]:
         yield louder
 
 
-def two_sources(model: Model, mode: int) -> Model:
-    """In place of slowing and a new level, the mode's forcing and the sensor each change alone.
+def instruments(fitter: Fitter, model: Model) -> Iterator[Model]:
+    """The modes of ``model`` held steady, behind an instrument that is free in each block.
 
-    A mode that rises above its background looks slower. Both models have two changes, and so this
-    one gets the same penalty.
+    That is a sensor's noise, white or red, as when ever more stations are averaged or counts grow;
+    or a Gaussian smoothing, as by diffusion in a core.
     """
-    strength, rate, level = STRENGTH.of(mode), RATE.of(mode), model[LEVEL].late
-    alone = model.set(rate, STEADY, early=model[rate].late).set(LEVEL, ABSENT)
-    alone = alone.set(strength, CHANGES, late=model[strength].late + level).set(SENSOR, CHANGES)
-    excess = max(alone.structure.penalty - model.structure.penalty, 0.0)
-    return replace(alone, profile=replace(alone.profile, penalty=alone.profile.penalty - excess))
+    steady, spectra = replace(model, terms={}, kinds=()), fitter.spectra
+    for mode, kind in enumerate(model.kinds):
+        values = (model[term.of(mode)] for term in (STRENGTH, RATE, FREQUENCY))
+        steady = steady.with_mode(kind, *((own.early + own.late) / 2 for own in values))
+    # Each block's power in the upper half of its frequencies, and in the lower.
+    upper = abs(spectra.frequency[0]) > math.pi / 2
+    high, low = (np.average(spectra.power[0], 1, spectra.weight[0] * x + 1e-300) for x in (upper, ~upper))
+    noisy = steady.freed(SENSOR, high / low).freed(LEVEL, np.log(low / low[0]))
+    yield noisy
+    yield noisy.set(SENSOR_COLOUR, STEADY, 0.3, 0.3)
+    if spectra.error is not None:
+        yield noisy.set(SENSOR, STEADY).set(SENSOR_COLOUR, STEADY, 0.3, 0.3)
+    # A kernel of variance v passes about exp(−3v) of the upper half, and has q = exp(−1 / 2v).
+    variance = np.log(np.max(high / low) * low / high) / 3 + 0.1
+    smooth = steady.freed(DIFFUSION, np.exp(-0.5 / variance)).set(LEVEL, APPEARS)
+    yield smooth
+    yield smooth.set(SENSOR, STEADY, high.min() / 10, high.min() / 10)
+    yield smooth.freed(SENSOR, spectra.power[0].min(axis=1))
 
 
 def _new_modes(fitter: Fitter, model: Model, fitted: Array, misfit: Array) -> Iterator[Model]:

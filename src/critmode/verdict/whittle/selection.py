@@ -13,7 +13,7 @@ from scipy.special import log_ndtr, ndtri_exp
 
 from critmode.arrays import Array
 from critmode.verdict.whittle import moves
-from critmode.verdict.whittle.constants import BLUR, TERM_PENALTY, TOLERANCE, USUAL_DISPERSION
+from critmode.verdict.whittle.constants import BLUR, RULED_OUT, TERM_PENALTY, TOLERANCE, USUAL_DISPERSION
 from critmode.verdict.whittle.fitting import Fit, Fitter
 from critmode.verdict.whittle.rates import free_law
 from critmode.verdict.whittle.spectra import Spectra
@@ -111,12 +111,17 @@ def select(spectra: Spectra, ways: list[Profile], in_full: bool = True) -> Selec
         for other in map(search.climb, starts):
             if other.penalised > null.penalised + _PROGRESS:
                 null, slowing = other, search.climb(search.best(search.slowed(other), slowing))
-    best = null
-    if slowing.penalised > null.penalised and slowing.model[LEVEL].state:
-        # This may lower the score, but has not earned its two changes as findings.
-        best = search.best([moves.two_sources(slowing.model, slowing.structure.slowing or 0)], null)
+    if slowing.penalised > null.penalised:
+        # So can they for an instrument that changes.
+        for fit in {slowing.model.kinds: slowing, **{f.model.kinds: f for f in single[:1]}}.values():
+            for start in moves.instruments(search.fitter, fit.model):
+                other = search.fitter.fit(start)
+                if other.likelihood > slowing.likelihood - RULED_OUT and other.penalised > -math.inf:
+                    other = search.climb(search.best([other.model]))
+                    slowing = search.climb(search.best(search.slowed(other), slowing))
+                    null = max(null, other, key=lambda fit: fit.penalised)
     tried = tuple(search.fits.values())
-    return Selection(search.fitter, slowing, null, tried, _score(search.fitter, slowing, best))
+    return Selection(search.fitter, slowing, null, tried, _score(search.fitter, slowing, null))
 
 
 def _score(fitter: Fitter, slowing: Fit, null: Fit) -> float:

@@ -4,16 +4,18 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from critmode.arrays import Array
 from critmode.verdict.whittle.terms import (
     ALTERNATING,
     COLOUR,
+    DIFFUSION,
     FILTERS,
     FREQUENCY,
     RATE,
     SENSOR,
+    SENSOR_COLOUR,
     SMOOTHING,
     STRENGTH,
     Model,
@@ -44,7 +46,7 @@ def paths(model: Model, mode: int, fall: Array, steps: Array, noise: NDArray[Any
     ``steps`` is the time before each row, and infinite where a path starts afresh.
     """
     lengths = np.where(np.isfinite(steps), steps, 0.0)
-    total, colour = np.sqrt(model[SENSOR].early) * noise[-1], model[COLOUR].early
+    total, colour = np.zeros_like(noise[-1]), model[COLOUR].early
     for k, kind in enumerate(model.kinds):
         forcing = relax(colour**steps, noise[k])
         for _ in range(round(model[FILTERS].early)):
@@ -55,5 +57,8 @@ def paths(model: Model, mode: int, fall: Array, steps: Array, noise: NDArray[Any
         total += relax(
             np.exp(1j * turn * lengths - rate * steps), forcing * np.sqrt(variance)[:, None]
         )
+    if model[DIFFUSION].early > 0:
+        total = gaussian_filter1d(total, (-2 * np.log(model[DIFFUSION].early)) ** -0.5, axis=0)
+    total += np.sqrt(model[SENSOR].early) * relax(model[SENSOR_COLOUR].early ** steps, noise[-1])
     span = round(np.sqrt(1 + model[SMOOTHING].early))
     return np.asarray(uniform_filter1d(total, span, axis=0))

@@ -52,6 +52,8 @@ class Spectra(NamedTuple):
     response, precision
         By (series, block): ln(1 − exp(−λ)) + iθ of the response to a known input, and the inverse
         variance of its real part. That is zero where there is no input.
+    error
+        By block, the variance of the sensor's noise up to a factor, if the data state it.
     """
 
     frequency: Array
@@ -66,6 +68,7 @@ class Spectra(NamedTuple):
     scale: Array
     response: NDArray[Any]
     precision: Array
+    error: Array | None = None
 
     @property
     def blocks(self) -> int:

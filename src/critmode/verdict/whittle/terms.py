@@ -2,15 +2,17 @@
 
 Near a stable state, the spectrum of any observable is a few damped modes on a background:
 
-    S(ω) = exp(level) · smoothing(ω) · [colour(ω) · Σ_k exp(strength_k) · peak_k(ω) + sensor]
+    S(ω) = exp(level) · smoothing(ω) · [signal(ω) + sensor · sensor colour(ω)]
+    signal(ω) = diffusion(ω) · colour(ω) · Σ_k exp(strength_k) · peak_k(ω)
 
 A mode with the factor μ = exp(−λ + iθ) a step has the peak 1 / |1 − μ exp(−iω)|². Each term is
-absent, steady, or changes from an early to a late value along the model's change profile.
+absent, steady, or changes from an early to a late value along the model's change profile. An
+instrument may change in any way, so its terms can also be free in each block.
 """
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple, Self
@@ -20,6 +22,7 @@ import numpy as np
 from critmode.arrays import Array
 from critmode.verdict.whittle.constants import (
     CHANGE_PENALTY,
+    FREE_PENALTY,
     LEVEL_PENALTY,
     MODE_PENALTY,
     OSCILLATION_PENALTY,
@@ -38,11 +41,11 @@ class Kind(IntEnum):
 class State(IntEnum):
     """What a term does. One that ``APPEARS`` starts at zero, and one that ``VANISHES`` ends so."""
 
-    ABSENT, STEADY, CHANGES, APPEARS, VANISHES, FALLS, RISES = range(7)
+    ABSENT, STEADY, CHANGES, APPEARS, VANISHES, FALLS, RISES, FREE = range(8)
 
 
 REAL, OSCILLATORY, ALTERNATING, ROTATING = Kind
-ABSENT, STEADY, CHANGES, APPEARS, VANISHES, FALLS, RISES = State
+ABSENT, STEADY, CHANGES, APPEARS, VANISHES, FALLS, RISES, FREE = State
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,12 +84,14 @@ SENSOR = Term("sensor", "the variance of white measurement noise", "sensor noise
 COLOUR = Term("colour", "(1 − a²) / |1 − a exp(−iω)|²", "noise colour", 0, 0.998, 0.3)
 FILTERS = Term("filters", "((1 − a)² / |1 − a exp(−iω)|²)^filters", "noise colour", 0, 4, 0.5)
 SMOOTHING = Term("smoothing", "sin²(mω/2) / (m sin(ω/2))², at m² − 1", "smoothing", 0, 1e4, 5)
+DIFFUSION = Term("diffusion", "the gain of the Gaussian kernel q^(j²)", "smoothing", 0, 0.98, 0.15)
+SENSOR_COLOUR = Term("sensor_colour", "as the colour", "sensor noise", 0, 0.6, 0.2)
 # The strength is that of the forcing, so a falling rate must raise the variance to match.
 STRENGTH = Term("strength", "ln of a kick's variance", "noise level", -40, 40, 2, STRENGTH_PRIOR)
 RATE = Term("rate", "ln λ", "slowing", -math.inf, 1.6, 1, RATE_PRIOR)
 FREQUENCY = Term("frequency", "θ", "frequency", -math.pi, math.pi, 0.3)
 SKEW = Term("skew", "1 − skew · cos ω, from the phase of the forcing", "frequency", -1, 1, 0.5)
-BACKGROUND = LEVEL, SENSOR, COLOUR, FILTERS, SMOOTHING
+BACKGROUND = LEVEL, SENSOR, COLOUR, FILTERS, SMOOTHING, DIFFUSION, SENSOR_COLOUR
 OF_A_MODE = STRENGTH, RATE, FREQUENCY, SKEW
 NO_CHANGE, SLOWING, FASTER = "no change", RATE.change, "faster recovery"
 
@@ -146,12 +151,10 @@ class Structure:
 
     @cached_property
     def penalty(self) -> float:
-        kinds, lasting = (
-            self.kinds,
-            [t for t in BACKGROUND if self.states.get(t) in (STEADY, CHANGES)],
-        )
-        # A running mean erases an alternation, so it could hide one of any size and rate.
-        if ALTERNATING in kinds and SMOOTHING in lasting:
+        kinds, states = self.kinds, self.states
+        lasting = [t for t in BACKGROUND[1:] if states.get(t) in (STEADY, CHANGES, FREE)]
+        # Smoothing erases an alternation, so it could hide one of any size and rate.
+        if ALTERNATING in kinds and (SMOOTHING in lasting or DIFFUSION in lasting):
             return math.inf
         penalty = sum(
             MODE_PENALTY if k in (REAL, ALTERNATING) else OSCILLATION_PENALTY for k in kinds
@@ -161,6 +164,8 @@ class Structure:
         # White noise alone is the least that a record can hold.
         penalty += TERM_PENALTY * len(lasting) * bool(kinds)
         penalty += sum(LEVEL_PENALTY if t is LEVEL else CHANGE_PENALTY for t in self.changes)
+        free = sum(state is FREE for state in states.values())
+        penalty += FREE_PENALTY * (free * (len(self.profile.progress) - 2) + (states.get(LEVEL) is FREE))
         # One mode's slowing is what is tested, so the p-value pays for it.
         penalty -= CHANGE_PENALTY * (self.slowing is not None)
         return penalty + (self.profile.penalty if self.changes else 0.0)
@@ -187,6 +192,8 @@ class Model:
     kinds: tuple[Kind, ...]
     terms: Mapping[Term, Value]
     profile: Profile
+    # The values in each block of the terms that are free.
+    paths: Mapping[Term, Array] = field(default_factory=dict)
 
     def __getitem__(self, term: Term) -> Value:
         return self.terms.get(term, _NOTHING)
@@ -204,23 +211,28 @@ class Model:
             del terms[term]
         if term.name == FREQUENCY.name and state and (skew := SKEW.of(term.mode)) in terms:
             terms[skew] = terms[skew]._replace(state=state)
-        return type(self)(self.kinds, terms, self.profile)
+        return type(self)(self.kinds, terms, self.profile, self.paths)
 
     def with_mode(self, kind: Kind, strength: Any = 0.0, rate: Any = 0.0, turn: Any = 0.0) -> Self:
         used = {OSCILLATORY: 4, ROTATING: 3}.get(kind, 2)
         values = zip(OF_A_MODE[:used], (strength, rate, turn, 0.0), strict=False)
         new = {term.of(len(self.kinds)): Value(STEADY, x, x) for term, x in values}
-        return type(self)((*self.kinds, kind), {**self.terms, **new}, self.profile)
+        return replace(self, kinds=(*self.kinds, kind), terms={**self.terms, **new})
 
     def with_only(self, modes: list[int]) -> Self:
         terms = {term: value for term, value in self.terms.items() if term.mode is None}
         for new, old in enumerate(modes):
             terms |= {t.of(new): self[t.of(old)] for t in OF_A_MODE if t.of(old) in self.terms}
-        return type(self)(tuple(self.kinds[mode] for mode in modes), terms, self.profile)
+        return replace(self, kinds=tuple(self.kinds[mode] for mode in modes), terms=terms)
+
+    def freed(self, term: Term, path: Array) -> Self:
+        return replace(self.set(term, FREE, path[0], path[-1]), paths={**self.paths, term: path})
 
     def along(self, term: Term) -> Array:
         """A term's value in each block."""
-        _, early, late = self[term]
+        state, early, late = self[term]
+        if state is FREE and term in self.paths:
+            return self.paths[term]
         return np.asarray(early + self.profile.progress * (late - early))
 
     @property
