@@ -221,6 +221,8 @@ class Result:
         """The main results as plain values, fit for strict JSON."""
         shown = self.modes.sel(mode=self.modes.attrs["chosen"])
         formula = self.formula and {"text": str(self.formula), "share": self.formula.share}
+        names = ("rate", "rate_low", "rate_high") if self.response else ()
+        responses = list(zip(*(self.response[name].values for name in names), strict=True))
         return {
             "method": self.method,
             "verdict": self.verdict,
@@ -247,9 +249,9 @@ class Result:
             "formula": formula,
             **{key: asdict(own := getattr(self, key)) | {"text": str(own)} for key in _FOLDS},
             "shift": self.shift,
-            "response_rates": [_finite(r) for r in self.response["rate"].values]
-            if self.response
-            else [],
+            # A rate at a bound is no estimate, and its interval says all that is known.
+            "response_rates": [_finite(rate) if low else None for rate, low, _ in responses],
+            "response_rate_intervals": [[_finite(low), _finite(high)] for _, low, high in responses],
             "warnings": list(self.warnings),
             "settings": self.settings,
         }
@@ -289,7 +291,7 @@ class Result:
     def _facts(self) -> list[tuple[str, str]]:
         evidence = f"score {self.score:.1f}, {self.kind} mode"
         if np.isfinite(self.detectable):
-            evidence += f"; these data can show a slowing by a factor of {self.detectable:.3g}"
+            evidence += f"; these data can show its slowing by a factor of {self.detectable:.3g}"
         facts = [("Evidence", evidence)]
         if self.formula and self.n_variables > 1:
             facts.append(

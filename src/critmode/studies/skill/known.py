@@ -94,14 +94,25 @@ def with_driver(redder: bool, memory: tuple[float, float] = (0.5, 0.8)) -> Kind:
     return kind
 
 
-def pulsed(rng: Generator, slows: bool) -> Draw:
-    """240 samples with sensor noise, and six pulses of 15 to 30 times the noise."""
-    early, late = about(rng, 0.3, 1.1), about(rng, 0.12, 1.1)
-    rate = np.linspace(early, late, 240) if slows else np.full(240, rng.uniform(late, early))
-    rows, kicks = 40 * np.arange(6) + rng.integers(4, 14, 6), _noise(rng, 240)
-    kicks[rows, 0] -= rng.uniform(15, 30, 6)
-    series = recursion(np.exp(-rate), kicks)[:, 0] + about(rng, 1) * rng.normal(size=240)
-    return Draw(_among_others(rng, series, 2.0), {"pulses": rows.tolist()})
+def pulsed(lasting: int = 1, mistimed: int = 0) -> Kind:
+    """240 samples with sensor noise, and six pulses of 15 to 30 times the noise.
+
+    Each is ``lasting`` so many samples, and is logged up to ``mistimed`` rows off.
+    """
+
+    def kind(rng: Generator, slows: bool) -> Draw:
+        early, late = about(rng, 0.3, 1.1), about(rng, 0.12, 1.1)
+        rate = np.linspace(early, late, 240) if slows else np.full(240, rng.uniform(late, early))
+        rows, forcing = 40 * np.arange(6) + rng.integers(4, 14, 6), _noise(rng, 240)
+        # So a pulse that lasts moves the system about as far.
+        sizes = rng.uniform(15, 30, 6) / np.exp(-rate[rows] * np.arange(lasting)[:, None]).sum(axis=0)
+        forcing[rows + np.arange(lasting)[:, None], 0] -= sizes
+        series = recursion(np.exp(-rate), forcing)[:, 0] + about(rng, 1) * rng.normal(size=240)
+        values = _among_others(rng, series, 2.0)
+        logged = rows + (rng.integers(-mistimed, mistimed + 1, 6) if mistimed else 0)
+        return Draw(values, {"pulses": logged.tolist()})
+
+    return kind
 
 
 def controlled(course: str) -> Kind:
@@ -133,8 +144,11 @@ CASES: dict[str, tuple[str, Kind, bool]] = {
     "driver-redder": ("With a driver that gets redder", with_driver(True), True),
     "driver-still": ("Only the driver gets redder", with_driver(True), False),
     "driver-slow": ("Only a slow driver gets redder", with_driver(True, (0.85, 0.96)), False),
-    "pulses": ("Six pulses", pulsed, True),
-    "pulses-still": ("Six pulses, unchanged", pulsed, False),
+    "pulses": ("Six pulses", pulsed(), True),
+    "pulses-still": ("Six pulses, unchanged", pulsed(), False),
+    "pulses-long": ("Six pulses of 7 samples", pulsed(7), True),
+    "pulses-mistimed": ("Six pulses, logged up to 2 rows off", pulsed(1, 2), True),
+    "pulses-rough-still": ("Six long and mistimed pulses, unchanged", pulsed(7, 2), False),
     "control-faster": ("A control that rises ever faster", controlled("faster"), True),
     "control-back": ("A control that goes up and down", controlled("back"), True),
     "control-slices": ("Four slices, each with its control", controlled("slices"), True),

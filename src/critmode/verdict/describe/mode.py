@@ -9,8 +9,8 @@ import numpy as np
 from critmode.arrays import Array, Index
 from critmode.observables.modes import Modes
 from critmode.verdict.anomalies.timeline import means
-from critmode.verdict.evidence import Evidence, Test
-from critmode.verdict.operator.candidates import learn_modes
+from critmode.verdict.evidence import Evidence, Test, run_test
+from critmode.verdict.operator.candidates import learn_modes, standardised
 from critmode.verdict.operator.leading import LeadingModes
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.whittle.constants import LEAST_RINGING
@@ -156,18 +156,25 @@ def rings(model: Model, mode: int) -> bool:
 def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mode:
     """The mode that the p-value of a ``candidate`` speaks of, or the peak ``number`` of its spectra.
 
-    That is its eigenmode, unless no operator holds, or only its spectra show the slowing.
+    That is its eigenmode in the operators. Where these do not hold, it is a peak of the spectra of
+    that eigenmode's amplitude. If neither shows a slowing that was found, it is the peak tested.
     """
     slows = bool(evidence.p_values[candidate] <= evidence.settings.level)
     test, leading, trend = evidence.tests[candidate], evidence.leading, evidence.trends[candidate]
     peak = Mode.of(test, slows, number)
-    if leading is None or np.isnan(trend) or peak.number != Mode.of(test, slows).number:
+    followed = leading and candidate < len(leading.mode_of) and not test.response
+    if not leading or not followed or peak.number != Mode.of(test, slows).number:
         return peak
-    mode = Eigenmode(
-        test, peak.fitter, peak.model, peak.number, slows, leading, leading.mode_of[candidate]
-    )
-    first, *_, last = leading.modes.moduli[:, mode.followed]
-    return peak if slows and (trend <= 0 or last <= first) else mode
+    if np.isfinite(trend):
+        own = leading.mode_of[candidate]
+        first, *_, last = leading.modes.moduli[:, own]
+        eigenmode = Eigenmode(test, peak.fitter, peak.model, peak.number, slows, leading, own)
+        return peak if slows and (trend <= 0 or last <= first) else eigenmode
+    if not slows:
+        return peak
+    amplitude = standardised(test.found, leading.features @ leading.weights(candidate)[:, None])
+    near = run_test(test.found, amplitude[:, 0], in_full=True)
+    return Mode.of(near, slows) if near.selection.score > 0 else peak
 
 
 def observable_of(evidence: Evidence, modes: Modes) -> Modes:
@@ -181,7 +188,7 @@ def observable_of(evidence: Evidence, modes: Modes) -> Modes:
         anew, points = learn_modes(found, evidence.settings, pairs), found.scores[pairs]
         near = anew.combine(_regression(anew(points), near(points)))
     elif leading and chosen < len(leading.mode_of):
-        weights = leading.modes.shrunk_weights(leading.mode_of[chosen], leading.candidate)
+        weights = leading.weights(chosen)
         parts = _parts(modes, found.scores)
         features = _regression(parts(found.scores), leading.features)
         near = parts.combine(features @ weights[:, None])

@@ -9,7 +9,7 @@ from critmode.verdict.anomalies.timeline import means
 from critmode.verdict.describe.indicators import INDICATORS, rolling_indicators
 from critmode.verdict.describe.mode import Mode, mode_of
 from critmode.verdict.evidence import Evidence
-from critmode.verdict.whittle.constants import CONFIDENCE
+from critmode.verdict.whittle.constants import CONFIDENCE, LEAST_LOSS
 from critmode.verdict.whittle.terms import COLOUR, LEVEL, NO_CHANGE, SENSOR, SLOWING, STRENGTH
 
 RATES = ("rate", "rate_low", "rate_high")
@@ -100,6 +100,10 @@ def response_table(shown: Mode, observable: Array) -> xr.Dataset:
         rates = (
             -np.log1p(-np.exp(np.minimum([loss, loss - reach, loss + reach], 0))) / timeline.step
         )
+    # At its bound, a rate is only known to lie below what the error allows.
+    slowest = size >= 1 - 1.001 * LEAST_LOSS
+    most = np.clip(LEAST_LOSS * (1 + reach[slowest]), 0, 1 - 1e-9)
+    rates[1:, slowest] = 0 * most, -np.log1p(-most) / timeline.step
     first = np.unique(response.stretch, return_index=True)[1]
     # The path after a kick of one standard deviation of a driver, until the slowest has died away.
     lag = np.arange(int(np.clip(4 / (1 - min(np.median(size), 0.99)), 8, len(series) / 4)) + 1)
@@ -117,7 +121,7 @@ def response_table(shown: Mode, observable: Array) -> xr.Dataset:
         {
             "start": ("stretch", timeline.sampling.time[first]),
             "row": ("stretch", first),
-            "pulse": ("stretch", np.isin(first, timeline.pulses)),
+            "pulse": ("stretch", np.isin(first, response.pulses)),
             "driver": np.array(found.record.driver_names, dtype=object),
             "lag": ("lag", lag * timeline.step, {"units": timeline.unit}),
         },

@@ -57,7 +57,8 @@ def findings(evidence: Evidence) -> tuple[str, ...]:
         return ()
     fit = evidence.test.accepted(evidence.slows)[0]
     seen = {"mean"} if evidence.test.found.drifts else set()
-    for term in fit.structure.changes:
+    # A candidate whose mode turns changes in ways that say nothing about the noise.
+    for term in () if evidence.rests_on_operator else fit.structure.changes:
         change = fit.model[term].late - fit.model[term].early
         if term.change == LEVEL.change:
             change += fit.model[LEVEL].late * (term is not LEVEL)
@@ -95,9 +96,9 @@ def reason(
         text = _slowing(mode, shown)
         # Known inputs make a variance of their own.
         if not mode.test.response:
-            text += f" The variance changed by a factor of {_round(variance_ratio)}."
+            text += _variance(variance_ratio)
     elif limit.can_tell:
-        text = _no_evidence(evidence, limit)
+        text = _no_evidence(evidence, mode, shown, limit)
     elif mode.number is None:
         text = (
             "Successive samples are uncorrelated: they have no time order, or the system recovers "
@@ -122,9 +123,24 @@ def _slowing(mode: Mode, shown: xr.Dataset) -> str:
         "alternating": "An alternation from one sample to the next dies away",
     }[mode.kind]
     first, last = (_where(mode, end) for end in (0, -1))
+    if shown["rate"].values[-1] >= shown["rate"].values[0]:
+        # The test follows the rate through all blocks, of which the two ends are a small part.
+        return (
+            f"{subject} more slowly over the record as a whole, though the estimates {first} and "
+            f"{last} do not show that by themselves."
+        )
     return (
         f"{subject} more slowly. Its relaxation time is {_relaxation_time(mode, shown, 0)} "
         f"{first}, and {_relaxation_time(mode, shown, -1)} {last}."
+    )
+
+
+def _variance(ratio: float) -> str:
+    if ratio >= 1:
+        return f" The variance grew by a factor of {_round(ratio)}."
+    return (
+        f" But the variance fell, to {_round(ratio, 2)} times what it was, where slowing alone "
+        "would raise it. Check whether the forcing or the measurement changed."
     )
 
 
@@ -139,18 +155,19 @@ def _where(mode: Mode, end: int) -> str:
     )
 
 
-def _no_evidence(evidence: Evidence, limit: Detectable) -> str:
+def _no_evidence(evidence: Evidence, mode: Mode, shown: xr.Dataset, limit: Detectable) -> str:
     count = len(evidence.tests)
     followed = "The mode followed does not recover" if count == 1 else (
         f"None of the {count} modes followed recovers"
     )  # fmt: skip
     text = f"{followed} significantly more slowly than before."
+    named = f"the {mode.kind} mode with a relaxation time of {_relaxation_time(mode, shown, 0)}"
     if np.isinf(limit.factor):
         cases = f"{int(10 * limit.power)} cases of 10"
-        return f"{text} But even a strong slowing would have shown in only about {cases}."
+        return f"{text} But even a strong slowing of {named} would have shown in only about {cases}."
     text += (
-        f" These data would have shown a relaxation time that grew {_round(limit.factor, 2)}-fold "
-        "in 4 cases of 5"
+        f" For {named}, these data would have shown a {_round(limit.factor, 2)}-fold slowing in 4 "
+        "cases of 5"
     )
     if not _rejected(evidence):
         return f"{text}; a smaller slowing is not ruled out."
@@ -206,6 +223,12 @@ def not_ruled_out(evidence: Evidence, shown: Mode, table: xr.Dataset) -> list[st
             "The earliest data show no memory of this mode. If they were sampled more coarsely "
             "than their times say, or are out of order, that alone would look like slowing."
         )
+    if evidence.rests_on_operator:
+        return [
+            *notes,
+            "The slowing shows in how the leading modes act on each other. The spectrum of this "
+            "one series would not show it, since its mode turns or passes another.",
+        ]
     close = [name for name, other in ranked.items() if other.penalised > fit.penalised - RULED_OUT]
     if causes := [_OTHER_CAUSES[name] for name in close if name != SLOWING]:
         notes.append(f"The data do not firmly rule out {_series(causes, 'or')}.")
@@ -240,6 +263,11 @@ def caveats(evidence: Evidence) -> list[str]:
         notes.append(
             f"The observable holds a cycle of about {period:.3g} {unit}. If that is forced, as "
             "seasons are, remove it by giving its period: it can mimic or mask slowing."
+        )
+    if evidence.settings.ordered and _is_limit_cycle(evidence):
+        notes.append(
+            "The observable swings with a nearly constant amplitude. If that is a limit cycle, its "
+            "phase never recovers and hides what does: analyse its amplitude instead."
         )
     fit = evidence.test.accepted(evidence.slows)[0]
     misfit = -2 * fit.likelihood / evidence.test.selection.spectra.bins.sum()
@@ -285,6 +313,16 @@ def _cycle(evidence: Evidence) -> float | None:
         if kind in (OSCILLATORY, ROTATING) and narrow and strong and repeats:
             return float(2 * np.pi * evidence.test.found.timeline.step / turn)
     return None
+
+
+def _is_limit_cycle(evidence: Evidence) -> bool:
+    """Whether the first candidate's envelope varies half as much as that of a damped mode."""
+    test = evidence.tests[0]
+    near = test.series[test.found.timeline.is_near]
+    # The analytic signal of a real series holds its positive frequencies.
+    envelope = abs(near if np.iscomplexobj(near) else np.fft.ifft(np.fft.rfft(near), len(near)))
+    # Noise gives a damped mode a Rayleigh envelope, which varies by 0.52 of its mean.
+    return bool(envelope.std() < 0.26 * envelope.mean())
 
 
 def fragility(sensitivity: xr.Dataset | None) -> list[str]:

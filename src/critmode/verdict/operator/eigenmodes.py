@@ -162,7 +162,9 @@ class Eigenmodes:
                 covariance = operator.covariance[np.ix_(feeds.ravel(), feeds.ravel())]
                 wald = matrix[feeds] @ np.linalg.solve(covariance, matrix[feeds])
                 matrix[feeds] *= max(1 - chdtri(feeds.sum(), 0.5) / wald, 0.0)
-        return Eigenmodes.of([operator._replace(matrix=matrix)], self).weights[0, :, mode]
+        weights = Eigenmodes.of([operator._replace(matrix=matrix)], self).weights[0, :, mode]
+        # Of a pair that is all but real, one part is the mode.
+        return weights if self.angle(mode) % np.pi else (weights * _turned(weights, operator)).real
 
     @cached_property
     def _slopes(self) -> Array:
@@ -192,6 +194,11 @@ def _decomposed(operator: Operator) -> tuple[Complex, Complex, Complex]:
         move = decays * (factors - terms.mean(axis=1)) / slope
         poles += move / np.maximum(2 * abs(move), 1)
     return np.exp(poles), (np.exp(poles) / slope)[:, None] * gradients, weights
+
+
+def _turned(weights: Complex, operator: Operator) -> complex:
+    """The phase factor with which the real part of an amplitude varies most."""
+    return complex(np.exp(-0.5j * np.angle(weights @ operator.variance @ weights)))
 
 
 def _matched(

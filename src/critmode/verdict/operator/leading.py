@@ -64,12 +64,19 @@ class LeadingModes:
     @cached_property
     def mode_of(self) -> Index:
         """The eigenmode that each candidate has become in the last part."""
-        unit, count = np.eye(len(self.candidate)), self.candidate[-1] + 1
-        weights = [unit[:, self.candidate == k] for k in range(count)]
-        likeness = self.modes.likeness(np.array([x @ [1, 1j][: x.shape[1]] for x in weights]).T)
-        number = linear_sum_assignment(-likeness[self.candidate])[1]
+        number = linear_sum_assignment(-self._likeness[self.candidate])[1]
         # A pair that has parted is the slower of the two.
-        return np.array([number[self.candidate == k].min() for k in range(count)])
+        return np.array([number[self.candidate == k].min() for k in np.unique(self.candidate)])
+
+    def weights(self, candidate: int) -> Complex:
+        """On the features, of the eigenmode that a ``candidate`` stands for in the last part.
+
+        Where the modes cannot be followed, that is the one which gives it most of its memory.
+        """
+        mode = self.mode_of[candidate]
+        if not self.holds:
+            mode = np.argmax(self._likeness[candidate] / (1 - self.modes.moduli[-1]))
+        return self.modes.shrunk_weights(mode, self.candidate)
 
     def scores(self, wandering: float) -> Array:
         """By candidate, the standard score for a fall of its mode's rate, whatever the noise did."""
@@ -80,6 +87,13 @@ class LeadingModes:
     def trends(self) -> Array:
         """By candidate, the same for its mode alone, as the rates are given."""
         return self.modes.trends(self._progress)[self.mode_of]
+
+    @cached_property
+    def _likeness(self) -> Array:
+        """By (candidate, eigenmode of the last part)."""
+        parts = np.where(np.diff(self.candidate, prepend=-1), 1, 1j)
+        own = self.candidate[:, None] == np.unique(self.candidate)
+        return self.modes.likeness(own * parts[:, None])
 
     @property
     def _progress(self) -> Array:

@@ -12,11 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
-from critmode.arrays import Array, Index
+from critmode.arrays import Array, Index, Mask
 from critmode.errors import InputError
 from critmode.verdict.anomalies.components import Anomalies
+from critmode.verdict.operator.pulses import locate_pulses, within
 from critmode.verdict.operator.transfer import Complex
-from critmode.verdict.whittle.constants import MODEL_ERROR, MOST_PULSES, NO_RESPONSE, NOISE_LAGS
+from critmode.verdict.whittle.constants import LEAST_LOSS, MODEL_ERROR, MOST_PULSES, NO_RESPONSE, NOISE_LAGS
 from critmode.verdict.whittle.simulation import recursion
 
 
@@ -24,7 +25,8 @@ from critmode.verdict.whittle.simulation import recursion
 class Response:
     """The fitted ``series``; and by stretch its ``factor`` a step, and the ``variance`` of that.
 
-    ``stretch`` numbers the rows, and ``gains`` is by (stretch, lag, driver).
+    ``stretch`` numbers the rows, and ``gains`` is by (stretch, lag, driver). ``pulses`` are the
+    rows at which those were found to begin.
     """
 
     series: Complex
@@ -32,11 +34,12 @@ class Response:
     factor: Complex
     variance: Array
     gains: Complex
+    pulses: Index
 
     def loss(self) -> tuple[Array, Array]:
         """ln(1 − |factor|) and its variance: on that scale the error is about even."""
         size = abs(self.factor) if np.iscomplexobj(self.factor) else self.factor
-        lost = np.maximum(1 - size, 1e-3)
+        lost = np.maximum(1 - size, LEAST_LOSS)
         return np.log(lost), self.variance / lost**2 + MODEL_ERROR**2
 
     def by_block(self, block: Index) -> tuple[Complex, Array]:
@@ -59,15 +62,18 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
             f"there are {len(pulses)} pulses, and at most {MOST_PULSES} can each have a size and a "
             "rate. Give their sizes as a driver instead."
         )
-    kicks = 1.0 * (np.arange(len(series))[:, None] == pulses)
+    first, last = locate_pulses(timeline, series)
+    rows = np.arange(len(series))[:, None]
+    # The course of a pulse that lasts is not known, so its rows say nothing about the rate.
+    shapes, during = (first <= rows) & (rows <= last), within(first, last - 1, len(series))
     # A recovery keeps its rate up to the next pulse.
-    stretch = np.cumsum(kicks.sum(axis=1)).astype(np.intp) if len(pulses) else timeline.block
+    stretch = np.searchsorted(first, rows[:, 0], "right") if len(pulses) else timeline.block
     stretch = np.unique(stretch, return_inverse=True)[1]
     inside, joined = stretch[:, None] == np.arange(stretch.max() + 1), np.isfinite(steps)
     # A driver may act within its step, or in the next.
     lagged = np.hstack([drivers, np.roll(drivers, 1, axis=0) * joined[:, None]])
     between = np.tile(lagged.reshape(len(series), 2, -1).mean(axis=1), 2)
-    lengths = np.where(joined, steps, 1.0)
+    lengths, driven = np.where(joined, steps, 1.0), inside.shape[1] * lagged.shape[1]
 
     def detrended(values: Complex) -> Complex:
         parts = np.ascontiguousarray(values).view(float)
@@ -78,16 +84,16 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
         # Over what a step lasts longer than usual, a driver has the mean of its two ends.
         longer = (1 - memory) / (1 - np.exp(poles[stretch])) - 1
         forcing = inside[:, :, None] * (lagged + longer[:, None] * between)[:, None]
-        kicked = np.hstack([forcing.reshape(len(series), -1), kicks])
-        return memory * joined, recursion(memory * joined, kicked)
+        inputs = np.hstack([forcing.reshape(len(series), -1), shapes])
+        return memory * joined, recursion(memory * joined, inputs)
 
     def solved(poles: Complex, whiten: "_Whitener") -> tuple[float, Complex, Complex]:
         columns = detrended(responses(poles)[1])
         gains = _regression(whiten(columns), whiten(series))
-        rest = series - columns @ gains
+        rest = (series - columns @ gains) * ~during
         return float(np.sum(abs(whiten(rest)) ** 2)), gains, rest
 
-    whiten = _Whitener(found, series[:, None])
+    whiten = _Whitener(found, during, series[:, None])
     pairs = timeline.pairs
     turn = (
         1j * np.angle(np.vdot(series[pairs], series[pairs + 1])) if series.dtype == complex else 0
@@ -96,7 +102,7 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
     poles = min(trials, key=lambda poles: solved(poles, whiten)[0])
     rest, lost = solved(poles, whiten)[2], np.zeros((len(series), 0))
     for iteration in range(8):
-        whiten = _Whitener(found, np.column_stack([rest, lost]))
+        whiten = _Whitener(found, during, np.column_stack([rest, lost]))
         loss, gains, rest = solved(poles, whiten)
         # Gauss-Newton, in the factors themselves.
         memory, columns = responses(poles)
@@ -114,7 +120,7 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
         for share in (1.0, 0.3, 0.1):
             # A factor that the data hardly bound moves no further than its whole range.
             nearer = np.exp(poles) + share * move / np.sqrt(1 + 4 * variance)
-            size = np.clip(abs(nearer) if turn else nearer, 0.02, 0.999)
+            size = np.clip(abs(nearer) if turn else nearer, 0.02, 1 - LEAST_LOSS)
             trial = np.log(size) + (1j * np.angle(nearer) if turn else 0)
             if (tried := solved(trial, whiten))[0] < loss:
                 poles, rest = trial, tried[2]
@@ -125,8 +131,8 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
     if spare < used or fdtrc(used, spare, gained / used / (loss / spare + 1e-300)) > NO_RESPONSE:
         return None
     variance = variance * loss / spare / (2 if turn else 1)
-    by_driver = gains[: len(gains) - len(pulses)].reshape(len(poles), 2, -1)
-    return Response(series - rest, stretch, factor, variance, by_driver)
+    by_driver = gains[:driven].reshape(len(poles), 2, -1)
+    return Response(series - rest, stretch, factor, variance, by_driver, first)
 
 
 def feeds_back(found: Anomalies, series: Array) -> list[int]:
@@ -146,11 +152,12 @@ def feeds_back(found: Anomalies, series: Array) -> list[int]:
 class _Whitener:
     """An autoregression of the noise, early and late, as a filter that leaves it of unit size.
 
-    The noise is the sum of the independent columns of ``rest``.
+    The noise is the sum of the independent columns of ``rest``. No row that is ``left_out`` counts.
     """
 
-    def __init__(self, found: Anomalies, rest: Complex) -> None:
+    def __init__(self, found: Anomalies, left_out: Mask, rest: Complex) -> None:
         rows = _rows_with_a_past(found)
+        rows = rows[~left_out[rows]]
         self.lags, part = (
             rows[:, None] - np.arange(NOISE_LAGS + 1),
             1 * found.timeline.is_near[rows],
@@ -162,6 +169,10 @@ class _Whitener:
             taps = np.append(1, -_regression(own[:, 1:], own[:, 0]))
             size = np.linalg.norm(own @ taps) / np.sqrt(np.sum(part == k))
             self.taps[part == k] = taps / (size + 1e-6 * rest.std() + 1e-300)
+            # The first row after those has no known past, and so the noise's whole variance.
+            spread = np.linalg.norm(own[:, 0]) / np.sqrt(np.sum(part == k))
+            self.taps[(part == k) & left_out[rows - 1], 0] = 1 / (spread + 1e-6 * rest.std() + 1e-300)
+        self.taps[left_out[self.lags]] = 0
 
     def __call__(self, values: Complex) -> Complex:
         taps = self.taps.reshape(*self.taps.shape, *[1] * (values.ndim - 1))

@@ -145,6 +145,8 @@ NOISE_LAGS = 3
 # A response, or a feedback, counts if chance gives it less often than this. A weaker one has no
 # rate that a normal law would describe.
 NO_RESPONSE = 1e-3
+# A response loses at least this share in a step. One that is fitted so is given as a bound.
+LEAST_LOSS = 1e-3
 # A pulse may begin so many rows before or after the one at which it is logged.
 PULSE_SLACK = 2
 # Each pulse adds two columns to a dense fit.
