@@ -14,7 +14,7 @@ from critmode.verdict.operator.leading import LeadingModes
 from critmode.verdict.operator.response import Response, fit_response
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.settings import Settings
-from critmode.verdict.whittle.constants import MOST_FEATURES, OPERATOR_SHARE, SUGGESTIVE
+from critmode.verdict.whittle.constants import CLEAR, OPERATOR_SHARE, SUGGESTIVE
 from critmode.verdict.whittle.fitting import Fit
 from critmode.verdict.whittle.lines import with_lines
 from critmode.verdict.whittle.selection import Selection, corrected, select, wandering
@@ -125,8 +125,8 @@ class Evidence:
         A candidate that mixes two eigenmodes looks slower when the lesser of them slows.
         """
         own = corrected(np.array([test.selection.score for test in self.tests]), self._shares)
-        trends, clear = np.nan_to_num(self.trends, nan=-np.inf), ndtri(1 - self.settings.level)
-        mixed = (self.trends < min(clear, trends.max() / 2)) & (trends.max() > clear)
+        trends = np.nan_to_num(self.trends, nan=-np.inf)
+        mixed = (self.trends < ndtri(1 - self.settings.level)) & (trends.max() > CLEAR)
         scores = np.where(mixed, np.minimum(own, self.trends), own)
         scores[trends.argmax()] = own[mixed].max(initial=own[trends.argmax()])
         return scores
@@ -164,12 +164,12 @@ class Evidence:
         """
         suggestive = self.p_values <= max(SUGGESTIVE, self.settings.level)
         errors = np.sqrt([2 * max(test.selection.change, 1e-9) for test in self.tests])
-        change = np.where(suggestive, np.where(self.trends > 0, self.trends, errors), 0)
+        change = np.where(suggestive, np.fmax(self.trends, errors), 0)
         eligible = (2 * change >= change.max()) | (suggestive & (self.scores == self.score))
-        order = np.arange(len(self.tests))
-        if self.leading and np.isfinite(self.trends[0]):
-            order[: len(self.leading.mode_of)] = self.leading.mode_of - MOST_FEATURES
-        return int(np.flatnonzero(eligible)[order[eligible].argmin()])
+        if self.leading and (clear := np.flatnonzero(eligible & (self.trends > CLEAR))).size:
+            # Modes may have passed each other, so those that are followed count as they are late.
+            return int(clear[self.leading.mode_of[clear].argmin()])
+        return int(eligible.argmax())
 
     @property
     def rests_on_operator(self) -> bool:

@@ -161,7 +161,7 @@ class Eigenmodes:
             if (feeds := np.outer(~own, own)).any():
                 covariance = operator.covariance[np.ix_(feeds.ravel(), feeds.ravel())]
                 wald = matrix[feeds] @ np.linalg.solve(covariance, matrix[feeds])
-                matrix[feeds] *= max(1 - chdtri(feeds.sum(), 0.5) / wald, 0.0)
+                matrix[feeds] *= max(1 - chdtri(feeds.sum(), 1 - CONFIDENCE) / wald, 0.0)
         weights = Eigenmodes.of([operator._replace(matrix=matrix)], self).weights[0, :, mode]
         # Of a pair that is all but real, one part is the mode.
         return weights if self.angle(mode) % np.pi else (weights * _turned(weights, operator)).real

@@ -78,6 +78,8 @@ MISFIT = 1e-3
 # The share of the level that goes to the test of the operator. It is needed where modes turn or
 # meet, and they do that only in a large change.
 OPERATOR_SHARE = 0.1
+# In standard errors: an eigenmode whose rate falls by this much has slowed, whichever of six it is.
+CLEAR = 3.0
 
 # Periodograms ------------------------------------------------------------------------------------
 
