@@ -10,10 +10,11 @@ import numpy as np
 from scipy.signal import lfilter
 
 from critmode.models import DoubleWell1D, DoubleWell2D, SaddleNode
-from critmode.studies.skill import instruments, jacobians, known, realistic, systems
+from critmode.studies.skill import instruments, jacobians, known, realistic, systems, textbook
 from critmode.studies.skill.linear import FAR_RATE, NEAR_RATE, Draw, Regime, mixed_modes
 
 BATCH = 50
+DEFAULT_ONLY = ("jacobian", "textbook", "known", "promise")
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Case:
     """A situation, whether it holds slowing, and the case without slowing that its ROC curve uses.
 
     The groups "core" and "twin" are scored with all methods; "realistic", "rough", "stress" and
-    "ramp" with the default and Kendall's τ; and "jacobian", "known" and "promise" with the default.
+    "ramp" with the default and Kendall's τ; and those of ``DEFAULT_ONLY`` with the default.
     """
 
     title: str
@@ -111,6 +112,16 @@ def _jacobians() -> dict[str, Case]:
     }
 
 
+def _textbook() -> dict[str, Case]:
+    return {
+        f"{name}-{form}": Case(
+            f"{title}, {form}", "textbook", True, partial(textbook.draws, name=name, ramp=form == "ramp")
+        )
+        for form in ("slices", "ramp")
+        for name, (title, *_) in textbook.MODELS.items()
+    }
+
+
 def _unmixed(rng: np.random.Generator, count: int) -> list[Draw]:
     """With no direction favoured, whatever is learnt is chance."""
     series = lfilter([1], [1, -np.exp(-FAR_RATE)], rng.standard_normal((count, 1100, 50)), axis=1)
@@ -148,6 +159,7 @@ CASES: dict[str, Case] = {
     **_with_twins("network", "Network of 100 nodes", systems.network),
     **_realistic(),
     **_jacobians(),
+    **_textbook(),
     **{name: _drawn(case[0], "known", *case[1:]) for name, case in known.CASES.items()},
     **{name: _drawn(case[0], "stress", *case[1:]) for name, case in instruments.CASES.items()},
     "promise-300": _drawn("One series of 300", "promise", realistic.promised(300), False),

@@ -10,7 +10,7 @@ from critmode.arrays import Array
 from critmode.errors import InputError
 from critmode.observables.modes import Modes, diffusion_coordinates
 from critmode.observables.pattern import extreme_pattern
-from critmode.studies.skill.catalogue import CASES, draws
+from critmode.studies.skill.catalogue import CASES, DEFAULT_ONLY, draws
 from critmode.studies.skill.linear import Draw
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.reduction import reduce
@@ -41,7 +41,7 @@ FINDINGS = (
 )
 DETAILS = (
     *FINDINGS, "likeness", "rate_covered", "finite", "covered", "error", "cut", "placed",
-    "inconclusive", "detectable", "kept_promise",
+    "inconclusive", "detectable", "kept_promise", "right_kind",
 )  # fmt: skip
 # A shift is placed well if the cut lies at most this many samples before it.
 PLACED_WITHIN = 80
@@ -63,7 +63,7 @@ def score_case(
     if name not in CASES:
         raise InputError(f"there is no case {name!r}; the cases are {', '.join(CASES)}")
     if CASES[name].group not in ("core", "twin"):
-        trends_too = () if CASES[name].group in ("jacobian", "known", "promise") else TRENDS
+        trends_too = () if CASES[name].group in DEFAULT_ONLY else TRENDS
         methods = [method for method in methods if method in (DEFAULT, *trends_too)]
     outcomes: list[Any] = []
     details = []
@@ -138,6 +138,8 @@ def _details(found: Anomalies, modes: Modes, own: Evidence, draw: Draw) -> dict[
     if draw.rate is not None:
         _, low, high = mode.rates(found.timeline.part_of_block)[:, -1]
         detail["rate_covered"] = low <= draw.rate <= high
+    if draw.kind is not None and own.slows:
+        detail["right_kind"] = mode.kind == draw.kind
     if draw.fold is not None:
         place = (bifurcation.threshold if "control" in draw.options else bifurcation.tipping_time)(mode)
         detail["finite"] = place.estimate is not None

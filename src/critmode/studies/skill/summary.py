@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.stats import rankdata
 
 from critmode.arrays import Array
-from critmode.studies.skill.catalogue import CASES
+from critmode.studies.skill.catalogue import CASES, DEFAULT_ONLY
 from critmode.studies.skill.scoring import DEFAULT, DETAILS, FINDINGS, TRENDS
 
 
@@ -64,7 +64,7 @@ def markdown_tables(table: pd.DataFrame) -> str:
     def columns(rows: Any, names: dict[str, str]) -> pd.DataFrame:
         return default.loc[rows, list(names)].rename(columns=names).mul(100)
 
-    alone = table["group"].isin(["jacobian", "known", "promise"])
+    alone = table["group"].isin(DEFAULT_ONLY)
     alarms = by_method(table[~alone & table["method"].isin([DEFAULT, *TRENDS])], "alarm", "case")
     cases = table.drop_duplicates("case").set_index("case")
     twins = {name: CASES[name].twin for name in cases.index[cases["group"] == "realistic"]}
@@ -95,6 +95,14 @@ def markdown_tables(table: pd.DataFrame) -> str:
             ),
             1,
         ),
+        "The textbook models, %": (
+            columns(
+                group == "textbook",
+                {"alarm": "slowing", "right_kind": "of the right kind", "rate_covered": "late rate covered"}
+                | {"finite": "threshold given", "covered": "covered, of those"},
+            ),
+            1,
+        ),
         "Likeness of a detected observable to the true mode, %": (
             columns(default["slows"] & (group == "core"), likeness).dropna(),
             1,
@@ -111,7 +119,7 @@ def markdown_tables(table: pd.DataFrame) -> str:
             1,
         ),
         "Tipping time and threshold, %": (
-            columns(default["finite"].notna(), timing | {"error": "median error"}),
+            columns(default["finite"].notna() & (group != "textbook"), timing | {"error": "median error"}),
             1,
         ),
         "Records without a shift that are cut, where over 2%": (
