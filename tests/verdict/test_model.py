@@ -114,7 +114,7 @@ def test_each_kind_of_mode_is_named_and_timed(kind, turns, period):
     np.testing.assert_allclose(result.modes["rate"][0], [0.3, 0.06], rtol=0.25)
     np.testing.assert_allclose(result.modes["period"], period, rtol=0.05)
     assert result.fit["explanation"][0] == "slowing"
-    assert kind == "real" or kind in result.tipping_time.reason
+    assert "one time axis" in result.tipping_time.reason
 
 
 def test_the_level_holds_and_the_intervals_cover():

@@ -9,7 +9,7 @@ from critmode.studies.skill.catalogue import draws
 from critmode.studies.skill.jacobians import path
 from critmode.studies.skill.linear import Draw
 from critmode.studies.skill.scoring import judged, likeness
-from critmode.verdict.describe.mode import shown_mode
+from critmode.verdict.describe.mode import mode_of
 
 
 def memory(series):
@@ -79,8 +79,8 @@ def test_modes_of_equal_rate_have_a_bounded_interval_that_covers():
     rng, ends = np.random.default_rng(0), []
     for _ in range(30):
         far, near = (lfilter([1], [1, -a], rng.normal(size=(600, 3)), axis=0) for a in (0.5, 0.9))
-        found, modes, evidence = judged(Draw(near, {"baseline": far}))
-        ends.append(shown_mode(evidence, modes)[1].rates(found.timeline.part_of_block)[1:, -1])
+        found, _, evidence = judged(Draw(near, {"baseline": far}))
+        ends.append(mode_of(evidence, evidence.chosen).rates(found.timeline.part_of_block)[1:, -1])
     low, high = np.transpose(ends)
     assert np.mean(high < 10 * low) > 0.9
     assert np.mean((low < -np.log(0.9)) & (high > -np.log(0.9))) > 0.75

@@ -67,7 +67,7 @@ def _paths(
     first, last = (_level(name, way) for way in ways)
     # Euler's method adds |s|² dt / 2 to the growth rate of a mode exp(st). That is kept to 1% for
     # the leading mode, and the others are kept stable.
-    longest = min(0.02 * -last.leading.real / abs(last.leading) ** 2, 0.2 / abs(first.eigenvalues).max())
+    longest = min(0.02 * -last.leading.real / abs(last.leading) ** 2, 0.15 / abs(first.eigenvalues).max())
     course = np.array([_level(name, way).state for way in np.linspace(*ways, 20)]) / first.model.scale
 
     def inside(paths: Array) -> Array:

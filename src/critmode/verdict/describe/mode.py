@@ -165,6 +165,10 @@ def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mo
     followed = leading and candidate < len(leading.mode_of) and not test.response
     if not leading or not followed or peak.number != Mode.of(test, slows).number:
         return peak
+    shows = not slows or test.selection.score >= evidence.critical(candidate)
+    if shows and not leading.turns(candidate):
+        # The candidate is an eigenmode throughout, and its spectra also draw on its variance.
+        return peak
     if np.isfinite(trend):
         own = leading.mode_of[candidate]
         first, *_, last = leading.modes.moduli[:, own]

@@ -1,8 +1,9 @@
 """The eigenmodes of the operators of successive groups of rows, each followed from the last.
 
 Errors are by the delta method. Where two eigenvalues nearly meet, each is ill-conditioned but their
-sum is not. So the test is of Σ ln(1 − |μ|²) over a mode and those that it cannot be told from. Like
-the test functions of continuation, that falls without bound at any loss of stability.
+sum is not. So the test is of Σ ln|1 − μ²| over a mode and those that it cannot be told from, or of
+ln(1 − |μ|²) for an oscillation. These are test functions as in numerical continuation: they fall
+without bound where stability is lost.
 """
 
 from dataclasses import dataclass
@@ -78,6 +79,8 @@ class Eigenmodes:
                 apart = np.sqrt(max((half**2).real + _QUANTILE * errors[1], 0))
                 reach = np.hypot(apart, _QUANTILE * errors[0])
                 moduli[1, k] = max(abs(pair.mean()) + reach, moduli[0, k])
+                # The slower of the two is at least as slow as their mean.
+                reach = _QUANTILE * errors[0] if abs(pair[0]) >= abs(pair[1]) else reach
                 moduli[2, k] = min(abs(pair.mean()) - reach, moduli[0, k])
         with np.errstate(divide="ignore"):
             return np.asarray(np.log(1 / np.clip(moduli, 0, 1)))
@@ -102,12 +105,15 @@ class Eigenmodes:
 
         ``wandering`` is the variance with which a log rate comes and goes from group to group.
         """
-        contrast, moduli = progress - progress.mean(), self.moduli
-        falls = -contrast @ np.log1p(-(moduli**2))
-        slopes = (2 * moduli / (1 - moduli**2))[:, :, None] * self._slopes
-        covariance = np.tensordot(contrast**2, self._covariance(slopes), 1)
-        floor, scores = (MODEL_ERROR**2 + wandering) * contrast @ contrast, []
-        for mode, members in enumerate(np.eye(len(falls))):
+        contrast, scores = progress - progress.mean(), []
+        floor = (MODEL_ERROR**2 + wandering) * contrast @ contrast
+        factors = self.moduli * np.exp(1j * np.angle(self.factors))
+        for mode, members in enumerate(np.eye(factors.shape[1])):
+            # An oscillation is judged by its damping alone, since its period may drift.
+            partners = factors.conj() if self.angle(mode) % np.pi else factors
+            falls = -contrast @ np.log(abs(1 - factors * partners))
+            slopes = (2 * partners / (1 - factors * partners))[:, :, None] * self.gradients
+            covariance = np.tensordot(contrast**2, self._covariance(slopes.real), 1)
             while True:
                 # A mode that slows less joins if its error cancels some of the others'.
                 added = (2 * covariance @ members + np.diag(covariance)) * (1 - members)
@@ -159,8 +165,7 @@ class Eigenmodes:
         matrix = operator.matrix.copy()
         for own in np.unique(candidate)[:, None] == candidate:
             if (feeds := np.outer(~own, own)).any():
-                covariance = operator.covariance[np.ix_(feeds.ravel(), feeds.ravel())]
-                wald = matrix[feeds] @ np.linalg.solve(covariance, matrix[feeds])
+                wald = operator.wald(feeds)
                 matrix[feeds] *= max(1 - chdtri(feeds.sum(), 1 - CONFIDENCE) / wald, 0.0)
         weights = Eigenmodes.of([operator._replace(matrix=matrix)], self).weights[0, :, mode]
         # Of a pair that is all but real, one part is the mode.

@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.special import chdtrc
 
 from critmode.arrays import Array, Index
 from critmode.verdict.anomalies.components import Anomalies
@@ -18,7 +19,7 @@ from critmode.verdict.anomalies.timeline import means
 from critmode.verdict.operator.eigenmodes import Eigenmodes
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.operator.varma import Operator, describes, fit_operators, is_white
-from critmode.verdict.whittle.constants import MOST_FEATURES, SAMPLES_PER_FEATURE
+from critmode.verdict.whittle.constants import MOST_FEATURES, SAMPLES_PER_FEATURE, TURNING
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,17 @@ class LeadingModes:
         number = linear_sum_assignment(-self._likeness[self.candidate])[1]
         # A pair that has parted is the slower of the two.
         return np.array([number[self.candidate == k].min() for k in np.unique(self.candidate)])
+
+    def turns(self, candidate: int) -> bool:
+        """Whether a ``candidate`` is no eigenmode in some part, since the others feed into it.
+
+        A pair always may, since it can change its shape or part into two real modes.
+        """
+        own, operators = self.candidate == candidate, self.modes.operators
+        if own.sum() > 1:
+            return True
+        wald = sum(operator.wald(np.outer(~own, own)) for operator in operators)
+        return bool(chdtrc((~own).sum() * len(operators), wald) < TURNING)
 
     def weights(self, candidate: int) -> Complex:
         """On the features, of the eigenmode that a ``candidate`` stands for in the last part.

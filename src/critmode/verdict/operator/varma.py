@@ -14,7 +14,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import chdtrc
 
-from critmode.arrays import Array, Index
+from critmode.arrays import Array, Index, Mask
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.whittle.constants import (
     MISFIT,
@@ -44,6 +44,11 @@ class Operator(NamedTuple):
     deviance: float
     spare: float
     memory: float
+
+    def wald(self, entries: Mask) -> float:
+        """Wald's statistic for the hypothesis that these ``entries`` of K are zero."""
+        covariance = self.covariance[np.ix_(entries.ravel(), entries.ravel())]
+        return float(self.matrix[entries] @ np.linalg.solve(covariance, self.matrix[entries]))
 
 
 def fit_operators(found: Anomalies, features: Array, group: Index, white: bool) -> list[Operator]:

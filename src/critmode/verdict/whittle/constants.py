@@ -75,6 +75,8 @@ OPERATOR_LAGS, SLOWEST_NOISE = 8, 0.7
 NOISE_PRIOR = 0.25
 # A model is rejected if chance gives its misfit less often than this.
 MISFIT = 1e-3
+# A mode is taken to turn if chance gives what feeds into it less often than this.
+TURNING = 0.01
 # The share of the level that goes to the test of the operator. It is needed where modes turn or
 # meet, and they do that only in a large change.
 OPERATOR_SHARE = 0.1
