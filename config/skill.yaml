@@ -3,8 +3,8 @@ skill:
   draws: 100
   # Of those, the draws on which the other observables are scored too.
   compared: 30
-  # The method was developed on seeds up to 1000.
-  seed: 2000
+  # The method was developed on seeds up to 2000.
+  seed: 3000
   # Samples that the paper's methods are fitted to; analyze takes 2,000 by default.
   max_points: 300
   cases: [
@@ -30,4 +30,10 @@ skill:
     promise-300, promise-600, promise-slices, wandering, smooth, smooth-still, wide-redder,
     past-fold, forced-shift, noise-jump, driver, driver-redder, driver-still, driver-slow, pulses,
     pulses-still, control-faster, control-back, control-slices, control-still,
+    pulses-long, pulses-mistimed, pulses-rough-still,
+    diffused, stations, stations-red, stations-stated, stations-slowing, growing-counts, outliers,
+    outliers-still,
+    may-slices, cessi-slices, prey-slices, enrichment-slices, epidemic-slices, genes-slices,
+    vegetation-slices, may-ramp, cessi-ramp, prey-ramp, enrichment-ramp, epidemic-ramp, genes-ramp,
+    vegetation-ramp,
   ]

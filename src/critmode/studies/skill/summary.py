@@ -44,7 +44,7 @@ def skill_table(scores: Sequence[xr.Dataset]) -> pd.DataFrame:
             ]
             rows.append(
                 {"case": name, "title": case.title, "group": case.group, "slows": case.slows}
-                | {"method": method, "draws": score.sizes["draw"]}
+                | {"method": method, "draws": len(pair[0])}
                 | {"alarm": float(score["alarm"].sel(approach=method).mean())}
                 | {"auc": area_under_curve(*pair) if pair[1:] else np.nan}
                 | (summary if method == DEFAULT else {})
@@ -131,7 +131,13 @@ def markdown_tables(table: pd.DataFrame) -> str:
         "Detections by observable, %": (by_method(shared[shared["slows"]], "alarm") * 100, 1),
         "Area under the ROC curve by observable": (by_method(shared, "auc"), 3),
     }
-    return "\n".join(_markdown(title, *part) for title, part in parts.items() if len(part[0]))
+    sizes = (
+        f"Each case has {default['draws'].min()} draws, so a rate near 5% has a standard error of "
+        f"{100 * np.sqrt(0.05 * 0.95 / default['draws'].min()):.0f} points. The other observables "
+        f"are scored on the first {table['draws'].min()}.\n"
+    )
+    tables = (_markdown(title, *part) for title, part in parts.items() if len(part[0]))
+    return "\n".join([sizes, *tables])
 
 
 def _markdown(title: str, frame: pd.DataFrame, digits: int) -> str:

@@ -117,7 +117,7 @@ class Eigenmodes:
             while True:
                 # A mode that slows less joins if its error cancels some of the others'.
                 added = (2 * covariance @ members + np.diag(covariance)) * (1 - members)
-                if added.min() >= 0 or falls[added.argmin()] > falls[mode] + 1e-9:
+                if not added.min() < 0 or falls[added.argmin()] > falls[mode] + 1e-9:
                     break
                 members[added.argmin()] = 1
             scores.append(members @ falls / np.sqrt(members @ covariance @ members + floor))

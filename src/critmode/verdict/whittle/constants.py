@@ -110,11 +110,10 @@ STEP_CLASSES = 12
 
 # Model selection ---------------------------------------------------------------------------------
 
-# Penalties, in log-likelihood. 1.5 admits a term that chance would earn in 1 case of 12, and 3 in 1
+# Penalties, in log-likelihood. Each further value of a term that is free in each block is a term.
+# 1.5 admits a term that chance would earn in 1 case of 12, and 3 in 1
 # of 70. Steady terms and a new level are commonplace; any other change is a coincidence.
 TERM_PENALTY, LEVEL_PENALTY, CHANGE_PENALTY = 1.5, 2.0, 3.0
-# Each further value of a term that is free in each block pays as in Akaike's criterion.
-FREE_PENALTY = 1.0
 # A mode has two parameters. An oscillation has four, and searches for its frequency.
 MODE_PENALTY, OSCILLATION_PENALTY = 3.0, 8.0
 # One series of ordinary length cannot tell more modes apart.

@@ -145,7 +145,7 @@ def instruments(fitter: Fitter, model: Model) -> Iterator[Model]:
     yield noisy
     yield noisy.set(SENSOR_COLOUR, STEADY, 0.3, 0.3)
     if spectra.error is not None:
-        yield noisy.set(SENSOR, STEADY).set(SENSOR_COLOUR, STEADY, 0.3, 0.3)
+        yield noisy.set(LEVEL, APPEARS).set(SENSOR, STEADY).set(SENSOR_COLOUR, STEADY, 0.3, 0.3)
     # A kernel of variance v passes about exp(−3v) of the upper half, and has q = exp(−1 / 2v).
     variance = np.log(np.max(high / low) * low / high) / 3 + 0.1
     smooth = steady.freed(DIFFUSION, np.exp(-0.5 / variance)).set(LEVEL, APPEARS)

@@ -112,14 +112,7 @@ def select(spectra: Spectra, ways: list[Profile], in_full: bool = True) -> Selec
             if other.penalised > null.penalised + _PROGRESS:
                 null, slowing = other, search.climb(search.best(search.slowed(other), slowing))
     if slowing.penalised > null.penalised:
-        # So can they for an instrument that changes.
-        for fit in {slowing.model.kinds: slowing, **{f.model.kinds: f for f in single[:1]}}.values():
-            for start in moves.instruments(search.fitter, fit.model):
-                other = search.fitter.fit(start)
-                if other.likelihood > slowing.likelihood - RULED_OUT and other.penalised > -math.inf:
-                    other = search.climb(search.best([other.model]))
-                    slowing = search.climb(search.best(search.slowed(other), slowing))
-                    null = max(null, other, key=lambda fit: fit.penalised)
+        null, slowing = search.with_instruments(null, slowing, single[:1])
     tried = tuple(search.fits.values())
     return Selection(search.fitter, slowing, null, tried, _score(search.fitter, slowing, null))
 
@@ -207,6 +200,21 @@ class Search:
         return moves.slowed(
             fit.model, range(1 if self.fitter.spectra.responds else len(fit.model.kinds))
         )
+
+    def with_instruments(self, null: Fit, slowing: Fit, plain: list[Fit]) -> tuple[Fit, Fit]:
+        """Both fits again, once each was offered the instruments that change freely.
+
+        Further modes can stand in for such an instrument, so the ``plain`` fits are tried too.
+        """
+        for model in {fit.model.kinds: fit.model for fit in (*plain, slowing)}.values():
+            for start in moves.instruments(self.fitter, model):
+                other = self.fitter.fit(start)
+                if other.likelihood > slowing.likelihood - RULED_OUT and other.penalised > -math.inf:
+                    other = self.climb(self.best([other.model]))
+                    slowing = self.climb(self.best(self.slowed(other), slowing))
+                    steady = next(moves.mimics(slowing.model, slowing.structure.slowing or 0))
+                    null = self.climb(self.best([other.model, steady], null))
+        return null, slowing
 
     def climb(self, fit: Fit, changes: bool = True) -> Fit:
         """Take the best single move for as long as one pays."""

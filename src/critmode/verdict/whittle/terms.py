@@ -22,7 +22,6 @@ import numpy as np
 from critmode.arrays import Array
 from critmode.verdict.whittle.constants import (
     CHANGE_PENALTY,
-    FREE_PENALTY,
     LEVEL_PENALTY,
     MODE_PENALTY,
     OSCILLATION_PENALTY,
@@ -156,6 +155,9 @@ class Structure:
         # Smoothing erases an alternation, so it could hide one of any size and rate.
         if ALTERNATING in kinds and (SMOOTHING in lasting or DIFFUSION in lasting):
             return math.inf
+        # The level already jitters. It is free only as the gain of a sensor that changes freely.
+        if states.get(LEVEL) is FREE and states.get(SENSOR) is not FREE:
+            return math.inf
         penalty = sum(
             MODE_PENALTY if k in (REAL, ALTERNATING) else OSCILLATION_PENALTY for k in kinds
         )
@@ -165,7 +167,8 @@ class Structure:
         penalty += TERM_PENALTY * len(lasting) * bool(kinds)
         penalty += sum(LEVEL_PENALTY if t is LEVEL else CHANGE_PENALTY for t in self.changes)
         free = sum(state is FREE for state in states.values())
-        penalty += FREE_PENALTY * (free * (len(self.profile.progress) - 2) + (states.get(LEVEL) is FREE))
+        penalty += TERM_PENALTY * free * (len(self.profile.progress) - 2)
+        penalty += (CHANGE_PENALTY - LEVEL_PENALTY) * (states.get(LEVEL) is FREE)
         # One mode's slowing is what is tested, so the p-value pays for it.
         penalty -= CHANGE_PENALTY * (self.slowing is not None)
         return penalty + (self.profile.penalty if self.changes else 0.0)
