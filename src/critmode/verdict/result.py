@@ -251,7 +251,9 @@ class Result:
             "shift": self.shift,
             # A rate at a bound is no estimate, and its interval says all that is known.
             "response_rates": [_finite(rate) if low else None for rate, low, _ in responses],
-            "response_rate_intervals": [[_finite(low), _finite(high)] for _, low, high in responses],
+            "response_rate_intervals": [
+                [_finite(low), _finite(high)] for _, low, high in responses
+            ],
             "warnings": list(self.warnings),
             "settings": self.settings,
         }

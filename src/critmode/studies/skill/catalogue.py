@@ -115,7 +115,10 @@ def _jacobians() -> dict[str, Case]:
 def _textbook() -> dict[str, Case]:
     return {
         f"{name}-{form}": Case(
-            f"{title}, {form}", "textbook", True, partial(textbook.draws, name=name, ramp=form == "ramp")
+            f"{title}, {form}",
+            "textbook",
+            True,
+            partial(textbook.draws, name=name, ramp=form == "ramp"),
         )
         for form in ("slices", "ramp")
         for name, (title, *_) in textbook.MODELS.items()

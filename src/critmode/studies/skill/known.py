@@ -105,7 +105,9 @@ def pulsed(lasting: int = 1, mistimed: int = 0) -> Kind:
         rate = np.linspace(early, late, 240) if slows else np.full(240, rng.uniform(late, early))
         rows, forcing = 40 * np.arange(6) + rng.integers(4, 14, 6), _noise(rng, 240)
         # So a pulse that lasts moves the system about as far.
-        sizes = rng.uniform(15, 30, 6) / np.exp(-rate[rows] * np.arange(lasting)[:, None]).sum(axis=0)
+        sizes = rng.uniform(15, 30, 6) / np.exp(-rate[rows] * np.arange(lasting)[:, None]).sum(
+            axis=0
+        )
         forcing[rows + np.arange(lasting)[:, None], 0] -= sizes
         series = recursion(np.exp(-rate), forcing)[:, 0] + about(rng, 1) * rng.normal(size=240)
         values = _among_others(rng, series, 2.0)

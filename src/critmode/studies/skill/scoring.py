@@ -141,7 +141,9 @@ def _details(found: Anomalies, modes: Modes, own: Evidence, draw: Draw) -> dict[
     if draw.kind is not None and own.slows:
         detail["right_kind"] = mode.kind == draw.kind
     if draw.fold is not None:
-        place = (bifurcation.threshold if "control" in draw.options else bifurcation.tipping_time)(mode)
+        place = (bifurcation.threshold if "control" in draw.options else bifurcation.tipping_time)(
+            mode
+        )
         detail["finite"] = place.estimate is not None
         if place.estimate is not None and place.low is not None and place.high is not None:
             detail["covered"] = place.low <= draw.fold <= place.high

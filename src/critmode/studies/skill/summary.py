@@ -98,7 +98,11 @@ def markdown_tables(table: pd.DataFrame) -> str:
         "The textbook models, %": (
             columns(
                 group == "textbook",
-                {"alarm": "slowing", "right_kind": "of the right kind", "rate_covered": "late rate covered"}
+                {
+                    "alarm": "slowing",
+                    "right_kind": "of the right kind",
+                    "rate_covered": "late rate covered",
+                }
                 | {"finite": "threshold given", "covered": "covered, of those"},
             ),
             1,
@@ -119,7 +123,10 @@ def markdown_tables(table: pd.DataFrame) -> str:
             1,
         ),
         "Tipping time and threshold, %": (
-            columns(default["finite"].notna() & (group != "textbook"), timing | {"error": "median error"}),
+            columns(
+                default["finite"].notna() & (group != "textbook"),
+                timing | {"error": "median error"},
+            ),
             1,
         ),
         "Records without a shift that are cut, where over 2%": (

@@ -67,8 +67,12 @@ def _paths(
     first, last = (_level(name, way) for way in ways)
     # Euler's method adds |s|² dt / 2 to the growth rate of a mode exp(st). That is kept to 1% for
     # the leading mode, and the others are kept stable.
-    longest = min(0.02 * -last.leading.real / abs(last.leading) ** 2, 0.15 / abs(first.eigenvalues).max())
-    course = np.array([_level(name, way).state for way in np.linspace(*ways, 20)]) / first.model.scale
+    longest = min(
+        0.02 * -last.leading.real / abs(last.leading) ** 2, 0.15 / abs(first.eigenvalues).max()
+    )
+    course = (
+        np.array([_level(name, way).state for way in np.linspace(*ways, 20)]) / first.model.scale
+    )
 
     def inside(paths: Array) -> Array:
         mean = np.tensordot(1 / first.model.scale, paths, 1) / first.model.dim
@@ -104,5 +108,7 @@ def draws(rng: Generator, count: int, name: str, ramp: bool) -> list[Draw]:
         else:
             slices = [_paths(rng, name, 5, interval, (way, way), SLICE_SAMPLES) for way in LEVELS]
             options, rate = {"control": controls[:-1]}, -interval * near.real
-            made += [Draw(list(own), options, rate=rate, **truth) for own in zip(*slices, strict=False)]
+            made += [
+                Draw(list(own), options, rate=rate, **truth) for own in zip(*slices, strict=False)
+            ]
     return made

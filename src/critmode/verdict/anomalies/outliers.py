@@ -26,7 +26,9 @@ def without_outliers(series: Complex, piece: Index, part: Index) -> Complex:
             residuals = past @ taps
             size = np.correlate(residuals, taps, "full")[NOISE_LAGS:] / np.vdot(taps, taps).real
             score = abs(size) * np.linalg.norm(taps)
-            wrong = (score == maximum_filter1d(score, 2 * NOISE_LAGS + 1)) & (score > abs(residuals))
+            wrong = (score == maximum_filter1d(score, 2 * NOISE_LAGS + 1)) & (
+                score > abs(residuals)
+            )
             wrong &= score > ADDITIVE_OUTLIER * residuals.std() / 2
             wrong[wrong] = [
                 score[row] > ADDITIVE_OUTLIER * _deviation(residuals, row)

@@ -103,7 +103,10 @@ def _extrapolate(mode: Mode, position: Array, assumption: str) -> TippingTime:
     if spare > 0 and chdtrc(spare, max(least, 0)) < MISFIT:
         return TippingTime(reason=f"the rate does not fall as it would on the way to a {name}")
     dispersion = max(1.0, least / spare) if spare > 0 else 1.0
-    fine, roots = np.linspace(0, len(places) - 1, 50 * len(places)), np.sqrt(deviance - deviance.min())
+    fine, roots = (
+        np.linspace(0, len(places) - 1, 50 * len(places)),
+        np.sqrt(deviance - deviance.min()),
+    )
     places, roots = (np.interp(fine, np.arange(len(y)), y) for y in (places, roots))
     allowed = places[roots**2 <= dispersion * chdtri(1, 1 - CONFIDENCE)]
     if allowed[0] == places[0]:

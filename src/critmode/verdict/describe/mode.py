@@ -212,7 +212,9 @@ def _parts(modes: Modes, points: Array) -> Modes:
     values, unit = modes(points), np.eye(modes.linear.shape[1])
     turns = abs(values.imag).max(axis=0) > 1e-9 * abs(values).max(axis=0)
     both = modes.combine(np.hstack([unit, -1j * unit[:, turns]]))
-    return replace(both, linear=both.linear.real, curved=None if both.curved is None else both.curved.real)
+    return replace(
+        both, linear=both.linear.real, curved=None if both.curved is None else both.curved.real
+    )
 
 
 def _regression(basis: Array, targets: Complex) -> Complex:

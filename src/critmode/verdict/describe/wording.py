@@ -164,7 +164,9 @@ def _no_evidence(evidence: Evidence, mode: Mode, shown: xr.Dataset, limit: Detec
     named = f"the {mode.kind} mode with a relaxation time of {_relaxation_time(mode, shown, 0)}"
     if np.isinf(limit.factor):
         cases = f"{int(10 * limit.power)} cases of 10"
-        return f"{text} But even a strong slowing of {named} would have shown in only about {cases}."
+        return (
+            f"{text} But even a strong slowing of {named} would have shown in only about {cases}."
+        )
     text += (
         f" For {named}, these data would have shown a {_round(limit.factor, 2)}-fold slowing in 4 "
         "cases of 5"

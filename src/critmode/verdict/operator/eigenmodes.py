@@ -181,7 +181,9 @@ class Eigenmodes:
         return np.array([[own.size] for own in self.operators], float)
 
     def _covariance(self, slopes: Array) -> Array:
-        return np.asarray(slopes @ [own.covariance for own in self.operators] @ slopes.swapaxes(1, 2))
+        return np.asarray(
+            slopes @ [own.covariance for own in self.operators] @ slopes.swapaxes(1, 2)
+        )
 
 
 def _decomposed(operator: Operator) -> tuple[Complex, Complex, Complex]:

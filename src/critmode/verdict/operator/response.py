@@ -17,7 +17,13 @@ from critmode.errors import InputError
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.operator.pulses import locate_pulses, within
 from critmode.verdict.operator.transfer import Complex
-from critmode.verdict.whittle.constants import LEAST_LOSS, MODEL_ERROR, MOST_PULSES, NO_RESPONSE, NOISE_LAGS
+from critmode.verdict.whittle.constants import (
+    LEAST_LOSS,
+    MODEL_ERROR,
+    MOST_PULSES,
+    NO_RESPONSE,
+    NOISE_LAGS,
+)
 from critmode.verdict.whittle.simulation import recursion
 
 
@@ -171,7 +177,9 @@ class _Whitener:
             self.taps[part == k] = taps / (size + 1e-6 * rest.std() + 1e-300)
             # The first row after those has no known past, and so the noise's whole variance.
             spread = np.linalg.norm(own[:, 0]) / np.sqrt(np.sum(part == k))
-            self.taps[(part == k) & left_out[rows - 1], 0] = 1 / (spread + 1e-6 * rest.std() + 1e-300)
+            self.taps[(part == k) & left_out[rows - 1], 0] = 1 / (
+                spread + 1e-6 * rest.std() + 1e-300
+            )
         self.taps[left_out[self.lags]] = 0
 
     def __call__(self, values: Complex) -> Complex:

@@ -106,7 +106,10 @@ def _gain(curved: list[Array], straight: list[Array]) -> float:
     much more, and costs the first one little.
     """
     count = min(2, *map(len, curved + straight))
-    logs = [np.log(np.sort(a)[:count] / np.sort(b)[:count]) for a, b in zip(curved, straight, strict=True)]
+    logs = [
+        np.log(np.sort(a)[:count] / np.sort(b)[:count])
+        for a, b in zip(curved, straight, strict=True)
+    ]
     ratios = np.exp(np.mean(logs, axis=0))
     second = 2 * ratios[1] if len(ratios) > 1 and ratios[0] < 1 / WORTHWHILE else np.inf
     return float(min(ratios[0], second))

@@ -161,7 +161,13 @@ def _least_squares(
         taps, left, right = _filter(point, terms)
         residual = root @ taps.reshape(-1, width)
         loss = float(np.linalg.slogdet(residual.T @ residual)[1])
-        return size * loss + prior @ (point[:free].ravel() - centre) ** 2, loss, residual, left, right
+        return (
+            size * loss + prior @ (point[:free].ravel() - centre) ** 2,
+            loss,
+            residual,
+            left,
+            right,
+        )
 
     cost, loss, residual, left, right = evaluated(point)
     for _ in range(20):
@@ -173,7 +179,9 @@ def _least_squares(
         slopes = slopes.reshape(free, width, len(root), width, width).transpose(0, 1, 3, 2, 4)
         slopes = slopes.reshape(len(prior), -1)
         information = size * slopes @ slopes.T + np.diag(prior + 1e-9)
-        score = size * slopes @ (residual @ whiten).ravel() - prior * (point[:free].ravel() - centre)
+        score = size * slopes @ (residual @ whiten).ravel() - prior * (
+            point[:free].ravel() - centre
+        )
         step = np.linalg.solve(information, score)
         if step @ score < 20 * TOLERANCE:
             break

@@ -140,7 +140,9 @@ class Fitter:
         ends = points @ own.to_ends
         ends, found = (ends.T, found) if series > 1 else (ends[0].tolist(), found.item())
         terms = {t: Value(s, ends[2 * k], ends[2 * k + 1]) for k, (t, s) in enumerate(own.terms)}
-        model = Model(model.kinds, terms, model.profile, {t: points[0, at] for t, at in own.paths.items()})
+        model = Model(
+            model.kinds, terms, model.profile, {t: points[0, at] for t, at in own.paths.items()}
+        )
         return Fit(model, structure, found, found - structure.penalty)
 
     def design(self, structure: Structure) -> Design:

@@ -140,7 +140,9 @@ def instruments(fitter: Fitter, model: Model) -> Iterator[Model]:
         steady = steady.with_mode(kind, *((own.early + own.late) / 2 for own in values))
     # Each block's power in the upper half of its frequencies, and in the lower.
     upper = abs(spectra.frequency[0]) > math.pi / 2
-    high, low = (np.average(spectra.power[0], 1, spectra.weight[0] * x + 1e-300) for x in (upper, ~upper))
+    high, low = (
+        np.average(spectra.power[0], 1, spectra.weight[0] * x + 1e-300) for x in (upper, ~upper)
+    )
     noisy = steady.freed(SENSOR, high / low).freed(LEVEL, np.log(low / low[0]))
     yield noisy
     yield noisy.set(SENSOR_COLOUR, STEADY, 0.3, 0.3)

@@ -13,7 +13,13 @@ from scipy.special import log_ndtr, ndtri_exp
 
 from critmode.arrays import Array
 from critmode.verdict.whittle import moves
-from critmode.verdict.whittle.constants import BLUR, RULED_OUT, TERM_PENALTY, TOLERANCE, USUAL_DISPERSION
+from critmode.verdict.whittle.constants import (
+    BLUR,
+    RULED_OUT,
+    TERM_PENALTY,
+    TOLERANCE,
+    USUAL_DISPERSION,
+)
 from critmode.verdict.whittle.fitting import Fit, Fitter
 from critmode.verdict.whittle.rates import free_law
 from critmode.verdict.whittle.spectra import Spectra
@@ -209,7 +215,10 @@ class Search:
         for model in {fit.model.kinds: fit.model for fit in (*plain, slowing)}.values():
             for start in moves.instruments(self.fitter, model):
                 other = self.fitter.fit(start)
-                if other.likelihood > slowing.likelihood - RULED_OUT and other.penalised > -math.inf:
+                if (
+                    other.likelihood > slowing.likelihood - RULED_OUT
+                    and other.penalised > -math.inf
+                ):
                     other = self.climb(self.best([other.model]))
                     slowing = self.climb(self.best(self.slowed(other), slowing))
                     steady = next(moves.mimics(slowing.model, slowing.structure.slowing or 0))
