@@ -121,6 +121,27 @@ def test_each_pulse_gets_a_rate_whose_interval_covers():
     assert 0.75 < np.mean(covered) < 0.99
 
 
+@pytest.mark.parametrize(("lasting", "late"), [(1, -1), (1, 2), (12, 0), (12, 2)])
+def test_a_pulse_may_last_and_be_logged_a_little_off(lasting, late):
+    rates, rows = np.array([0.2, 0.15, 0.1, 0.05]), 50 + 150 * np.arange(4)
+    forcing = np.random.default_rng(0).normal(size=(650, 1))
+    forcing[rows + np.arange(lasting)[:, None], 0] += 200 / lasting
+    series = recursion(np.exp(-rates[(np.arange(650) - 50).clip(0) // 150]), forcing)
+    result = analyze(series, pulses=(rows + late).tolist())
+    assert (result.verdict, result.shift) == ("slowing", None)
+    assert_allclose(result.response["row"], rows)
+    assert_allclose(result.response["rate"], rates, rtol=0.2)
+
+
+def test_a_recovery_that_is_never_seen_has_only_a_bound():
+    forcing = np.random.default_rng(0).normal(size=(300, 1))
+    forcing[[20, 120, 260], 0] += 300
+    series = recursion(np.where(np.arange(300) < 260, 0.8, 1.002), forcing)
+    summary = analyze(series, pulses=[20, 120, 260], detrend="none").summary()
+    assert summary["response_rates"][-1] is None
+    assert summary["response_rate_intervals"][-1][0] == 0 < summary["response_rates"][0]
+
+
 def test_a_slice_may_list_no_pulses():
     kicks = np.random.default_rng(0).normal(size=(2, 300))
     kicks[1, [100, 200]] += 30

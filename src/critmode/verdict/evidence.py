@@ -89,7 +89,7 @@ def spectra_of(
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """The ``tests`` of all candidates, their shares of the level, and the ``leading`` ones together.
+    """The ``tests`` of all candidates, their shares of the level, and the ``leading`` modes.
 
     A candidate stands for the eigenmode that it has become in the last part. That mode's slowing
     may show in the candidate's spectra, or in the operator.

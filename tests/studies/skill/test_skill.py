@@ -98,6 +98,15 @@ def test_what_is_known_tells_slowing_from_its_look_alike(name, twin):
     assert scores(twin, 15)["alarm"].mean() < 0.3
 
 
+@pytest.mark.parametrize("name", ["diffused", "stations-red", "stations-stated", "growing-counts"])
+def test_an_instrument_that_changes_seldom_alarms(name):
+    assert scores(name, 10)["alarm"].sel(approach="slow-mode").sum() <= 3
+
+
+def test_outliers_do_not_hide_slowing():
+    assert scores("outliers", 15)["alarm"].sel(approach="slow-mode").mean() > 0.7
+
+
 def test_the_summary():
     pair = [scores("quiet"), scores("still")]
     table = skill_table(pair).set_index(["case", "method"])

@@ -50,6 +50,10 @@ def draw_evidence(
         panels["a"].set_xscale("log")
         _plain_ticks(panels["a"].xaxis)
     panels["a"].set(yscale="log", ylabel="spectral density")
+    # A bin of one ordinate can lie decades below its mean by chance, and must not set the scale.
+    shown = fit.isel(bin=np.isin(fit["bin_block"], [0, count - 1]))
+    least = float(shown[["with_slowing", "without_slowing"]].to_dataarray().min())
+    panels["a"].set_ylim(bottom=max(panels["a"].get_ylim()[0], least / 10))
     _plain_ticks(panels["a"].yaxis)
     panels["a"].legend(loc="best")
     _rate_over_time(panels["c"], fit, parts if sliced else None, time)

@@ -20,7 +20,7 @@ def _state(rng: Generator, slows: bool, rate: float = 0.4) -> Array:
 
 
 def diffused(rng: Generator, slows: bool) -> Draw:
-    """A Gaussian smoothing grows from about 0.3 to 2 samples. Half of the draws add sensor noise."""
+    """A Gaussian smoothing grows from about 0.3 to 2 samples. Half the draws add sensor noise."""
     state, lags = _state(rng, slows), np.arange(-12, 13)
     windows = np.lib.stride_tricks.sliding_window_view(state, len(lags))
     widths = np.linspace(about(rng, 0.3), about(rng, 2), len(windows))

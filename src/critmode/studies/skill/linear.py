@@ -18,9 +18,9 @@ class Draw:
     """The arguments of one analysis, and what is known of the truth.
 
     ``mode`` is the amplitude of the critical mode in the near slice, complex if it oscillates, and
-    ``rate`` and ``kind`` are its late rate and its kind. ``fold`` is the time or the control at which it would tip, and ``shift``
-    the time by which the record has left its state. ``slowed`` draws the system anew, with a rate
-    that falls by a given factor.
+    ``rate`` and ``kind`` are its late rate and its kind. ``fold`` is the time or the control at
+    which it would tip, and ``shift`` the time by which the record has left its state. ``slowed``
+    draws the system anew, with a rate that falls by a given factor.
     """
 
     data: Any

@@ -1,14 +1,14 @@
 """The textbook models on their way to a bifurcation, with their Jacobians as the truth."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from critmode.arrays import Array
 from critmode.models import Model
-from critmode.models.continuation import continuation
+from critmode.models.continuation import Spectrum, continuation
 from critmode.models.equilibria import base_state, jacobian_spectrum
 from critmode.simulation.ensemble import simulate
 from critmode.studies.skill.linear import Draw
@@ -35,7 +35,7 @@ class Level(NamedTuple):
 
     model: Model
     state: Array
-    eigenvalues: Array
+    eigenvalues: Spectrum
 
     @property
     def leading(self) -> complex:
@@ -94,7 +94,10 @@ def draws(rng: Generator, count: int, name: str, ramp: bool) -> list[Draw]:
     """
     far, near = (_level(name, way).leading for way in (0.0, LEVELS[-1]))
     longest = min(0.075 / -near.real, 1 / -far.real, 1 / (abs(near.imag) + 1e-9))
-    truth = {"fold": _bifurcation(name), "kind": "oscillatory" if near.imag else "real"}
+    truth: dict[str, Any] = {
+        "fold": _bifurcation(name),
+        "kind": "oscillatory" if near.imag else "real",
+    }
     made, controls = [], [_level(name, way).model.control for way in (*LEVELS, RAMP_END)]
     for _ in range(-(-count // 5)):
         interval = about(rng, longest)

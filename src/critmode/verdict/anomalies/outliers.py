@@ -31,7 +31,7 @@ def without_outliers(series: Complex, piece: Index, part: Index) -> Complex:
             )
             wrong &= score > ADDITIVE_OUTLIER * residuals.std() / 2
             wrong[wrong] = [
-                score[row] > ADDITIVE_OUTLIER * _deviation(residuals, row)
+                score[row] > ADDITIVE_OUTLIER * _deviation(residuals, int(row))
                 for row in np.flatnonzero(wrong)
             ]
             if not wrong.any():

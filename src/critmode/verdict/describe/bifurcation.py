@@ -19,11 +19,11 @@ from critmode.verdict.result import TippingTime
 from critmode.verdict.whittle.constants import (
     CHANGE_PENALTY,
     CONFIDENCE,
-    MISFIT,
     FOLD_BLOCKS,
     HIGHER_ORDERS,
     HORIZON,
     LEAST_IN_FOLD_BLOCK,
+    MISFIT,
 )
 
 # By the kind of the mode: each bifurcation, the power of s in its law, and its penalty. A branch

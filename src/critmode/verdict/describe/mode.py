@@ -154,16 +154,18 @@ def rings(model: Model, mode: int) -> bool:
 
 
 def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mode:
-    """The mode that the p-value of a ``candidate`` speaks of, or the peak ``number`` of its spectra.
+    """The mode that the p-value of a ``candidate`` speaks of, or its spectra's peak ``number``.
 
-    That is its eigenmode in the operators. Where these do not hold, it is a peak of the spectra of
-    that eigenmode's amplitude. If neither shows a slowing that was found, it is the peak tested.
+    If the candidate turns, that is its eigenmode in the operators. Where these do not hold, it is a
+    peak in the spectra of that eigenmode's amplitude. If neither shows a slowing that was found, it
+    is the peak that was tested.
     """
     slows = bool(evidence.p_values[candidate] <= evidence.settings.level)
     test, leading, trend = evidence.tests[candidate], evidence.leading, evidence.trends[candidate]
     peak = Mode.of(test, slows, number)
-    followed = leading and candidate < len(leading.mode_of) and not test.response
-    if not leading or not followed or peak.number != Mode.of(test, slows).number:
+    if not leading or candidate > leading.candidate[-1] or test.response:
+        return peak
+    if peak.number != Mode.of(test, slows).number:
         return peak
     shows = not slows or test.selection.score >= evidence.critical(candidate)
     if shows and not leading.turns(candidate):
@@ -182,7 +184,7 @@ def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mo
 
 
 def observable_of(evidence: Evidence, modes: Modes) -> Modes:
-    """The chosen mode as it is near the tipping point, as a function of the principal components."""
+    """The chosen mode as it is near tipping, as a function of the principal components."""
     found, leading, chosen = evidence.test.found, evidence.leading, evidence.chosen
     timeline, rows = found.timeline, found.timeline.learning
     near = modes.combine(np.eye(len(evidence.tests))[:, [chosen]])

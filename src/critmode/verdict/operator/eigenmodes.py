@@ -154,7 +154,7 @@ class Eigenmodes:
         own, variance = self.weights[-1], self.operators[-1].variance
         return np.maximum(*(_likeness(weights, x, variance) for x in (own, own.conj())))
 
-    def shrunk_weights(self, mode: int, candidate: Array) -> Complex:
+    def shrunk_weights(self, mode: int, candidate: Index) -> Complex:
         """The last weights of ``mode``, with less of the chance in them.
 
         ``candidate`` numbers the features by the pooled mode that they belong to. What the others

@@ -36,7 +36,7 @@ class LeadingModes:
     @classmethod
     def of(cls, anomalies: Anomalies, series: Complex) -> Self | None:
         """Of as many candidates (row, mode) as the parts can bear; None if that is no pair."""
-        timeline, widths = anomalies.timeline, 1 + series.imag.any(axis=0)
+        timeline, widths = anomalies.timeline, np.where(series.imag.any(axis=0), 2, 1)
         pairs = timeline.pairs[np.isin(timeline.pairs - 1, timeline.pairs)]
         rows = np.bincount(timeline.part[pairs + 1], minlength=len(timeline.labels)).min()
         taken = widths[np.cumsum(widths) <= min(MOST_FEATURES, rows // SAMPLES_PER_FEATURE)]
@@ -91,7 +91,7 @@ class LeadingModes:
         return self.modes.shrunk_weights(mode, self.candidate)
 
     def scores(self, wandering: float) -> Array:
-        """By candidate, the standard score for a fall of its mode's rate, whatever the noise did."""
+        """By candidate, the standard score for its mode's slowing, whatever the noise did."""
         modes = Eigenmodes.of(self._free, self.modes) if self._is_white else self.modes
         return modes.joint_trends(self._progress, wandering)[self.mode_of]
 

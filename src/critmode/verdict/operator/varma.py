@@ -174,7 +174,7 @@ def _least_squares(
         whiten = _power(residual.T @ residual, -0.5)
         # A change dX of one matrix changes the filter by −L · left(L) dX right(L).
         lagged = _shifted(left[:free], 1).transpose(0, 1, 3, 2, 4).reshape(free, len(root), -1)
-        slopes = (root @ lagged).reshape(free, len(root), terms, width).transpose(0, 3, 1, 2)
+        slopes: Array = (root @ lagged).reshape(free, len(root), terms, width).transpose(0, 3, 1, 2)
         slopes = slopes.reshape(free, -1, terms) @ (right[:free] @ whiten).reshape(free, terms, -1)
         slopes = slopes.reshape(free, width, len(root), width, width).transpose(0, 1, 3, 2, 4)
         slopes = slopes.reshape(len(prior), -1)

@@ -1,4 +1,8 @@
-"""Every number that shapes a verdict, with its reason. Time counts in typical steps."""
+"""The thresholds, priors and penalties of the verdict, each with its reason.
+
+Starting values, grids and guards against overflow stand where they are used. Time counts in typical
+steps.
+"""
 
 from math import pi
 
@@ -170,10 +174,10 @@ POWER_PATHS = 8
 LOUDER = 1.25
 # A deviance of this much a bin is worth a warning. Chance gives about 1, and seldom 1.5.
 POOR_FIT = 2.0
-# The law of a fold is fitted to so many blocks, of so many samples: it bends most at the end.
+# A bifurcation's law is fitted to so many blocks, of so many samples: it bends most at the end.
 FOLD_BLOCKS, LEAST_IN_FOLD_BLOCK = 16, 100
-# In lengths of the record: a fold further ahead than this counts as none.
+# In lengths of the record: a bifurcation further ahead than this counts as none.
 HORIZON = 1000.0
-# The standard deviation of the prior on what the law's second term adds to ln λ at the start. It
-# adds 0.29 for the cubic well, from where both wells are equally deep.
+# The standard deviations of the priors on the law's second and third coefficient in ln λ. The
+# second is 0.29 for the cubic well, from where both wells are equally deep.
 HIGHER_ORDERS = 0.4, 0.4

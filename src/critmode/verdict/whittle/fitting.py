@@ -81,7 +81,7 @@ class Design(NamedTuple):
 @lru_cache(4096)
 def design(structure: Structure, blur: float) -> Design:
     """``blur`` is the least rate that a block resolves."""
-    kinds, terms, columns = structure.kinds, tuple(structure.states.items()), []
+    kinds, terms, columns = structure.kinds, tuple(structure.states.items()), list[Any]()
     progress, paths = structure.profile.progress, {}
     for number, (term, state) in enumerate(terms):
         low, high, kind = term.low, term.high, kinds[term.mode or 0] if kinds else None
@@ -100,7 +100,7 @@ def design(structure: Structure, blur: float) -> Design:
             # The first block's level is the unit of the others'.
             first = (0, 0, *bounds[2:]) if term is LEVEL else bounds
             inner = [((0, 0), (0, 0), bounds)] * (len(progress) - 2)
-            own = [((1, 0), (0, 0), first), *inner, ((0, 1), (0, 0), bounds)]
+            own: list[Any] = [((1, 0), (0, 0), first), *inner, ((0, 1), (0, 0), bounds)]
         elif state is STEADY:
             own = [((1, 1), (0.5, 0.5), bounds)]
         elif term.prior:
