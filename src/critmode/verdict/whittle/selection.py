@@ -142,7 +142,7 @@ def _score(fitter: Fitter, slowing: Fit, null: Fit) -> float:
 def _overdispersion(fitter: Fitter, slowing: Fit, gain: float) -> float:
     """By how much a rate that comes and goes by itself would raise the variance of its trend.
 
-    That shows as scatter of the blocks' rates about their profile, and is at least :func:`wandering`.
+    That shows as scatter of the blocks' rates about their profile, or else as :func:`wandering`.
     """
     model, mode, blocks = slowing.model, slowing.structure.slowing or 0, fitter.spectra.blocks
     free = free_law(fitter, model, mode, np.arange(blocks))[1]
@@ -214,11 +214,11 @@ class Search:
         """
         for model in {fit.model.kinds: fit.model for fit in (*plain, slowing)}.values():
             for start in moves.instruments(self.fitter, model):
-                other = self.fitter.fit(start)
-                if (
-                    other.likelihood > slowing.likelihood - RULED_OUT
-                    and other.penalised > -math.inf
-                ):
+                other, needed = self.fitter.fit(start), null.penalised - RULED_OUT
+                # A steadier level costs less, but fits no better.
+                if other.likelihood - other.model.set(LEVEL, ABSENT).structure.penalty > needed:
+                    other = self.best((other.model.set(LEVEL, s) for s in (APPEARS, ABSENT)), other)
+                if other.penalised > needed:
                     other = self.climb(self.best([other.model]))
                     slowing = self.climb(self.best(self.slowed(other), slowing))
                     steady = next(moves.mimics(slowing.model, slowing.structure.slowing or 0))
