@@ -247,7 +247,7 @@ class Result:
             "n_samples": self.n_samples,
             "n_variables": self.n_variables,
             "formula": formula,
-            **{key: asdict(own := getattr(self, key)) | {"text": str(own)} for key in _FOLDS},
+            **{key: _summary(getattr(self, key)) for key in _FOLDS},
             "shift": self.shift,
             # A rate at a bound is no estimate, and its interval says all that is known.
             "response_rates": [_finite(rate) if low else None for rate, low, _ in responses],
@@ -303,6 +303,12 @@ class Result:
         if self.threshold != Result.threshold:
             facts.append(("Threshold", str(self.threshold)))
         return facts + [("Warning", text) for text in self.warnings if text not in self._cuts]
+
+
+def _summary(place: TippingTime) -> dict[str, Any]:
+    """The bifurcation is named only where its law was fitted."""
+    plain = {key: value for key, value in asdict(place).items() if key != "bifurcation" or value}
+    return plain | {"text": str(place)}
 
 
 def _frozen(value: Any) -> Any:
