@@ -137,7 +137,8 @@ class Evidence:
 
     @property
     def _shares(self) -> Array:
-        return self.shares * (1 - OPERATOR_SHARE * np.isfinite(self.trends[0]))
+        tested = self.leading is not None and np.isfinite(self.trends[0]) and self.leading.is_white
+        return self.shares * (1 - OPERATOR_SHARE * tested)
 
     @property
     def score(self) -> float:

@@ -9,13 +9,14 @@ import numpy as np
 from critmode.arrays import Array, Index
 from critmode.observables.modes import Modes
 from critmode.verdict.anomalies.timeline import means
-from critmode.verdict.evidence import Evidence, Test, run_test
+from critmode.verdict.evidence import Evidence, Test
 from critmode.verdict.operator.candidates import learn_modes, standardised
 from critmode.verdict.operator.leading import LeadingModes
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.whittle.constants import LEAST_RINGING
 from critmode.verdict.whittle.fitting import Fitter
 from critmode.verdict.whittle.rates import RateLaw, free_law, free_rates
+from critmode.verdict.whittle.selection import Search
 from critmode.verdict.whittle.terms import (
     ALTERNATING,
     APPEARS,
@@ -29,8 +30,10 @@ from critmode.verdict.whittle.terms import (
     ROTATING,
     SENSOR,
     STEADY,
+    STRENGTH,
     Model,
     Profile,
+    Value,
 )
 
 
@@ -168,7 +171,8 @@ def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mo
     if peak.number != Mode.of(test, slows).number:
         return peak
     shows = not slows or test.selection.score >= evidence.critical(candidate)
-    if shows and not leading.turns(candidate):
+    minor = peak.number is not None and peak.number != peak.fitter.variances(peak.model).argmax()
+    if shows and not minor and not leading.turns(candidate):
         # The candidate is an eigenmode throughout, and its spectra also draw on its variance.
         return peak
     if np.isfinite(trend):
@@ -179,8 +183,36 @@ def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mo
     if not slows:
         return peak
     amplitude = standardised(test.found, leading.features @ leading.weights(candidate)[:, None])
-    near = run_test(test.found, amplitude[:, 0], in_full=True)
-    return Mode.of(near, slows) if near.selection.score > 0 else peak
+    strongest = _strongest_peak(peak, amplitude[:, 0])
+    first, *_, last = strongest.rates(test.found.timeline.part_of_block)[0]
+    return strongest if last < first else peak
+
+
+def _strongest_peak(tested: Mode, amplitude: Complex) -> Mode:
+    """In the spectra of the ``amplitude`` of a near eigenmode.
+
+    Elsewhere that eigenmode mixes with others, so its spectrum's shape is chosen near alone.
+    """
+    timeline, rows = tested.test.found.timeline, tested.test.found.timeline.learning
+    test = replace(tested.test, series=amplitude if amplitude.imag.any() else amplitude.real)
+    spectra = test.spectra(timeline.block)
+    is_near = means(rows.astype(float), timeline.block)[:, None]
+    fitter = Fitter(spectra._replace(weight=spectra.weight * (is_near + 1e-6)))
+    # The search starts from the one mode that an eigenmode's amplitude should hold.
+    factor = np.vdot(amplitude[:-1][rows[1:]], amplitude[1:][rows[1:]])
+    kind = ROTATING if spectra.two_sided else REAL if factor.real > 0 else ALTERNATING
+    start = Model((), {LEVEL: Value(APPEARS)}, timeline.ways[0])
+    start = start.with_mode(kind, 0.0, tested.model[RATE.of(tested.number)].late, np.angle(factor))
+    search = Search(fitter, timeline.ways)
+    model = search.climb(search.best([start, start.set(COLOUR, STEADY, 0.3, 0.3)]), False).model
+    number = int(fitter.variances(model).argmax())
+    # What is found there need not hold elsewhere.
+    free = {SENSOR, COLOUR, FREQUENCY.of(number)}
+    free |= {STRENGTH.of(other) for other in range(len(model.kinds)) if other != number}
+    for term in free & set(model.terms):
+        model = model.set(term, CHANGES)
+    fitter = Fitter(spectra)
+    return Mode(test, fitter, fitter.fit(model.set(RATE.of(number), CHANGES)).model, number, True)
 
 
 def observable_of(evidence: Evidence, modes: Modes) -> Modes:

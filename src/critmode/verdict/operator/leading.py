@@ -53,13 +53,13 @@ class LeadingModes:
     @cached_property
     def modes(self) -> Eigenmodes:
         """By part. The noise is taken as white, unless the data reject that."""
-        return Eigenmodes.of(self._plain if self._is_white else self._free)
+        return Eigenmodes.of(self._plain if self.is_white else self._free)
 
     def in_groups(self, group: Index) -> Eigenmodes:
         """The same modes in other groups of rows."""
         if np.array_equal(group, self.anomalies.timeline.part):
             return self.modes
-        operators = fit_operators(self.anomalies, self.features, group, self._is_white)
+        operators = fit_operators(self.anomalies, self.features, group, self.is_white)
         return Eigenmodes.of(operators, self.modes)
 
     @cached_property
@@ -91,8 +91,14 @@ class LeadingModes:
         return self.modes.shrunk_weights(mode, self.candidate)
 
     def scores(self, wandering: float) -> Array:
-        """By candidate, the standard score for its mode's slowing, whatever the noise did."""
-        modes = Eigenmodes.of(self._free, self.modes) if self._is_white else self.modes
+        """By candidate, the standard score for its mode's slowing; −∞ unless the noise is white.
+
+        Red forcing trades places with the modes that are faster than it. So the test allows for as
+        much colour and sensor noise as could go unseen, and leaves any more to the spectra.
+        """
+        if not self.is_white:
+            return np.full(len(self.mode_of), -np.inf)
+        modes = Eigenmodes.of(self._free, self.modes)
         return modes.joint_trends(self._progress, wandering)[self.mode_of]
 
     @cached_property
@@ -120,5 +126,5 @@ class LeadingModes:
         return fit_operators(self.anomalies, self.features, self.anomalies.timeline.part, True)
 
     @cached_property
-    def _is_white(self) -> bool:
+    def is_white(self) -> bool:
         return is_white(self._plain, self._free)
