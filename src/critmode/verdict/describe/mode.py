@@ -1,12 +1,12 @@
 """A tested mode's kind, period and rates, and the observable that is shown."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from critmode.arrays import Array, Index
+from critmode.arrays import Array, Index, Mask
 from critmode.observables.modes import Modes
 from critmode.verdict.anomalies.timeline import means
 from critmode.verdict.evidence import Evidence, Test
@@ -39,13 +39,17 @@ from critmode.verdict.whittle.terms import (
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """The mode ``number`` of a ``model`` of the spectra of a series; None if that has no memory."""
+    """The mode ``number`` of a ``model`` of the spectra of a series; None if that has no memory.
+
+    ``earlier`` slices may each have an eigenmode of their own.
+    """
 
     test: Test
     fitter: Fitter
     model: Model
     number: int | None
     slows: bool
+    earlier: tuple["Mode", ...] = field(default=(), kw_only=True)
 
     @classmethod
     def of(cls, test: Test, slows: bool, number: int | None = None) -> Self:
@@ -87,7 +91,10 @@ class Mode:
         _, low, high = free_rates(self.fitter, model, self.number, group)
         law, _, point = free_law(self.fitter, self.model, self.number, group)
         rate = np.exp(point[law.own])
-        return np.array([rate, np.minimum(low, rate), np.maximum(high, rate)]) / timeline.step
+        rates = np.array([rate, np.minimum(low, rate), np.maximum(high, rate)]) / timeline.step
+        for k, mode in enumerate(self.earlier):
+            rates[:, k] = mode.rates(group)[:, k]
+        return rates
 
     @property
     def has_one_rate(self) -> bool:
@@ -182,18 +189,26 @@ def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mo
         return peak if slows and (trend <= 0 or last <= first) else eigenmode
     if not slows:
         return peak
-    amplitude = standardised(test.found, leading.features @ leading.weights(candidate)[:, None])
-    strongest = _strongest_peak(peak, amplitude[:, 0])
-    first, *_, last = strongest.rates(test.found.timeline.part_of_block)[0]
+    timeline = test.found.timeline
+    parts = (
+        [] if timeline.is_record else [(k, timeline.part == k) for k in range(timeline.part.max())]
+    )
+    *earlier, late = (
+        _strongest_peak(peak, leading.features @ leading.weights(candidate, part), rows)
+        for part, rows in [*parts, (-1, timeline.learning)]
+    )
+    strongest = replace(late, earlier=tuple(earlier))
+    first, *_, last = strongest.rates(timeline.part_of_block)[0]
     return strongest if last < first else peak
 
 
-def _strongest_peak(tested: Mode, amplitude: Complex) -> Mode:
-    """In the spectra of the ``amplitude`` of a near eigenmode.
+def _strongest_peak(tested: Mode, amplitude: Complex, rows: Mask) -> Mode:
+    """In the spectra of the ``amplitude`` of an eigenmode of some ``rows``.
 
-    Elsewhere that eigenmode mixes with others, so its spectrum's shape is chosen near alone.
+    Elsewhere that eigenmode mixes with others, so its spectrum's shape is chosen there alone.
     """
-    timeline, rows = tested.test.found.timeline, tested.test.found.timeline.learning
+    timeline = tested.test.found.timeline
+    amplitude = standardised(tested.test.found, amplitude[:, None])[:, 0]
     test = replace(tested.test, series=amplitude if amplitude.imag.any() else amplitude.real)
     spectra = test.spectra(timeline.block)
     is_near = means(rows.astype(float), timeline.block)[:, None]

@@ -65,7 +65,7 @@ class LeadingModes:
     @cached_property
     def mode_of(self) -> Index:
         """The eigenmode that each candidate has become in the last part."""
-        number = linear_sum_assignment(-self._likeness[self.candidate])[1]
+        number = linear_sum_assignment(-self._likeness(self.modes)[self.candidate])[1]
         # A pair that has parted is the slower of the two.
         return np.array([number[self.candidate == k].min() for k in np.unique(self.candidate)])
 
@@ -80,15 +80,15 @@ class LeadingModes:
         wald = sum(operator.wald(np.outer(~own, own)) for operator in operators)
         return bool(chdtrc((~own).sum() * len(operators), wald) < TURNING)
 
-    def weights(self, candidate: int) -> Complex:
-        """On the features, of the eigenmode that a ``candidate`` stands for in the last part.
+    def weights(self, candidate: int, part: int = -1) -> Complex:
+        """On the features, of the eigenmode that a ``candidate`` stands for in a ``part``.
 
         Where the modes cannot be followed, that is the one which gives it most of its memory.
         """
-        mode = self.mode_of[candidate]
-        if not self.holds:
-            mode = np.argmax(self._likeness[candidate] / (1 - self.modes.moduli[-1]))
-        return self.modes.shrunk_weights(mode, self.candidate)
+        modes, mode = Eigenmodes.of([self.modes.operators[part]]), self.mode_of[candidate]
+        if not self.holds or part != -1:
+            mode = np.argmax(self._likeness(modes)[candidate] / (1 - modes.moduli[-1]))
+        return modes.shrunk_weights(mode, self.candidate)
 
     def scores(self, wandering: float) -> Array:
         """By candidate, the standard score for its mode's slowing; −∞ unless the noise is white.
@@ -106,12 +106,11 @@ class LeadingModes:
         """By candidate, the same for its mode alone, as the rates are given."""
         return self.modes.trends(self._progress)[self.mode_of]
 
-    @cached_property
-    def _likeness(self) -> Array:
+    def _likeness(self, modes: Eigenmodes) -> Array:
         """By (candidate, eigenmode of the last part)."""
         parts = np.where(np.diff(self.candidate, prepend=-1), 1, 1j)
         own = self.candidate[:, None] == np.unique(self.candidate)
-        return self.modes.likeness(own * parts[:, None])
+        return modes.likeness(own * parts[:, None])
 
     @property
     def _progress(self) -> Array:
