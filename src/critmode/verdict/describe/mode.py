@@ -41,7 +41,8 @@ from critmode.verdict.whittle.terms import (
 class Mode:
     """The mode ``number`` of a ``model`` of the spectra of a series; None if that has no memory.
 
-    ``earlier`` slices may each have an eigenmode of their own.
+    ``earlier`` slices may each have an eigenmode of their own. Having learnt the series multiplies
+    the variance of its rate by ``inflation``.
     """
 
     test: Test
@@ -50,6 +51,7 @@ class Mode:
     number: int | None
     slows: bool
     earlier: tuple["Mode", ...] = field(default=(), kw_only=True)
+    inflation: float = field(default=1.0, kw_only=True)
 
     @classmethod
     def of(cls, test: Test, slows: bool, number: int | None = None) -> Self:
@@ -88,7 +90,7 @@ class Mode:
             )
         if model.kinds[self.number] is ROTATING:
             model = model.set(FREQUENCY.of(self.number), CHANGES)
-        _, low, high = free_rates(self.fitter, model, self.number, group)
+        _, low, high = free_rates(self.fitter, model, self.number, group, self.inflation)
         law, _, point = free_law(self.fitter, self.model, self.number, group)
         rate = np.exp(point[law.own])
         rates = np.array([rate, np.minimum(low, rate), np.maximum(high, rate)]) / timeline.step
@@ -181,7 +183,7 @@ def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mo
     minor = peak.number is not None and peak.number != peak.fitter.variances(peak.model).argmax()
     if shows and not minor and not leading.turns(candidate):
         # The candidate is an eigenmode throughout, and its spectra also draw on its variance.
-        return peak
+        return replace(peak, inflation=leading.inflation(candidate))
     if np.isfinite(trend):
         own = leading.mode_of[candidate]
         first, *_, last = leading.modes.moduli[:, own]

@@ -80,6 +80,12 @@ class LeadingModes:
         wald = sum(operator.wald(np.outer(~own, own)) for operator in operators)
         return bool(chdtrc((~own).sum() * len(operators), wald) < TURNING)
 
+    def inflation(self, candidate: int) -> float:
+        """The variance of a ``candidate``'s late rate, over what it would be with known weights."""
+        modes, mode = Eigenmodes.of(self._plain, self.modes), self.mode_of[candidate]
+        known = (1 - modes.moduli[-1, mode] ** 2) / self._plain[-1].size
+        return max(float(modes.errors[-1, mode] ** 2 / known), 1.0)
+
     def weights(self, candidate: int, part: int = -1) -> Complex:
         """On the features, of the eigenmode that a ``candidate`` stands for in a ``part``.
 

@@ -62,10 +62,15 @@ def free_law(fitter: Fitter, model: Model, mode: int, group: Index) -> tuple[Rat
     return law, *law.solve(terms @ model.along(RATE.of(mode)) / terms.sum(axis=1))
 
 
-def free_rates(fitter: Fitter, model: Model, mode: int, group: Index) -> Array:
-    """Rows of the rate in each ``group`` of blocks, and of the two ends of its interval."""
+def free_rates(
+    fitter: Fitter, model: Model, mode: int, group: Index, inflation: float = 1.0
+) -> Array:
+    """Rows of the rate in each ``group`` of blocks, and of the two ends of its interval.
+
+    The variance is taken as ``inflation`` times that which the likelihood shows.
+    """
     law, likelihood, point = free_law(fitter, model, mode, group)
-    wanted = ndtri((1 + CONFIDENCE) / 2)
+    wanted = ndtri((1 + CONFIDENCE) / 2) * np.sqrt(inflation)
     own = range(law.own.start, len(point))
     ends = [[_end(law, likelihood, point, k, side * wanted) for k in own] for side in (-1, 1)]
     return np.exp(np.vstack([point[law.own], np.array(ends)]))
