@@ -15,7 +15,7 @@ import numpy as np
 from numba.extending import register_jitable
 from scipy.special import ndtri
 
-from critmode.arrays import Array, Mask
+from critmode.arrays import Array, Index, Mask
 from critmode.compiled import compiled
 from critmode.verdict.anomalies.timeline import Timeline
 from critmode.verdict.settings import Settings
@@ -69,10 +69,8 @@ def rows_to_keep(series: Array, timeline: Timeline, settings: Settings) -> tuple
         least = max(fewest, EARLY * (last - first))
         for shift in _shifts(series[rows], sampling.time[rows] / timeline.step, least):
             begins, ends = rows[shift.begins], rows[shift.ends]
-            # A pulse may be logged late, and may last for as long as a shift takes.
-            since = begins - len(rows) // (3 * SHIFT_WINDOWS) - PULSE_SLACK
-            pulsed = (since <= timeline.pulses) & (timeline.pulses <= ends + PULSE_SLACK)
-            if not (jumps if shift.is_jump else cuts) or pulsed.any():
+            pulsed = _follows_a_pulse(series[:, shift.column], timeline.pulses, begins, ends)
+            if not (jumps if shift.is_jump else cuts) or pulsed:
                 continue
             early = not shift.is_jump and kept[first:begins].sum() < least
             if early and kept[ends:last].sum() < least:
@@ -84,6 +82,16 @@ def rows_to_keep(series: Array, timeline: Timeline, settings: Settings) -> tuple
                 kept[begins:last] = False
                 break
     return kept, met
+
+
+def _follows_a_pulse(values: Array, pulses: Index, begins: int, ends: int) -> bool:
+    """Whether a move begins at a pulse, or leads back towards the value before the last one."""
+    if not len(earlier := pulses[pulses <= ends + PULSE_SLACK]):
+        return False
+    before = values[max(earlier[-1] - PULSE_SLACK - 1, 0)]
+    recovers = abs(values[ends] - before) < abs(values[begins] - before) / 2
+    # Where a move begins is known only to about its own length.
+    return bool(recovers or earlier[-1] >= 2 * begins - ends - PULSE_SLACK)
 
 
 def _shifts(series: Array, clock: Array, least: float) -> Iterator[Shift]:
