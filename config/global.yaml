@@ -22,7 +22,9 @@ ocean:
       off_below: 3.0
       separation: 1.0
     runs:
+      meltwater: [0.132, 0.155, 0.159, 0.1608]
       chunk_years: 250
       settle_years: 2000
       collapsed_below: 3.0
       more_seeds: []
+      noise: {temperature: 0.025, freshwater: 0.006, length_km: 1500.0}

@@ -65,9 +65,9 @@ ocean:
       weak_up: [0.167, 0.17, 0.175, 0.18]
       weak_down: [0.1608] # at 0.159 Sv it recovers
     edge:
-      # Between the runs' branch and the weaker one, to which it falls.
+      # Between the side branch and the weaker one. Only config/weak_noise.yaml tracks it.
       meltwater: 0.1608
-      rounds: 3
+      rounds: 0
       bisections: 5
       max_years: 8000
       hold_years: 200
@@ -75,21 +75,22 @@ ocean:
       off_below: 21.0
       separation: 0.5 # Sv
     runs:
-      # The paper's distances from the fold, which is near 0.162 Sv, are 18, 3.6, 2.4 and 1.2%.
-      meltwater: [0.132, 0.155, 0.159, 0.1608]
+      # They lie 18, 7.3, 3 and 1.2% short of the collapse's F.
+      meltwater: [0.1287, 0.1455, 0.1523, 0.1551]
       years: 33000
       chunk_years: 5500
-      settle_years: 3000
+      settle_years: 4000
       collapsed_below: 18.0 # Sv
       seed: 0
-      # The first and the last run are repeated with each of these.
-      more_seeds: [1]
-      # Half the shake's noise, which can flip the Southern Ocean's convection within a run.
+      more_seeds: [1, 2]
+      # The weakest of the pilots' under which the Southern Ocean has bursts, both far and near.
       noise:
-        temperature: 0.025 # K
-        freshwater: 0.006 # m/year
+        temperature: 0.075 # K
+        freshwater: 0.018 # m/year
         length_km: 1500.0
-    collapse: null
+    # In the edge state's place. The runs' noise tips the ocean at this F.
+    collapse: {meltwater: 0.157, years: 2000, max_years: 30000}
+    # These two need a tracked edge or `collapse: null`, as in config/weak_noise.yaml.
     linear:
       modes: 6
       relax_years: 1500

@@ -116,6 +116,6 @@ def test_the_report_has_captioned_figures(finished, tmp_path):
     finished("--report", tmp_path / "report.zip")
     with zipfile.ZipFile(tmp_path / "report.zip") as report:
         raw = [Path(name).name for name in report.namelist() if "/raw/" in name]
-        expected = [*(f"fig{number:02}.png" for number in range(1, 15)), "ocean_modes.png"]
+        expected = [f"fig{number:02}.png" for number in range(1, 15)]
         assert sorted(name for name in raw if name.endswith(".png")) == expected
         assert b"ramped through its fold" in report.read("report/report.html")

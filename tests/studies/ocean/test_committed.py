@@ -15,6 +15,8 @@ TARGET = "results/ocean/modes/diffusion_map_I.nc"
     ("options", "grid"),
     [
         ([], "45 × 18 × 8"),
+        (["--configfile", "{root}/config/weak_noise.yaml"], "45 × 18 × 8"),
+        (["--configfile", "{root}/tests/project/release/format3/config.yaml"], "45 × 18 × 8"),
         (["--config", "ocean={simulation: {model: {}}}"], "14 × 18 × 8"),
         (["--config", "ocean={simulation: {setup: two_basins}}"], "14 × 18 × 8"),
         (["--configfile", "{root}/tests/project/release/format2/config.yaml"], "14 × 18 × 8"),
