@@ -149,7 +149,7 @@ def cubic_observable(comparison: xr.Dataset, modes: xr.Dataset, fingerprint: xr.
     figure = Figure(figsize=(1.25 * COLUMN_WIDTH, 3.6))
     panel = figure.subplots()
     u, v, xi = comparison["u"], comparison["v"], modes["xi"].sel(component=1).values
-    limit = float(np.abs(xi).max())
+    limit = float(np.quantile(np.abs(xi), 0.999))  # one outlier would leave the rest pale
     levels = MaxNLocator(14, symmetric=True).tick_values(-limit, limit)
     colours: dict[str, Any] = {"cmap": BALANCE, "vmin": levels[0], "vmax": levels[-1]}
     field = comparison["cubic_field"].values.T
