@@ -11,7 +11,7 @@ import xarray as xr
 from scipy.interpolate import RegularGridInterpolator
 
 from critmode.arrays import Array
-from critmode.observables.modes import Modes
+from critmode.observables.modes import Modes, principal_components
 from critmode.observables.polynomial import Polynomial, fit_polynomial
 from critmode.spectral.diffusion.diffusion_map import DiffusionMap
 from critmode.spectral.harmonics import residuals_of_first
@@ -51,7 +51,7 @@ def compare_observables(
     series = {_RENAMED.get(name, name): values for name, values in series.items()}
 
     spread = np.where(learning.std(axis=0) > 0, learning.std(axis=0), np.inf)
-    axis = np.linalg.eigh(np.atleast_2d(np.cov((learning / spread).T)))[1][:, -1] / spread
+    axis = principal_components(learning / spread, 1).linear[:, 0] / spread
     rows = min(half, max(1, _MOST_FOR_ANALYZE // length) * length)
     member = np.arange(rows) // length
     result = analyze(
@@ -87,7 +87,6 @@ def compare_observables(
             "grid_eigenvalue": ("control", [value for _, value in truths]),
             "n_escaped": sample["n_escaped"],
             "weight": ("variable", weights := _weights(fits[best])),
-            "centre": ("variable", fits[best].center),
             **stored_fit(RECOMMENDED, fits[best]),
         },
         coords={
@@ -95,7 +94,7 @@ def compare_observables(
             "variable": sample["variable"],
             "control": sample["control"],
         },
-        attrs={"learnt_by": best, "verdict": result.verdict, "mode_kind": result.kind},
+        attrs={"learnt_by": best, "verdict": result.verdict},
     )
     levels = [_coordinates(plan, sample, spectrum, dmap) for dmap in coordinates]
     model = replace(

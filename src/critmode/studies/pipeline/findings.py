@@ -25,10 +25,8 @@ def summarise(
     """The content of summary.json. A number that does not exist is None."""
     about, cases = plan.attrs, json.loads(plan.attrs["cases"])
     levels, rate = plan["level"].values, critical_rate(plan)
-    overtaken = np.flatnonzero(~plan["critical"].values[:, 0])
-    later = plan["control"].values[overtaken[-1] + 1 if len(overtaken) else 0 :]
-    unlike = np.flatnonzero(comparison["xi_likeness"].values[:, 0] < ALIKE)
-    alike = levels[unlike[-1] + 1 if len(unlike) else 0 :]
+    later = _holding_to_the_end(plan["control"].values, plan["critical"].values[:, 0])
+    alike = _holding_to_the_end(levels, comparison["xi_likeness"].values[:, 0] >= ALIKE)
     summary = {
         "model": {"source": about["source"], "control": about["control_name"], "start": levels[0]},
         "bifurcation": {
@@ -76,6 +74,11 @@ def forecast(ramp: xr.Dataset, estimator: str) -> tuple[Any, Any]:
     return made / ramp["fold_time"].item(), running["predicted"].values / ramp["fold_time"].item()
 
 
+def _holding_to_the_end(values: Any, holds: Any) -> Any:
+    """The last of ``values``, from which on ``holds`` stays true."""
+    return values[np.logical_and.accumulate(holds[::-1])[::-1]]
+
+
 def _recommendation(comparison: xr.Dataset) -> dict[str, Any]:
     names, weights = comparison["variable"].values.tolist(), comparison["weight"].values
     shown = np.argsort(-abs(comparison[f"{RECOMMENDED}_coefficients"].values[1:]))[:_MOST_TERMS]
@@ -119,9 +122,9 @@ def _trend(values: Any) -> str:
 def _forecasts(ramp: xr.Dataset, case: Mapping[str, Any]) -> dict[str, Any]:
     def right_from(estimator: str) -> float | None:
         made, predicted = forecast(ramp, estimator)
-        wrong = np.flatnonzero(~(abs(predicted - 1) <= RIGHT_WITHIN))
+        right = _holding_to_the_end(made, abs(predicted - 1) <= RIGHT_WITHIN)
         # A forecast that is right only at the very end comes too late.
-        return next(iter(made[wrong[-1] + 1 if len(wrong) else 0 : -1]), None)
+        return next(iter(right[:-1]), None)
 
     predicted = ramp["predicted"].isel(observable=0).sel(estimator="ensemble")
     return {
