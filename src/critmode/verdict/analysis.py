@@ -14,6 +14,7 @@ from critmode.observables.modes import Modes, diffusion_coordinates
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.reduction import reduce
 from critmode.verdict.describe import alternatives, bifurcation, composition, tables, wording
+from critmode.verdict.describe.effect import scale_table, time_scales
 from critmode.verdict.describe.indicators import trend_test
 from critmode.verdict.describe.mode import mode_of, observable_of
 from critmode.verdict.describe.shifts import shift_sentences, shift_time
@@ -169,9 +170,11 @@ def assess(
     otherwise: Verdict = "no_evidence" if limit.can_tell else "inconclusive"
 
     say("describing the observable")
-    function, mode = observable_of(evidence, modes), mode_of(evidence, evidence.chosen, limit.mode)
+    function = observable_of(evidence, modes)
+    followed = [mode_of(evidence, candidate) for candidate in range(len(evidence.tests))]
+    mode = followed[evidence.chosen]
     observable, xi1 = function(found.scores)[:, 0], diffusion["xi"].values[:, 0]
-    model, table = composition.as_observable(found, function), tables.mode_table(evidence, mode)
+    model, scales = composition.as_observable(found, function), time_scales(evidence, followed)
     # What the other methods learn on the near slice is louder there by chance.
     ratio = timeline.variance_ratio(
         observable if settings.method == "slow-mode" else evidence.series
@@ -191,13 +194,13 @@ def assess(
         score=evidence.score,
         kind=mode.kind,
         detectable=limit.factor,
-        reason=wording.reason(evidence, mode, table, limit, ratio),
+        reason=wording.reason(evidence, scales, limit, ratio),
         findings=wording.findings(evidence),
         warnings=(
             *shift_sentences(found.shifts),
             *found.record.warnings,
             *found.notes,
-            *wording.not_ruled_out(evidence, mode, table),
+            *wording.not_ruled_out(evidence, mode),
             *wording.caveats(evidence),
             *wording.fragility(extras.get("sensitivity")),
         ),
@@ -213,7 +216,8 @@ def assess(
         shift=shift_time(found.shifts),
         shifts=found.shifts,
         series=tables.series_table(evidence, observable, xi1),
-        modes=table,
+        modes=tables.mode_table(evidence, followed),
+        time_scales=scale_table(scales),
         fit=tables.fit_table(evidence, mode),
         response=tables.response_table(mode, observable),
         variables=composition.variable_table(found, model, observable, xi1),

@@ -185,9 +185,9 @@ class Evidence:
     def series(self) -> Array:
         return self.test.series.real
 
-    def critical(self, candidate: int) -> float:
-        """The score that one candidate's own test must reach."""
-        return float(ndtri_exp(np.log1p(-self.settings.level) * self._shares[candidate]))
+    def critical(self, candidate: int, level: float | None = None) -> float:
+        """The score that one candidate's own test must reach, by default at the settings' level."""
+        return float(ndtri_exp(np.log1p(-(level or self.settings.level)) * self._shares[candidate]))
 
     @property
     def variance_ratio(self) -> float:

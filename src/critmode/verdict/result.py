@@ -4,7 +4,7 @@ import json
 import textwrap
 from dataclasses import asdict, dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -37,12 +37,24 @@ _TABLES = (
     "fit",
     "shifts",
     "response",
+    "time_scales",
 )
 _FOLDS = ("tipping_time", "threshold")
 _PLAIN = (
     "verdict", "p_value", "reason", "findings", "warnings", "method", "variance_ratio", "n_samples",
     "n_variables", "time_unit", "settings", "score", "kind", "detectable", "shift",
 )  # fmt: skip
+
+
+class Ratio(NamedTuple):
+    """The late relaxation time over the early one, and the ends of its 90% interval.
+
+    Above 1 the system recovers more slowly. An end that the data do not bound is 0 or infinite.
+    """
+
+    estimate: float = np.nan
+    low: float = 0.0
+    high: float = np.inf
 
 
 @dataclass(frozen=True)
@@ -80,6 +92,9 @@ class Result:
     verdict, p_value, reason
         The verdict is "slowing" exactly when ``p_value`` is at most ``settings["level"]``.
         ``reason`` says in a sentence or two what was found.
+    ratio
+        The effect size: ``estimate``, ``low`` and ``high`` (90%) of the relaxation time in the last
+        part over that in the first, for the mode shown. The parts are those of ``modes["slice"]``.
     score
         The evidence as a finite standard score, to rank records by: larger means more slowing.
     kind
@@ -116,6 +131,10 @@ class Result:
         ``noise_memory`` by (``mode``, ``slice``); ``p_value``, ``resolved``, ``kind`` and
         ``period`` by ``mode``. A rate that the data do not bound has a ``rate_low`` of 0 or an
         infinite ``rate_high``. The attribute ``chosen`` is the label of the mode that is shown.
+    time_scales
+        ``early`` and ``late`` relaxation time, ``ratio``, ``ratio_low``, ``ratio_high``, ``kind``
+        and the label of the ``mode``, along ``scale``. The first is the one shown. A single series
+        has one for each peak of its spectrum.
     fit
         For that mode: ``power``, and the spectra ``with_slowing`` and ``without_slowing``, along
         ``bin``; ``rate``, ``rate_low`` and ``rate_high`` along ``block``; and the ``support`` of
@@ -176,6 +195,16 @@ class Result:
     threshold: TippingTime = TippingTime(reason="no control was given")
     shifts: xr.Dataset = field(default_factory=xr.Dataset)
     response: xr.Dataset = field(default_factory=xr.Dataset)
+    time_scales: xr.Dataset = field(default_factory=xr.Dataset)
+
+    @property
+    def ratio(self) -> Ratio:
+        if self.time_scales:
+            names = ("ratio", "ratio_low", "ratio_high")
+            return Ratio(*(float(self.time_scales[name][0]) for name in names))
+        # A result of version 0.2 or older holds only the rates.
+        shown = self.modes.sel(mode=self.modes.attrs["chosen"])
+        return Ratio(float(shown["rate"][0] / shown["rate"][-1]))
 
     @property
     def observable(self) -> NDArray[np.float64]:
@@ -227,6 +256,7 @@ class Result:
             "method": self.method,
             "verdict": self.verdict,
             "p_value": self.p_value,
+            "ratio": {key: _finite(value) for key, value in self.ratio._asdict().items()},
             "score": self.score,
             "kind": self.kind,
             "detectable": _finite(self.detectable),

@@ -113,7 +113,8 @@ def two_slices(
     slowest, error = eigenvalues.real.argmax(), sensor * far.std(axis=0)
     seen = [values + error * rng.normal(size=values.shape) for values in (far, near)]
     options = {"baseline": seen[0], "baseline_time": times[0], "time": times[1]}
-    return Draw(seen[1], options, near @ left[:, slowest], rate=-eigenvalues[slowest].real)
+    early, late = map(_slowest, jacobians)
+    return Draw(seen[1], options, near @ left[:, slowest], rate=late, ratio=early / late)
 
 
 SYSTEMS: dict[str, tuple[str, System]] = {

@@ -20,7 +20,8 @@ class Draw:
     ``mode`` is the amplitude of the critical mode in the near slice, complex if it oscillates, and
     ``rate`` and ``kind`` are its late rate and its kind. ``fold`` is the time or the control at
     which it would tip, and ``shift`` the time by which the record has left its state. ``slowed``
-    draws the system anew, with a rate that falls by a given factor.
+    draws the system anew, with a rate that falls by a given factor. ``ratio`` is the mode's
+    relaxation time in the last part over that in the first.
     """
 
     data: Any
@@ -31,6 +32,7 @@ class Draw:
     shift: float | None = None
     kind: str | None = None
     slowed: Callable[[float], "Draw"] | None = None
+    ratio: float | None = None
 
 
 @dataclass(frozen=True)
@@ -111,5 +113,6 @@ def mixed_modes(
             other = mixture.copy()
             other[1:] += distortion * rng.standard_normal(other[1:].shape)
             options["baseline"] = far.observe(rng, earlier, other)
-        draws.append(Draw(near.observe(rng, modes, mixture), options, modes[:, 0]))
+        ratio = None if far is None else float(np.divide(far.rate, near.rate))
+        draws.append(Draw(near.observe(rng, modes, mixture), options, modes[:, 0], ratio=ratio))
     return draws

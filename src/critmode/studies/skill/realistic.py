@@ -61,7 +61,7 @@ def _slices(
         slices.append(modes @ mixture)
     error = sensor * slices[0].std(axis=0)
     far, near = (values + error * rng.normal(size=values.shape) for values in slices)
-    return Draw(near, {"baseline": far})
+    return Draw(near, {"baseline": far}, ratio=rates[0] / rates[slows])
 
 
 def averaged(rng: Generator, slows: bool) -> Draw:
@@ -98,7 +98,7 @@ def counted(rng: Generator, slows: bool) -> Draw:
     far = draw.options["baseline"]
     scale = about(rng, 0.3) / far.std(axis=0)
     near, far = (1.0 * rng.poisson(mean * np.exp(scale * x)) for x in (draw.data, far))
-    return Draw(near, {"baseline": far})
+    return Draw(near, {"baseline": far}, ratio=draw.ratio)
 
 
 def oscillation(period: float, factor: float, sensor: float = 0.0) -> Kind:
@@ -135,7 +135,7 @@ def smooth(rng: Generator, slows: bool) -> Draw:
     far, near = (
         reduce(_driven, (*boxes, own), rng.normal(size=n + BURN_IN))[-n:] for own in (rate, late)
     )
-    return Draw(near, {"baseline": far}, near, rate=late)
+    return Draw(near, {"baseline": far}, near, rate=late, ratio=rate / late)
 
 
 def short(rng: Generator, slows: bool) -> Draw:
@@ -151,7 +151,9 @@ def ramp(samples: int, first: float, last: float) -> Kind:
         if not slows:
             start = end = rng.uniform(start, end)
         factors = np.append(np.full(BURN_IN, start), np.linspace(start, end, samples))
-        return Draw(recursion(factors, rng.normal(size=(len(factors), 1)))[-samples:, 0])
+        series = recursion(factors, rng.normal(size=(len(factors), 1)))[-samples:, 0]
+        early, *_, late = (part.mean() for part in np.array_split(abs(factors[-samples:]), 4))
+        return Draw(series, ratio=np.log(early) / np.log(late))
 
     return kind
 

@@ -1,6 +1,7 @@
 """Running the methods on a case."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.reduction import reduce
 from critmode.verdict.describe import bifurcation
 from critmode.verdict.describe.alternatives import BEST_VARIABLE, by_method
+from critmode.verdict.describe.effect import ratio_of
 from critmode.verdict.describe.indicators import FEWEST_SURROGATES, trend_test
 from critmode.verdict.describe.mode import mode_of, observable_of
 from critmode.verdict.describe.shifts import shift_time
@@ -41,7 +43,8 @@ FINDINGS = (
 )
 DETAILS = (
     *FINDINGS, "likeness", "rate_covered", "finite", "covered", "error", "cut", "placed",
-    "inconclusive", "detectable", "kept_promise", "right_kind",
+    "inconclusive", "detectable", "kept_promise", "right_kind", "ratio_covered",
+    "ratio_covered_if_slowing",
 )  # fmt: skip
 # A shift is placed well if the cut lies at most this many samples before it.
 PLACED_WITHIN = 80
@@ -73,7 +76,8 @@ def score_case(
         if compared is not None and len(outcomes) >= compared:
             trends |= dict.fromkeys(set(methods) - {DEFAULT, *TRENDS}, (np.nan, np.nan))
         outcomes.append([trends.get(method) or _outcome(found, own, method) for method in methods])
-        detail = _details(found, modes, own, draw)
+        # Without slowing, every mode keeps its rate.
+        detail = _details(found, modes, own, draw if CASES[name].slows else replace(draw, ratio=1))
         details.append([detail.get(key, np.nan) for key in DETAILS])
     by_approach = zip(("score", "alarm"), np.array(outcomes).transpose(2, 0, 1), strict=True)
     by_draw = zip(DETAILS, np.array(details, dtype=float).T, strict=True)
@@ -130,13 +134,16 @@ def _details(found: Anomalies, modes: Modes, own: Evidence, draw: Draw) -> dict[
         if np.isfinite(limit.factor):
             detail["detectable"] = limit.factor
             detail["kept_promise"] = judged(draw.slowed(limit.factor))[2].slows
-    if draw.fold is None and draw.rate is None and (draw.mode is None or not own.slows):
-        return detail
-    function, mode = observable_of(own, modes), mode_of(own, own.chosen)
-    if draw.mode is not None and not detail["cut"]:
-        detail["likeness"] = likeness(function(found.scores)[-len(draw.mode) :, 0], draw.mode)
+    mode = mode_of(own, own.chosen)
+    if draw.mode is not None and not detail["cut"] and (own.slows or draw.rate is not None):
+        series = observable_of(own, modes)(found.scores)[-len(draw.mode) :, 0]
+        detail["likeness"] = likeness(series, draw.mode)
+    if draw.ratio is not None:
+        _, low, high = ratio_of(own, own.chosen, mode)
+        detail["ratio_covered"] = low <= draw.ratio <= high
+        detail["ratio_covered_if_slowing"] = detail["ratio_covered"] if own.slows else np.nan
     if draw.rate is not None:
-        _, low, high = mode.rates(found.timeline.part_of_block)[:, -1]
+        _, low, high = mode.by_part[:, -1]
         detail["rate_covered"] = low <= draw.rate <= high
     if draw.kind is not None and own.slows:
         detail["right_kind"] = mode.kind == draw.kind

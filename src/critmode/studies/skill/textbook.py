@@ -102,16 +102,16 @@ def draws(rng: Generator, count: int, name: str, ramp: bool) -> list[Draw]:
     for _ in range(-(-count // 5)):
         interval = about(rng, longest)
         if ramp:
-            # The last quarter's samples weigh by their variance, so it shows the harmonic mean.
-            ways = RAMP_END * (0.75 + 0.25 * np.arange(0.5, 10) / 10)
-            rate = interval / np.mean([-1 / _level(name, way).leading.real for way in ways])
+            # A quarter's samples weigh by their variance, so it shows the harmonic mean rate.
+            ways = RAMP_END * np.arange(0.5, 40).reshape(4, 10)[[0, -1]] / 40
+            early, late = (np.mean([-1 / _level(name, w).leading.real for w in q]) for q in ways)
+            truth |= {"rate": interval / late, "ratio": late / early}
             control = np.linspace(controls[0], controls[-1], RAMP_SAMPLES)
             paths = _paths(rng, name, 5, interval, (0.0, RAMP_END), RAMP_SAMPLES)
-            made += [Draw(path, {"control": control}, rate=rate, **truth) for path in paths]
+            made += [Draw(path, {"control": control}, **truth) for path in paths]
         else:
             slices = [_paths(rng, name, 5, interval, (way, way), SLICE_SAMPLES) for way in LEVELS]
-            options, rate = {"control": controls[:-1]}, -interval * near.real
-            made += [
-                Draw(list(own), options, rate=rate, **truth) for own in zip(*slices, strict=False)
-            ]
+            options = {"control": controls[:-1]}
+            truth |= {"rate": -interval * near.real, "ratio": far.real / near.real}
+            made += [Draw(list(own), options, **truth) for own in zip(*slices, strict=False)]
     return made

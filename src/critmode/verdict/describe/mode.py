@@ -15,7 +15,13 @@ from critmode.verdict.operator.leading import LeadingModes
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.whittle.constants import LEAST_RINGING
 from critmode.verdict.whittle.fitting import Fitter
-from critmode.verdict.whittle.rates import RateLaw, free_law, free_rates
+from critmode.verdict.whittle.rates import (
+    RateLaw,
+    free_law,
+    free_rates,
+    independent_ratio,
+    rate_ratio,
+)
 from critmode.verdict.whittle.selection import Search
 from critmode.verdict.whittle.terms import (
     ALTERNATING,
@@ -54,11 +60,10 @@ class Mode:
     inflation: float = field(default=1.0, kw_only=True)
 
     @classmethod
-    def of(cls, test: Test, slows: bool, number: int | None = None) -> Self:
-        """By default the mode of ``test`` that ``slows``, or else leads."""
+    def of(cls, test: Test, slows: bool) -> Self:
+        """The mode of ``test`` that ``slows``, or else leads."""
         fit, numbers = test.accepted(slows)
-        number = next(iter(numbers), None) if number is None else number
-        return cls(test, test.selection.fitter, fit.model, number, slows)
+        return cls(test, test.selection.fitter, fit.model, next(iter(numbers), None), slows)
 
     @cached_property
     def period(self) -> float:
@@ -82,14 +87,9 @@ class Mode:
             samples = np.bincount(group, np.bincount(timeline.block))
             limits = -np.log(np.minimum(np.outer([1, 2], samples**-0.5), 0.9))
             return np.vstack([limits, np.full(len(samples), np.inf)]) / timeline.step
-        # Noise too weak to earn its penalty still biases a rate, so the interval allows for it.
-        model = self.model.set(LEVEL, self.model[LEVEL].state or APPEARS)
-        for term in (SENSOR, COLOUR):
-            model = model.set(
-                term, (model[term].state or STEADY) if timeline.is_record else CHANGES
-            )
-        if model.kinds[self.number] is ROTATING:
-            model = model.set(FREQUENCY.of(self.number), CHANGES)
+        model = self._widened
+        if not timeline.is_record:
+            model = model.set(SENSOR, CHANGES).set(COLOUR, CHANGES)
         _, low, high = free_rates(self.fitter, model, self.number, group, self.inflation)
         law, _, point = free_law(self.fitter, self.model, self.number, group)
         rate = np.exp(point[law.own])
@@ -97,6 +97,37 @@ class Mode:
         for k, mode in enumerate(self.earlier):
             rates[:, k] = mode.rates(group)[:, k]
         return rates
+
+    @cached_property
+    def by_part(self) -> Array:
+        """The ``rates`` in the parts that are compared."""
+        return self.rates(self.test.found.timeline.part_of_block)
+
+    @property
+    def reach(self) -> Array:
+        """By part, the longest relaxation time that the data can show."""
+        timeline = self.test.found.timeline
+        # A trend takes no oscillation, but no line is narrower than its block resolves.
+        lines = means(1 / self.fitter.spectra.blur[0], timeline.part_of_block)
+        return np.asarray(timeline.step * np.where(self.kind == "real", self.test.reach, lines))
+
+    def ratio_bounds(self, quantiles: Array) -> Array:
+        """The first part's rate over the last's, at a negative and a positive normal quantile."""
+        if self.number is None or self.earlier:
+            return independent_ratio(self.by_part, quantiles)
+        group = self.test.found.timeline.part_of_block
+        quantiles = quantiles * np.sqrt(self.inflation)
+        return rate_ratio(self.fitter, self._widened, self.number, group, quantiles)
+
+    @property
+    def _widened(self) -> Model:
+        """Noise too weak to earn its penalty still biases a rate, so intervals allow for it."""
+        model = self.model
+        for term, state in ((LEVEL, APPEARS), (SENSOR, STEADY), (COLOUR, STEADY)):
+            model = model.set(term, model[term].state or state)
+        if model.kinds[self.number or 0] is ROTATING:
+            model = model.set(FREQUENCY.of(self.number), CHANGES)
+        return model
 
     @property
     def has_one_rate(self) -> bool:
@@ -148,6 +179,9 @@ class Eigenmode(Mode):
         timeline = self.test.found.timeline
         return self.leading.in_groups(group[timeline.block]).rates(self.followed) / timeline.step
 
+    def ratio_bounds(self, quantiles: Array) -> Array:
+        return independent_ratio(self.by_part, quantiles)
+
     @property
     def has_one_rate(self) -> bool:
         return True
@@ -165,8 +199,8 @@ def rings(model: Model, mode: int) -> bool:
     )
 
 
-def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mode:
-    """The mode that the p-value of a ``candidate`` speaks of, or its spectra's peak ``number``.
+def mode_of(evidence: Evidence, candidate: int) -> Mode:
+    """The mode that the p-value of a ``candidate`` speaks of.
 
     If the candidate turns, that is its eigenmode in the operators. Where these do not hold, it is a
     peak in the spectra of that eigenmode's amplitude. If neither shows a slowing that was found, it
@@ -174,10 +208,8 @@ def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mo
     """
     slows = bool(evidence.p_values[candidate] <= evidence.settings.level)
     test, leading, trend = evidence.tests[candidate], evidence.leading, evidence.trends[candidate]
-    peak = Mode.of(test, slows, number)
+    peak = Mode.of(test, slows)
     if not leading or candidate > leading.candidate[-1] or test.response:
-        return peak
-    if peak.number != Mode.of(test, slows).number:
         return peak
     shows = not slows or test.selection.score >= evidence.critical(candidate)
     minor = peak.number is not None and peak.number != peak.fitter.variances(peak.model).argmax()
@@ -200,7 +232,7 @@ def mode_of(evidence: Evidence, candidate: int, number: int | None = None) -> Mo
         for part, rows in [*parts, (-1, timeline.learning)]
     )
     strongest = replace(late, earlier=tuple(earlier))
-    first, *_, last = strongest.rates(timeline.part_of_block)[0]
+    first, *_, last = strongest.by_part[0]
     return strongest if last < first else peak
 
 

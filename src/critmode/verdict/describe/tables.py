@@ -2,14 +2,13 @@
 
 import numpy as np
 import xarray as xr
-from scipy.special import ndtri
 
 from critmode.arrays import Array
 from critmode.verdict.anomalies.timeline import means
 from critmode.verdict.describe.indicators import INDICATORS, rolling_indicators
-from critmode.verdict.describe.mode import Mode, mode_of
+from critmode.verdict.describe.mode import Mode
 from critmode.verdict.evidence import Evidence
-from critmode.verdict.whittle.constants import CONFIDENCE, LEAST_LOSS
+from critmode.verdict.whittle.constants import LEAST_LOSS, QUANTILE
 from critmode.verdict.whittle.terms import COLOUR, LEVEL, NO_CHANGE, SENSOR, SLOWING, STRENGTH
 
 RATES = ("rate", "rate_low", "rate_high")
@@ -29,11 +28,10 @@ def series_table(evidence: Evidence, observable: Array, xi1: Array) -> xr.Datase
     return xr.Dataset({name: ("sample", values) for name, values in columns.items()}, coords)
 
 
-def mode_table(evidence: Evidence, shown: Mode) -> xr.Dataset:
-    timeline = shown.test.found.timeline
-    modes = [mode_of(evidence, candidate) for candidate in range(len(evidence.tests))]
-    modes[evidence.chosen] = shown
-    rates = np.stack([mode.rates(timeline.part_of_block) for mode in modes], axis=1)
+def mode_table(evidence: Evidence, modes: list[Mode]) -> xr.Dataset:
+    """``modes`` has one for each candidate."""
+    timeline = evidence.test.found.timeline
+    rates = np.stack([mode.by_part for mode in modes], axis=1)
     noise = np.stack([_noise(mode) for mode in modes], axis=1)
     variance = [means(test.series.real**2, timeline.part) for test in evidence.tests]
     both, unit = ("mode", "slice"), _per(timeline.unit)
@@ -95,7 +93,7 @@ def response_table(shown: Mode, observable: Array) -> xr.Dataset:
         return xr.Dataset()
     found, series = shown.test.found, shown.test.series
     timeline, (loss, variance) = found.timeline, response.loss()
-    reach, size = ndtri((1 + CONFIDENCE) / 2) * np.sqrt(variance), 1 - np.exp(loss)
+    reach, size = QUANTILE * np.sqrt(variance), 1 - np.exp(loss)
     with np.errstate(divide="ignore"):
         rates = (
             -np.log1p(-np.exp(np.minimum([loss, loss - reach, loss + reach], 0))) / timeline.step

@@ -1,15 +1,19 @@
 """The evidence in words."""
 
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
 import numpy as np
 import xarray as xr
-from scipy.special import ndtri
 
 from critmode.records.names import quoted
+from critmode.verdict.describe.effect import TimeScale
 from critmode.verdict.describe.mode import Mode, rings
 from critmode.verdict.detectable import Detectable
 from critmode.verdict.evidence import Evidence
 from critmode.verdict.operator.response import feeds_back
+from critmode.verdict.result import Ratio
 from critmode.verdict.whittle.constants import (
+    ALIKE,
     CHANGE_PENALTY,
     LEVEL_PENALTY,
     LOUDER,
@@ -41,6 +45,7 @@ _FINDINGS = {
     "mean": ("drifting_mean", "the mean drifts or shifts"),
 }
 _OTHER_CAUSES = {
+    SLOWING: "slowing",
     NO_CHANGE: "chance",
     FASTER: "another mode that speeds up",
     LEVEL.change: "a change in the strength of the noise",
@@ -49,14 +54,22 @@ _OTHER_CAUSES = {
     SMOOTHING.change: "a change in smoothing",
     FREQUENCY.change: "a drifting period",
 }
+_A = {"real": "a real", "oscillatory": "an oscillatory", "alternating": "an alternating"}
 
 
 def findings(evidence: Evidence) -> tuple[str, ...]:
-    """The changes in the accepted fit of the candidate shown."""
+    """The changes in the accepted fit of the candidate shown, but those that have a close rival."""
     if not evidence.settings.ordered:
         return ()
-    fit = evidence.test.accepted(evidence.slows)[0]
-    seen = {"mean"} if evidence.test.found.drifts else set()
+    seen = _changes(evidence) - _rivals(evidence) | (
+        {"mean"} if evidence.test.found.drifts else set()
+    )
+    slowing = ("slowing",) if evidence.slows else ()
+    return slowing + tuple(finding for name, (finding, _) in _FINDINGS.items() if name in seen)
+
+
+def _changes(evidence: Evidence) -> set[str]:
+    fit, seen = evidence.test.accepted(evidence.slows)[0], set()
     # A candidate whose mode turns changes in ways that say nothing about the noise.
     for term in () if evidence.rests_on_operator else fit.structure.changes:
         change = fit.model[term].late - fit.model[term].early
@@ -68,8 +81,18 @@ def findings(evidence: Evidence) -> tuple[str, ...]:
             continue
         if term is not COLOUR or change > 0:
             seen.add(term.change)
-    slowing = ("slowing",) if evidence.slows else ()
-    return slowing + tuple(finding for name, (finding, _) in _FINDINGS.items() if name in seen)
+    return seen
+
+
+def _rivals(evidence: Evidence) -> set[str]:
+    """Where no slowing is found, the changes that can stand in for each other."""
+    found, seen, rivals = evidence.test.selection, _changes(evidence), set[str]()
+    for name, other in () if evidence.slows else found.ranking.items():
+        instead = other.structure.names - found.null.structure.names - {NO_CHANGE, FASTER}
+        close = other.penalised > found.null.penalised - ALIKE
+        if close and name in instead and (replaced := seen - other.structure.names):
+            rivals |= replaced | {name}
+    return rivals
 
 
 def _level_is_needed(evidence: Evidence, fit: Fit) -> bool:
@@ -84,21 +107,21 @@ def _level_is_needed(evidence: Evidence, fit: Fit) -> bool:
 
 
 def reason(
-    evidence: Evidence, mode: Mode, table: xr.Dataset, limit: Detectable, variance_ratio: float
+    evidence: Evidence, scales: list[TimeScale], limit: Detectable, variance_ratio: float
 ) -> str:
     if not evidence.settings.ordered:
         return (
             "The samples have no time order, and variance alone cannot tell slowing from louder "
             "noise."
         )
-    shown = table.isel(mode=evidence.chosen)
+    _, mode, ratio = scales[0]
     if evidence.slows:
-        text = _slowing(mode, shown)
+        text = _slowing(mode, ratio)
         # Known inputs make a variance of their own.
         if not mode.test.response:
             text += _variance(variance_ratio)
     elif limit.can_tell:
-        text = _no_evidence(evidence, mode, shown, limit)
+        text = _no_evidence(evidence, mode, ratio, limit)
     elif mode.number is None:
         text = (
             "Successive samples are uncorrelated: they have no time order, or the system recovers "
@@ -106,16 +129,24 @@ def reason(
         )
     else:
         text = (
-            "The record is too short or too noisy for its leading mode, whose relaxation time is "
-            f"{_relaxation_time(mode, shown, 0)}: even a strong slowing of it would mostly "
-            "have been missed."
+            "The record is too short or too noisy for its leading mode, whose relaxation time "
+            f"{_effect(ratio)}. That time is {_relaxation_time(mode, 0)} {_where(mode, 0)}, and "
+            "even a strong slowing would mostly have been missed."
         )
+    for candidate, other, own in scales[1:]:
+        if candidate == evidence.chosen:
+            text += (
+                f" The series also holds {_A[other.kind]} mode, with a relaxation time of "
+                f"{_relaxation_time(other, 0)}; that time {_effect(own)}."
+            )
+    if rivals := [cause for name, cause in _OTHER_CAUSES.items() if name in _rivals(evidence)]:
+        text += f" Something changed, but the data cannot choose between {_series(rivals, 'and')}."
     seen = findings(evidence)
     causes = [cause for finding, cause in _FINDINGS.values() if finding in seen]
     return f"{text} Also, {_series(causes, 'and')}." if causes else text
 
 
-def _slowing(mode: Mode, shown: xr.Dataset) -> str:
+def _slowing(mode: Mode, ratio: Ratio) -> str:
     timeline = mode.test.found.timeline
     subject = {
         "real": "The observable recovers",
@@ -123,16 +154,39 @@ def _slowing(mode: Mode, shown: xr.Dataset) -> str:
         "alternating": "An alternation from one sample to the next dies away",
     }[mode.kind]
     first, last = (_where(mode, end) for end in (0, -1))
-    if shown["rate"].values[-1] >= shown["rate"].values[0]:
+    if ratio.estimate <= 1:
         # The test follows the rate through all blocks, of which the two ends are a small part.
         return (
             f"{subject} more slowly over the record as a whole, though the estimates {first} and "
             f"{last} do not show that by themselves."
         )
     return (
-        f"{subject} more slowly. Its relaxation time is {_relaxation_time(mode, shown, 0)} "
-        f"{first}, and {_relaxation_time(mode, shown, -1)} {last}."
+        f"{subject} more slowly, by a factor of {_factor(ratio)}. Its relaxation time is "
+        f"{_relaxation_time(mode, 0)} {first}, and {_relaxation_time(mode, -1)} {last}."
     )
+
+
+def _factor(ratio: Ratio) -> str:
+    low, high = _outwards(ratio.low, ROUND_FLOOR), _outwards(ratio.high, ROUND_CEILING)
+    if np.isfinite(ratio.high):
+        interval = f"{low} to {high}" if ratio.low else f"at most {high}"
+    else:
+        interval = f"at least {low}" if ratio.low else "no bounds"
+    return f"{_round(ratio.estimate, 2)} (90%: {interval})"
+
+
+def _effect(ratio: Ratio) -> str:
+    """What a relaxation time did that did not grow significantly."""
+    if np.isinf(ratio.high):
+        return f"changed by a factor of {_factor(ratio)}, so even a strong slowing is not ruled out"
+    bound = f"a slowing of more than {_outwards(ratio.high, ROUND_CEILING)}-fold"
+    bound = "any slowing" if ratio.high <= 1 else bound
+    return f"changed by a factor of {_factor(ratio)}, which rules out {bound}"
+
+
+def _outwards(bound: float, rounding: str) -> str:
+    """Two digits, rounded so that a bound never claims more than the data show."""
+    return _round(float(Context(2, rounding).create_decimal(bound)), 2)
 
 
 def _variance(ratio: float) -> str:
@@ -155,42 +209,33 @@ def _where(mode: Mode, end: int) -> str:
     )
 
 
-def _no_evidence(evidence: Evidence, mode: Mode, shown: xr.Dataset, limit: Detectable) -> str:
+def _no_evidence(evidence: Evidence, mode: Mode, ratio: Ratio, limit: Detectable) -> str:
     count = len(evidence.tests)
-    followed = "The mode followed does not recover" if count == 1 else (
-        f"None of the {count} modes followed recovers"
-    )  # fmt: skip
-    text = f"{followed} significantly more slowly than before."
-    named = f"the {mode.kind} mode with a relaxation time of {_relaxation_time(mode, shown, 0)}"
+    followed = "No mode" if count == 1 else f"None of the {count} modes followed"
+    text = (
+        f"{followed} recovers significantly more slowly, and the relaxation time of the "
+        f"{mode.kind} mode shown {_effect(ratio)}. That time is {_relaxation_time(mode, 0)} "
+        f"{_where(mode, 0)}"
+    )
+    named = "it"
+    if limit.mode != mode.number:
+        weaker = Mode(evidence.test, evidence.test.selection.fitter, mode.model, limit.mode, False)
+        named = f"a weaker {weaker.kind} mode, which relaxes in {_relaxation_time(weaker, 0)},"
     if np.isinf(limit.factor):
         cases = f"{int(10 * limit.power)} cases of 10"
-        return (
-            f"{text} But even a strong slowing of {named} would have shown in only about {cases}."
-        )
+        return f"{text}. Even a strong slowing of {named} would have shown in only about {cases}."
     text += (
-        f" For {named}, these data would have shown a {_round(limit.factor, 2)}-fold slowing in 4 "
-        "cases of 5"
+        f". A {_round(limit.factor, 2)}-fold slowing of {named} would have shown in 4 cases of 5."
     )
-    if not _rejected(evidence):
-        return f"{text}; a smaller slowing is not ruled out."
     faster = FASTER in evidence.test.selection.null.structure.names
-    return f"{text}, and they speak {'for a faster recovery' if faster else 'against slowing'}."
+    return text + " The data speak for a faster recovery." * faster
 
 
-def _rejected(evidence: Evidence) -> bool:
-    return bool(evidence.score < ndtri(evidence.settings.level))
-
-
-def _relaxation_time(mode: Mode, shown: xr.Dataset, part: int) -> str:
+def _relaxation_time(mode: Mode, part: int) -> str:
     """With its interval, or as a bound where it lies beyond what the record can show."""
-    timeline = mode.test.found.timeline
     with np.errstate(divide="ignore"):
-        time, most, least = (
-            1 / shown[name].values[part] for name in ("rate", "rate_low", "rate_high")
-        )
-    # A trend takes no oscillation, but no line is narrower than its block resolves.
-    steps = mode.test.reach if mode.kind == "real" else 1 / mode.fitter.spectra.blur[0, part]
-    reach, unit = steps * timeline.step, timeline.unit
+        time, most, least = 1 / mode.by_part[:, part]
+    reach, unit = mode.reach[part], mode.test.found.timeline.unit
     if least == 0:
         return f"at most {_round(most)} {unit}" if most < reach else "not known"
     if time > reach:
@@ -199,28 +244,13 @@ def _relaxation_time(mode: Mode, shown: xr.Dataset, part: int) -> str:
     return f"{_round(time)} {unit} (90%: {interval})"
 
 
-def not_ruled_out(evidence: Evidence, shown: Mode, table: xr.Dataset) -> list[str]:
-    """What else could account for these data."""
-    ranked, (fit, modes) = evidence.test.selection.ranking, evidence.test.accepted(evidence.slows)
-    if not evidence.settings.ordered:
-        return []
-    notes = []
+def not_ruled_out(evidence: Evidence, shown: Mode) -> list[str]:
+    """What else could account for a slowing that was found."""
     if not evidence.slows:
-        if shown.model is fit.model and modes and shown.number != modes[0]:
-            notes.append(
-                "The series holds a stronger mode than the one described, and these data could not "
-                "show a slowing of that one."
-            )
-        causes = [text for name, text in _OTHER_CAUSES.items() if name in fit.structure.names]
-        found = evidence.test.selection
-        instead = set(fit.structure.changes) - set(found.slowing.structure.changes)
-        if instead and found.change > RULED_OUT and not _rejected(evidence):
-            notes.append(
-                "The spectrum changed, and slowing is not ruled out: it accounts for the change "
-                f"about as well as {_series(causes, 'and')}."
-            )
-        return notes
-    if table["rate"].values[evidence.chosen, 0] * evidence.test.found.timeline.step > 2:
+        return []
+    ranked, (fit, modes) = evidence.test.selection.ranking, evidence.test.accepted(True)
+    notes = []
+    if shown.by_part[0, 0] * evidence.test.found.timeline.step > 2:
         notes.append(
             "The earliest data show no memory of this mode. If they were sampled more coarsely "
             "than their times say, or are out of order, that alone would look like slowing."

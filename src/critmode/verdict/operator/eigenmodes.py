@@ -12,14 +12,12 @@ from typing import Self
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.special import chdtri, ndtri
+from scipy.special import chdtri
 
 from critmode.arrays import Array, Index
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.operator.varma import Operator
-from critmode.verdict.whittle.constants import CONFIDENCE, MODEL_ERROR
-
-_QUANTILE = ndtri((1 + CONFIDENCE) / 2)
+from critmode.verdict.whittle.constants import CONFIDENCE, MODEL_ERROR, QUANTILE
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +64,7 @@ class Eigenmodes:
 
     def rates(self, mode: int) -> Array:
         """Rows of the rate a step in each group, and of the two ends of its interval."""
-        moduli = self.moduli[:, mode] + np.outer([0, 1, -1], _QUANTILE * self.errors[:, mode])
+        moduli = self.moduli[:, mode] + np.outer([0, 1, -1], QUANTILE * self.errors[:, mode])
         for k, factors in enumerate(self.factors):
             # Of two modes that all but meet, either may be the one. With the mean m and the
             # discriminant D, which are both smooth, they are m ± √D.
@@ -76,11 +74,11 @@ class Eigenmodes:
             slopes = np.array([gradients.mean(axis=0), half * (gradients[0] - gradients[1])]).real
             errors = np.sqrt(np.diag(slopes @ self.operators[k].covariance @ slopes.T))
             if abs(half) ** 2 < 2 * errors[1] and errors[1] > 4 * errors[0] * abs(half):
-                apart = np.sqrt(max((half**2).real + _QUANTILE * errors[1], 0))
-                reach = np.hypot(apart, _QUANTILE * errors[0])
+                apart = np.sqrt(max((half**2).real + QUANTILE * errors[1], 0))
+                reach = np.hypot(apart, QUANTILE * errors[0])
                 moduli[1, k] = max(abs(pair.mean()) + reach, moduli[0, k])
                 # The slower of the two is at least as slow as their mean.
-                reach = _QUANTILE * errors[0] if abs(pair[0]) >= abs(pair[1]) else reach
+                reach = QUANTILE * errors[0] if abs(pair[0]) >= abs(pair[1]) else reach
                 moduli[2, k] = min(abs(pair.mean()) - reach, moduli[0, k])
         with np.errstate(divide="ignore"):
             return np.asarray(np.log(1 / np.clip(moduli, 0, 1)))

@@ -5,6 +5,7 @@ steps.
 """
 
 from math import pi
+from statistics import NormalDist
 
 # Blocks ------------------------------------------------------------------------------------------
 
@@ -141,8 +142,11 @@ USUAL_DISPERSION = 1.5
 TOLERANCE = 0.01
 # An explanation this far behind the best is 20 times less likely, and counts as ruled out.
 RULED_OUT = 3.0
-# Of all intervals.
+# Two explanations fit alike if they differ by less: 4 in Akaike's criterion.
+ALIKE = 2.0
+# Of all intervals, and the normal quantile of their upper end.
 CONFIDENCE = 0.9
+QUANTILE = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
 
 # Known inputs ------------------------------------------------------------------------------------
 

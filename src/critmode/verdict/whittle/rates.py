@@ -1,13 +1,12 @@
 """The rate of one mode, set free of its change profile, and its profile-likelihood interval."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from critmode.arrays import Array, Index
-from critmode.verdict.whittle.constants import CONFIDENCE
+from critmode.verdict.whittle.constants import QUANTILE
 from critmode.verdict.whittle.fitting import Fitter
 from critmode.verdict.whittle.likelihood import HIGH, LOW, PRIOR
-from critmode.verdict.whittle.terms import RATE, STEADY, Model
+from critmode.verdict.whittle.terms import CHANGES, COLOUR, RATE, SENSOR, STEADY, Model
 
 
 class RateLaw:
@@ -70,10 +69,41 @@ def free_rates(
     The variance is taken as ``inflation`` times that which the likelihood shows.
     """
     law, likelihood, point = free_law(fitter, model, mode, group)
-    wanted = ndtri((1 + CONFIDENCE) / 2) * np.sqrt(inflation)
+    wanted = QUANTILE * np.sqrt(inflation)
     own = range(law.own.start, len(point))
     ends = [[_end(law, likelihood, point, k, side * wanted) for k in own] for side in (-1, 1)]
     return np.exp(np.vstack([point[law.own], np.array(ends)]))
+
+
+def rate_ratio(fitter: Fitter, model: Model, mode: int, group: Index, quantiles: Array) -> Array:
+    """The rate of the first ``group`` of blocks over that of the last, at normal ``quantiles``.
+
+    The noise may change its colour, and the sensor its noise, if Akaike's criterion admits that.
+    This asks much less than the test does, so that a weak confounder widens the interval.
+    """
+    free, likelihood, point = free_law(fitter, model, mode, group)
+    for term in (term for term in (SENSOR, COLOUR) if model[term].state is STEADY):
+        wider = free_law(fitter, model.set(term, CHANGES), mode, group)
+        if wider[1] > likelihood + 1:
+            model, (free, likelihood, point) = model.set(term, CHANGES), wider
+    terms, first = free.design.weights[free.own].copy(), free.own.start
+    # The first coefficient becomes the difference between the two ends.
+    terms[-1] += terms[0]
+    point[first] -= point[-1]
+    law = RateLaw(fitter, model, mode, terms)
+    law.restrain(0, point[first] - 8, point[first] + 8)
+    return np.exp([_end(law, likelihood, point, first, wanted) for wanted in quantiles])
+
+
+def independent_ratio(rates: Array, quantiles: Array) -> Array:
+    """The same from the rows of :func:`free_rates`, for groups that share nothing.
+
+    The ends of the two intervals add in squares (Zou & Donner 2008).
+    """
+    with np.errstate(divide="ignore"):
+        logs = np.log(rates)
+    reach = np.hypot(logs[[1, 2], 0] - logs[0, 0], logs[[2, 1], -1] - logs[0, -1])
+    return np.asarray(rates[0, 0] / rates[0, -1] * np.exp(reach * quantiles / QUANTILE))
 
 
 def _end(law: RateLaw, best: float, point: Array, k: int, wanted: float) -> float:

@@ -1,0 +1,68 @@
+"""The effect size: a mode's relaxation time in the last part over that in the first."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from critmode.arrays import Array
+from critmode.verdict.describe.mode import Mode
+from critmode.verdict.evidence import Evidence
+from critmode.verdict.result import Ratio
+from critmode.verdict.whittle.constants import CONFIDENCE, QUANTILE
+
+
+class TimeScale(NamedTuple):
+    """A ``mode`` of a ``candidate``, and the ``ratio`` of its relaxation times."""
+
+    candidate: int
+    mode: Mode
+    ratio: Ratio
+
+
+def time_scales(evidence: Evidence, modes: list[Mode]) -> list[TimeScale]:
+    """The chosen candidate's mode, the other peaks of its spectra, and the other ``modes``."""
+    chosen, shown = evidence.chosen, modes[evidence.chosen]
+    scales = [TimeScale(k, mode, ratio_of(evidence, k, mode)) for k, mode in enumerate(modes)]
+    # Among several candidates, such a peak is a trace of another one.
+    numbers = range(len(shown.model.kinds)) if len(modes) == 1 and not shown.test.response else ()
+    peaks = [Mode(shown.test, shown.fitter, shown.model, k, False) for k in numbers]
+    others = [peak for peak in peaks if peak.number != shown.number]
+    first = scales.pop(chosen)
+    return [first, *(TimeScale(chosen, x, ratio_of(evidence, chosen, x)) for x in others), *scales]
+
+
+def ratio_of(evidence: Evidence, candidate: int, mode: Mode) -> Ratio:
+    """With an interval that agrees with the test, and so allows for all that the test does.
+
+    Its lower end has the candidate's share of the level, since a mode that is chosen for its
+    slowing is likely to overstate it. It is at most 1 unless the test rejects the other causes.
+    """
+    if not evidence.settings.ordered:
+        return Ratio()
+    tail, (early, *_, late) = (1 - CONFIDENCE) / 2, mode.by_part[0]
+    estimate = float(early / late)
+    low, high = mode.ratio_bounds(np.array([-evidence.critical(candidate, tail), QUANTILE]))
+    if evidence.p_values[candidate] > tail:
+        low = min(low, 1.0)
+    elif mode.slows:
+        low = max(low, 1.0)
+    # What is slower than the trend is removed with it, so the data set no bound on that side.
+    beyond = mode.by_part[1, [0, -1]] * mode.reach[[0, -1]] < 1
+    low = 0.0 if beyond[0] and low < 1 else low
+    return Ratio(
+        estimate, float(min(low, estimate)), np.inf if beyond[1] else float(max(high, estimate))
+    )
+
+
+def scale_table(scales: list[TimeScale]) -> xr.Dataset:
+    times: Array = 1 / np.array([scale.mode.by_part[0, [0, -1]] for scale in scales]).T
+    columns = {
+        "mode": [scale.candidate + 1 for scale in scales],
+        "kind": np.array([scale.mode.kind for scale in scales], dtype=object),
+        "early": times[0],
+        "late": times[1],
+    }
+    ratios = np.transpose([scale.ratio for scale in scales])
+    columns |= dict(zip(("ratio", "ratio_low", "ratio_high"), ratios, strict=True))
+    return xr.Dataset({name: ("scale", values) for name, values in columns.items()})
