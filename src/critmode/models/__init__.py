@@ -1,4 +1,4 @@
-"""Stochastic models with a fold, and the deterministic skeleton of any model."""
+"""Stochastic models with a fold, and the fixed points and bifurcations of any model."""
 
 from critmode.models.double_well import DoubleWell1D, DoubleWell2D
 from critmode.models.five_box import FiveBox

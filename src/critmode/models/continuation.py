@@ -5,11 +5,11 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
+from critmode.arrays import Array
 from critmode.errors import InputError
 from critmode.models.equilibria import base_state, jacobian_spectrum
 from critmode.models.model import Model
 
-Vector = NDArray[np.float64]
 Spectrum = NDArray[np.complex128]
 
 MAX_POINTS = 20_000
@@ -20,9 +20,10 @@ def continuation(
 ) -> xr.Dataset:
     """Follow the base state of ``model`` from its control value towards ``stop``.
 
-    Pseudo-arclength continuation turns round at folds, and ends where the control parameter
-    leaves that range. ``step`` is the arc length, in units of the range and the model's bounds.
-    With ``max_bifurcations`` it also ends after that many, or if it loses the branch after one.
+    The method is pseudo-arclength continuation, which follows the branch of fixed points round its
+    folds until the control leaves that range. ``step`` is the arc length of a step, with the
+    control scaled by that range and each variable by its bounds. If ``max_bifurcations`` is given,
+    it stops after that many, and losing the branch after the first is not an error.
 
     Returns ``control``, ``state`` and ``stable`` along the branch. ``bifurcation_control``,
     ``bifurcation_state`` and ``bifurcation_kind`` give each "fold", "hopf" and "branch_point" in
@@ -38,7 +39,7 @@ def continuation(
     points = [np.append(base_state(model) / model.scale, 0.0)]
     spectra = [curve.spectrum(points[0])]
     tangent, length = curve.tangent(points[0], np.eye(model.dim + 1)[-1]), step
-    met: list[tuple[str, Vector]] = []
+    met: list[tuple[str, Array]] = []
     while 0 <= points[-1][-1] <= 1 and len(met) < (max_bifurcations or np.inf):
         far_out = np.abs(points[-1] - points[0]).max() > 10
         lost = len(points) > MAX_POINTS or length < 1e-9 * step
@@ -64,7 +65,7 @@ def continuation(
     met = [(kind, point) for kind, point in met if 0 <= point[-1] <= 1]
     units = {"units": model.state_units}
 
-    def table(prefix: str, dim: str, rows: list[Vector]) -> dict[str, tuple]:
+    def table(prefix: str, dim: str, rows: list[Array]) -> dict[str, tuple]:
         array = np.reshape(rows, (-1, model.dim + 1))
         return {
             f"{prefix}control": (dim, model.control + array[:, -1] * curve.span),
@@ -105,28 +106,28 @@ class _Curve:
     def __init__(self, model: Model, stop: float) -> None:
         self.model, self.span = model, stop - model.control
 
-    def unpack(self, point: Vector) -> tuple[Model, Vector]:
+    def unpack(self, point: Array) -> tuple[Model, Array]:
         moved = self.model.at(self.model.control + point[-1] * self.span)
         return moved, point[:-1] * self.model.scale
 
-    def spectrum(self, point: Vector) -> Spectrum:
+    def spectrum(self, point: Array) -> Spectrum:
         return jacobian_spectrum(*self.unpack(point))
 
-    def residual(self, point: Vector) -> Vector:
+    def residual(self, point: Array) -> Array:
         moved, state = self.unpack(point)
         return moved.drift(state) / moved.scale
 
-    def derivative(self, point: Vector) -> Vector:
+    def derivative(self, point: Array) -> Array:
         steps = 1e-7 * np.eye(len(point))
         return (
             np.array([self.residual(point + h) - self.residual(point - h) for h in steps]).T / 2e-7
         )
 
-    def tangent(self, point: Vector, previous: Vector) -> Vector:
+    def tangent(self, point: Array, previous: Array) -> Array:
         null = np.linalg.svd(self.derivative(point))[2][-1]
         return null if null @ previous > 0 else -null
 
-    def correct(self, origin: Vector, tangent: Vector, length: float) -> Vector | None:
+    def correct(self, origin: Array, tangent: Array, length: float) -> Array | None:
         """The curve's point ``length`` along ``tangent``, or None if Newton's method strays."""
         guess = point = origin + length * tangent
         for _ in range(12):
@@ -143,8 +144,8 @@ class _Curve:
         return None
 
     def bifurcations(
-        self, origin: Vector, tangent: Vector, length: float, before: int, after: int, end: Vector
-    ) -> list[tuple[str, Vector]]:
+        self, origin: Array, tangent: Array, length: float, before: int, after: int, end: Array
+    ) -> list[tuple[str, Array]]:
         """Those within one step, given the unstable directions at its ends and its last tangent."""
         turns, met = end[-1] * tangent[-1] < 0, []
         if before != after and not (turns and abs(after - before) == 1):
@@ -161,8 +162,8 @@ class _Curve:
         return met
 
     def crossing(
-        self, origin: Vector, tangent: Vector, length: float, unstable: int
-    ) -> tuple[Vector, Spectrum]:
+        self, origin: Array, tangent: Array, length: float, unstable: int
+    ) -> tuple[Array, Spectrum]:
         """Where the number of unstable directions changes within one step, by bisection."""
         for _ in range(30):
             length /= 2
@@ -174,10 +175,10 @@ class _Curve:
                 origin = point
         return point, spectrum
 
-    def turning_point(self, origin: Vector, tangent: Vector, length: float) -> Vector:
+    def turning_point(self, origin: Array, tangent: Array, length: float) -> Array:
         """The point of extreme control within one step; unlike det J = 0, this suits a kink too."""
 
-        def along(distance: float) -> Vector:
+        def along(distance: float) -> Array:
             point = self.correct(origin, tangent, distance)
             return origin if point is None else point
 

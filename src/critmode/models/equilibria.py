@@ -7,10 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import solve_ivp
 from scipy.optimize import root
 
+from critmode.arrays import Array
 from critmode.errors import InputError
 from critmode.models.model import Model
-
-Point = NDArray[np.float64]
 
 
 def jacobian_spectrum(model: Model, point: ArrayLike) -> NDArray[np.complex128]:
@@ -23,7 +22,7 @@ def unstable_directions(model: Model, point: ArrayLike) -> int:
     return int((jacobian_spectrum(model, point).real > 0).sum())
 
 
-def fixed_points(model: Model, guesses: int = 256) -> NDArray[np.float64]:
+def fixed_points(model: Model, guesses: int = 256) -> Array:
     """The zeros of the drift within the bounds of ``model``, as rows sorted by the first variable.
 
     They are found by a Newton-type search from ``guesses`` scattered points. It can miss some,
@@ -34,7 +33,7 @@ def fixed_points(model: Model, guesses: int = 256) -> NDArray[np.float64]:
     array([-0.5,  0.5])
     """
     low, high = model.bounds.T
-    found: list[Point] = []
+    found: list[Array] = []
     points = np.random.default_rng(0).uniform(low, high, (guesses, model.dim))
     for guess in _newton(model, points) if model.takes_arrays else points:
         point = zero_near(model, guess)
@@ -46,10 +45,10 @@ def fixed_points(model: Model, guesses: int = 256) -> NDArray[np.float64]:
     return np.array(found).reshape(-1, model.dim)
 
 
-def base_state(model: Model, start: ArrayLike | None = None) -> Point:
+def base_state(model: Model, start: ArrayLike | None = None) -> Array:
     """The stable fixed point that ``model`` reaches from ``start`` (default: its own).
 
-    Past a fold this is the alternative state.
+    Beyond a fold, where the original state no longer exists, this is the state that it tips to.
     """
     point = origin = model.start if start is None else np.asarray(start, dtype=float)
     if not np.isfinite(model.jacobian(point)).all():
@@ -74,7 +73,7 @@ def base_state(model: Model, start: ArrayLike | None = None) -> Point:
         raise InputError(f"{model} reaches no stable fixed point from {origin}: {cause}")
 
 
-def _why_unsettled(model: Model, end: Point) -> str:
+def _why_unsettled(model: Model, end: Array) -> str:
     if not _distance(model, end, model.bounds.mean(axis=1)) <= 9:
         return "the path runs far beyond the bounds. Check the signs, the start and the bounds."
     rates = np.abs(jacobian_spectrum(model, end))
@@ -86,8 +85,11 @@ def _why_unsettled(model: Model, end: Point) -> str:
     return "the path does not settle, as on a limit cycle. Try another start or control value."
 
 
-def edge_state(model: Model) -> Point:
-    """The saddle of ``model`` with one unstable direction that lies nearest to the base state."""
+def edge_state(model: Model) -> Array:
+    """The saddle of ``model`` with one unstable direction that lies nearest to the base state.
+
+    It lies on the boundary of the base state's basin, and meets the base state at a fold.
+    """
     base = base_state(model)
     saddles = [point for point in fixed_points(model) if unstable_directions(model, point) == 1]
     if not saddles:
@@ -95,11 +97,11 @@ def edge_state(model: Model) -> Point:
     return min(saddles, key=lambda point: _distance(model, point, base))
 
 
-def flow(model: Model, start: ArrayLike, duration: float) -> NDArray[np.float64]:
+def flow(model: Model, start: ArrayLike, duration: float) -> Array:
     """The noise-free path (step, variable) from ``start``; it stops if it runs far away."""
     middle = model.bounds.mean(axis=1)
 
-    def far(_: float, point: Point) -> float:
+    def far(_: float, point: Array) -> float:
         return _distance(model, point, middle) - 10
 
     far.terminal = True  # type: ignore[attr-defined]
@@ -110,11 +112,11 @@ def flow(model: Model, start: ArrayLike, duration: float) -> NDArray[np.float64]
     return path.y.T
 
 
-def _distance(model: Model, a: Point, b: Point) -> float:
+def _distance(model: Model, a: Array, b: Array) -> float:
     return float(np.linalg.norm((a - b) / model.scale))
 
 
-def _newton(model: Model, points: Point) -> Point:
+def _newton(model: Model, points: Array) -> Array:
     """The distinct points at which Newton's method settles, from all ``points`` at once."""
     last: NDArray[np.floating] = np.zeros_like(points)
     settled, reach = [], np.full(len(points), 0.2)
@@ -138,7 +140,7 @@ def _newton(model: Model, points: Point) -> Point:
     return zeros[np.unique((zeros / model.scale).round(7), axis=0, return_index=True)[1]]
 
 
-def zero_near(model: Model, guess: Point) -> Point | None:
+def zero_near(model: Model, guess: Array) -> Array | None:
     """The fixed point that a Newton-type search reaches from ``guess``, if any."""
     with np.errstate(all="ignore"):
         point = root(model.drift, guess, jac=model.jacobian, tol=1e-13).x

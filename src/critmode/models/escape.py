@@ -1,18 +1,17 @@
 """The geometry of escape from a basin: its boundary, and the most probable path to it."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
 
+from critmode.arrays import Array
 from critmode.errors import InputError
 from critmode.models.equilibria import base_state, edge_state
 from critmode.models.model import Model
 
-Path = NDArray[np.float64]
 
-
-def basin_boundary(model: Model, points: int = 400) -> Path:
+def basin_boundary(model: Model, points: int = 400) -> Array:
     """The stable manifold (point, variable) of a planar model's edge state, within its bounds.
 
     Parameters
@@ -20,7 +19,7 @@ def basin_boundary(model: Model, points: int = 400) -> Path:
     model
         Equations in two variables.
     points
-        How many points trace it.
+        The number of points along the curve.
     """
     if model.dim != 2:
         raise InputError(f"a basin boundary is a curve only for 2 variables, not for {model.dim}")
@@ -29,12 +28,12 @@ def basin_boundary(model: Model, points: int = 400) -> Path:
     rates, directions = (part.real for part in np.linalg.eig(model.jacobian(edge)))
     offset = 1e-6 * model.scale.min() * directions[:, np.argmin(rates)]
 
-    def upstream(_: float, x: Path) -> Path:
+    def upstream(_: float, x: Array) -> Array:
         # At unit speed, so that points are evenly spaced; it slows only at a source.
         drift = model.drift(x)
         return -drift / (np.linalg.norm(drift / model.scale) - 1e-4 * rates.min())
 
-    def margin(_: float, x: Path) -> float:
+    def margin(_: float, x: Array) -> float:
         return float(min((x - model.bounds[:, 0]).min(), (model.bounds[:, 1] - x).min()))
 
     margin.terminal = True  # type: ignore[attr-defined]
@@ -56,22 +55,22 @@ def basin_boundary(model: Model, points: int = 400) -> Path:
 
 def instanton(
     model: Model, start: ArrayLike | None = None, end: ArrayLike | None = None, points: int = 80
-) -> tuple[Path, float]:
+) -> tuple[Array, float]:
     """The most probable path (point, variable) from the base state to the edge state.
 
     It minimises the geometric action S = ∫ (|b| |dx| − b·dx), with each variable in units of its
-    noise (Heymann & Vanden-Eijnden 2008). The path is the least of the local minima that are
-    reached from the straight line and from two arcs, since by symmetry the line can be a saddle of
-    S. Returns it with S; the escape rate scales as exp(−S).
+    noise (Heymann & Vanden-Eijnden 2008). The search starts from the straight line and from two
+    arcs, since in a symmetric model the line can be a saddle of S, and keeps the best result.
+    Returns the path and S. The escape rate scales as exp(−S).
 
     Parameters
     ----------
     model
         Equations with additive noise.
     start, end
-        Other ends for the path.
+        The ends of the path, if they are not the base state and the edge state.
     points
-        How many points trace it.
+        The number of points along the path.
 
     Examples
     --------
@@ -93,10 +92,10 @@ def instanton(
         reach * np.linalg.norm(model.drift((line * model.sigma).T).T / model.sigma, axis=1).mean()
     )
 
-    def assemble(inner: Path) -> Path:
+    def assemble(inner: Array) -> Array:
         return np.vstack([first, reach * inner.reshape(-1, model.dim), last])
 
-    def objective(inner: Path) -> tuple[float, Path]:
+    def objective(inner: Array) -> tuple[float, Array]:
         action, by_action = _action(model, assemble(inner))
         # The action leaves the spacing free; uneven spacing would let it exploit the quadrature.
         uneven, by_uneven = _unevenness(assemble(inner) / reach)
@@ -120,7 +119,7 @@ def instanton(
     return path * model.sigma, _action(model, path)[0]
 
 
-def _action(model: Model, path: Path) -> tuple[float, Path]:
+def _action(model: Model, path: Array) -> tuple[float, Array]:
     """The midpoint rule for the action of a path in noise units, and its gradient."""
     step, middle = np.diff(path, axis=0), ((path[1:] + path[:-1]) / 2 * model.sigma).T
     drift = model.drift(middle).T / model.sigma
@@ -135,7 +134,7 @@ def _action(model: Model, path: Path) -> tuple[float, Path]:
     return float((length * speed).sum() - (step * drift).sum()), gradient
 
 
-def _unevenness(path: Path) -> tuple[float, Path]:
+def _unevenness(path: Array) -> tuple[float, Array]:
     step = np.diff(path, axis=0)
     length = np.linalg.norm(step, axis=1, keepdims=True)
     excess = length - length.mean()

@@ -44,9 +44,10 @@ def _drift(state: Any, hosing: float) -> tuple[Any, Any, Any, Any]:
 
 
 class FiveBox(Model):
-    """Salinities (mass fractions) of four ocean boxes under hosing ``H`` (Sv); time is in years.
+    """Salinities (mass fractions) of four ocean boxes in a model of the Atlantic overturning.
 
-    ``sigma`` is per √year. The state with a strong overturning ends at H ≈ 0.3214.
+    The control ``H`` is the hosing, a flux of fresh water in Sv. Time is in years, and ``sigma`` is
+    per √year. The state with a strong overturning ends in a fold at H ≈ 0.3214.
 
     >>> FiveBox(H=0.25).variables
     ('S_N', 'S_T', 'S_S', 'S_IP')
@@ -61,7 +62,7 @@ class FiveBox(Model):
 
     @property
     def start(self) -> NDArray[np.float64]:
-        """The on state while there is one: its basin gets too small for any fixed guess."""
+        """The state of strong overturning, if it exists. No fixed guess stays within its basin."""
         on = root(self.drift, self._start, jac=self.jacobian)
         return on.x if on.success else self._start
 

@@ -24,15 +24,18 @@ class Model:
         arithmetic and NumPy ufuncs, is the fastest.
     noise
         σ: one number, one for each variable, or a matrix with a row for each variable and a column
-        for each source of noise. A function like ``drift`` may return the last two. Where it is
-        undefined, as √x is after a step below zero, a simulation takes it as zero.
+        for each source of noise. For state-dependent noise, give a function with the arguments of
+        ``drift`` that returns such a vector or matrix. Where it is undefined, as √x is after a step
+        below zero, a simulation takes it as zero.
     parameters
-        Names and values, in the order of ``drift``'s arguments. The first is the control parameter.
+        Names and values, in the order of ``drift``'s arguments. The first is the control parameter,
+        which moves the model towards its bifurcation.
     bounds
         For each variable's name, the range that holds the states of interest. It sets the
         Fokker-Planck grid, the search for fixed points and the variable's scale.
     start
-        A point in the basin of the base state; the middle of ``bounds`` by default.
+        A point from which the model relaxes to its base state, the stable fixed point of interest.
+        The default is the middle of ``bounds``.
 
     Examples
     --------

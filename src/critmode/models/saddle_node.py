@@ -12,7 +12,7 @@ def _drift(state: Any, mu: float) -> tuple[Any]:
 class SaddleNode(Model):
     """dx = (x² − μ) dt + σ dW. The state −√μ relaxes at the rate 2√μ and ends at μ = 0.
 
-    Past +√μ a path runs to infinity, so simulate it with ``inside``.
+    Past +√μ a path runs to infinity, so pass ``inside`` to a simulation to discard such paths.
 
     Parameters
     ----------

@@ -79,7 +79,7 @@ def short_formula(points: ArrayLike, observable: ArrayLike, names: Sequence[str]
     for _ in range(min(MOST_TERMS, len(candidates), half // 4)):
         used = {column for index in path for column in candidates[index]}
         allowed = np.array([len(used | set(term)) <= MOST_VARIABLES for term in candidates])
-        # A product must beat a plain variable clearly: cubes mimic their own base.
+        # A product must beat a plain variable clearly: a cube correlates strongly with its base.
         simplicity = np.array([0.8 ** len(term) for term in candidates])
         gains = _gains(values[:half], target[:half], path) * allowed * simplicity
         path.append(int(np.argmax(gains)))

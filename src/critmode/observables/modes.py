@@ -5,17 +5,15 @@ from typing import Any, Self
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from critmode.arrays import Array
+from critmode.arrays import Array, Index
 from critmode.observables.storage import pack, unpack
 from critmode.spectral.diffusion.diffusion_map import DiffusionMap
-
-Index = NDArray[np.intp]
+from critmode.spectral.diffusion.local_kernel import LocalKernelMap
 
 # Kernels see no more principal components than this; further ones hardly change a distance.
 KERNEL_RANK = 50
-# The local kernel estimates a covariance from each point's neighbours, which bears fewer still.
+# The local kernel estimates a covariance from each point's neighbours, so it needs fewer still.
 LOCAL_RANK = 12
 
 
@@ -51,7 +49,7 @@ class Modes:
         if "curved" not in stored:
             return cls(stored["linear"].values)
         part = unpack(stored, "kernel")
-        kind = DiffusionMap if part.attrs["kind"] == "diffusion_map" else _local_kernel_map()
+        kind = DiffusionMap if part.attrs["kind"] == "diffusion_map" else LocalKernelMap
         kernel = kind.from_dataset(part)
         return cls(stored["linear"].values, kernel, stored["curved"].values, int(stored["width"]))
 
@@ -80,12 +78,8 @@ def local_kernel_coordinates(
     """The coordinates of the local-kernel map; row i + 1 follows row i for each i in ``pairs``."""
     rows = pairs[spread_evenly(len(pairs), most)]
     neighbours = min(100, max(len(rows) // 8, min(20, len(rows) - 1)))
-    kernel = _local_kernel_map()(
-        min(count, len(rows) // 3),
-        epsilon,
-        n_neighbours=neighbours,
-        standardize=False,
-    )
+    n_components = min(count, len(rows) // 3)
+    kernel = LocalKernelMap(n_components, epsilon, n_neighbours=neighbours, standardize=False)
     # The successors of a single column could be a target, and would draw a warning.
     kernel.fit(points[rows, :LOCAL_RANK].squeeze(), points[rows + 1, :LOCAL_RANK])
     return _kernel_modes(kernel, points, count, LOCAL_RANK)
@@ -95,9 +89,3 @@ def _kernel_modes(kernel: Any, points: Array, count: int, width: int) -> Modes:
     curved = np.eye(kernel.embedding_.shape[1])[:, :count]
     rank = points.shape[1]
     return Modes(np.zeros((rank, curved.shape[1])), kernel, curved, min(rank, width))
-
-
-def _local_kernel_map() -> Any:
-    from critmode.spectral.diffusion.local_kernel import LocalKernelMap
-
-    return LocalKernelMap

@@ -25,9 +25,9 @@ def extreme_pattern(field: ArrayLike, mode: ArrayLike, share: float = 0.05) -> N
 def project(
     field: ArrayLike, pattern: ArrayLike, weights: ArrayLike | None = None
 ) -> NDArray[np.float64]:
-    """Scalar product of each anomaly of ``field`` with ``pattern``, scaled to unit norm.
+    """The time series of ``field`` (sample, ...) projected on the normalised ``pattern``.
 
-    Anomalies are taken from the field's own mean; cells masked in the pattern are left out.
+    The series has mean zero. Cells that are NaN in the pattern are left out.
     ``weights``, such as areas, have the shape of the pattern.
     """
     field, pattern = np.asarray(field), np.asarray(pattern, dtype=float)

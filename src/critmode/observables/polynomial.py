@@ -1,4 +1,4 @@
-"""An explicit polynomial that stands in for a learnt mode."""
+"""An explicit polynomial that approximates a learnt mode."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -82,7 +82,7 @@ def fit_polynomial(
     points
         The states (sample, variable).
     mode
-        The value to fit at each of them.
+        The value to fit at each state, such as a diffusion coordinate.
     degree
         The highest total power.
     columns
@@ -103,16 +103,13 @@ def fit_polynomial(
         raise InputError(f"{len(mode)} samples cannot determine a polynomial of {n_terms} terms")
     if np.ptp(mode) == 0:
         raise InputError("the mode is constant, so there is nothing to fit")
-    powers = np.array(
-        [
-            np.bincount(np.array(factors, dtype=np.intp), minlength=len(chosen))
-            for order in range(degree + 1)
-            for factors in combinations_with_replacement(range(len(chosen)), order)
-        ]
-    )
+    indices, orders = range(len(chosen)), range(degree + 1)
+    terms = [[*term] for n in orders for term in combinations_with_replacement(indices, n)]
+    powers = np.array([[term.count(j) for j in indices] for term in terms], dtype=np.intp)
     center, spread = points[:, chosen].mean(axis=0), points[:, chosen].std(axis=0)
     scale = np.where(spread > 0, spread, 1.0)
-    design = _monomials((points[:, chosen] - center) / scale, powers)
+    z = ((points[:, chosen] - center) / scale).T
+    design = np.array([z[term].prod(axis=0) for term in terms]).T
     coefficients = np.asarray(np.linalg.lstsq(design, mode)[0], dtype=float)
     r_squared = 1 - np.var(mode - design @ coefficients) / np.var(mode)
     return Polynomial(chosen, center, scale, powers, coefficients, float(r_squared))
@@ -125,7 +122,7 @@ def search_subsets(
     degree: int = 3,
     candidates: Sequence[int] | None = None,
 ) -> list[Polynomial]:
-    """Fit every subset of ``size`` of the ``candidates`` columns; the best fit comes first.
+    """A polynomial for every choice of ``size`` variables, sorted by falling ``r_squared``.
 
     Parameters
     ----------
@@ -134,7 +131,7 @@ def search_subsets(
     size
         How many variables each fit uses.
     candidates
-        The indices of those to choose from; all by default.
+        The indices of the variables to choose from; all by default.
     """
     points, mode = paired(points, mode)
     pool = range(points.shape[1]) if candidates is None else candidates
@@ -167,12 +164,3 @@ def _evaluate(x: Any, center: Any, scale: Any, products: Any, coefficients: Any)
             for i in range(len(total)):
                 total[i] += coefficient * term[i]
     return out
-
-
-def _monomials(z: NDArray[np.float64], powers: NDArray[np.intp]) -> NDArray[np.float64]:
-    # Repeated products are many times faster than a float power.
-    terms = np.ones((len(powers), *z.shape[:-1]))
-    for index, exponents in enumerate(powers):
-        for factor in np.repeat(np.arange(len(exponents)), exponents):
-            terms[index] *= z[..., factor]
-    return np.moveaxis(terms, 0, -1)

@@ -28,13 +28,15 @@ BLOCKS_PER_SUM = 16
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """A recipe for ``members`` Euler-Maruyama paths of ``model``. The same ``seed`` replays them.
+    """An ensemble of ``members`` independent Euler-Maruyama paths of ``model``.
+
+    Nothing is simulated until a method is called. The same ``seed`` always gives the same paths.
 
     Parameters
     ----------
     duration, dt, sample_interval
         Samples are taken at 0, ``sample_interval`` (default ``dt``), ... up to ``duration``.
-        It warns if ``dt`` is so long that a mode's variance at the start is over 20% too large.
+        It warns if the time step ``dt`` inflates a mode's variance at the start by over 20%.
     burn_in
         Time simulated at the initial control value before the first sample.
     start
@@ -42,9 +44,10 @@ class Ensemble:
     ramp_to
         If given, the control parameter moves linearly to this value over ``duration``.
     inside
-        ``inside(x)`` is true where the paths x (variable, time, member) have not escaped.
+        ``inside(x)`` is true where the paths x (variable, time, member) are in the region of
+        interest. A member that leaves it has escaped, and is left out of the results.
     threads
-        All available cores by default. The result does not depend on it.
+        The number of threads; one for each core by default. The result does not depend on it.
     """
 
     model: Model
@@ -120,7 +123,7 @@ class Ensemble:
         )
 
     def escape_times(self) -> Paths:
-        """When each member is first found outside; infinite if never."""
+        """The time of each member's first sample that is not ``inside``; infinite if none."""
 
         def first_exit(paths: Paths, _: NDArray[np.intp]) -> Paths:
             outside = self._outside(paths)

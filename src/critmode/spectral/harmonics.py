@@ -15,10 +15,12 @@ _NEIGHBOURS = 30
 def harmonic_residuals(coordinates: ArrayLike) -> Array:
     """For each column, the share of its variance that no function of the earlier columns explains.
 
+    A harmonic, such as x² − 1 beside x, is a function of earlier coordinates and adds no new
+    direction. Its share is about 0, and an independent coordinate's about 1. The first has 1.
+
     ``coordinates`` is (sample, coordinate). The share is Σ_i (ξ_n(i) − f_i)² / Σ_i (ξ_n(i) −
     mean)², at most 1, where f_i comes from a linear fit to the neighbours of point i that leaves
-    the point out. It is about 0 for a harmonic and about 1 for an independent coordinate; the first
-    column has 1. The fit uses the earlier columns whose own share is at least ½.
+    the point out. The fit uses the earlier columns whose own share is at least ½.
 
     >>> x, y = np.random.default_rng(0).normal(size=(2, 2000))
     >>> harmonic_residuals(np.column_stack([x, x**2 - 1, y, x * y])).round(1)

@@ -6,11 +6,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from critmode.arrays import Array
 from critmode.compiled import compiled
 from critmode.errors import InputError
 from critmode.simulation import Ensemble
-
-Array = NDArray[np.float64]
 
 # Samples of a block that stay in the processor's cache while an observable is worked out.
 CHUNK = 64
@@ -25,14 +24,14 @@ def ensemble_indicators(
 ) -> xr.Dataset:
     """Indicators of each observable, over the members of ``ensemble`` not escaped by ``until``.
 
-    ``observables`` names functions from states (variable, ...) to values. ``variance`` and
-    ``autocorrelation`` are taken across members at each time. ``window_variance`` and
-    ``window_autocorrelation`` are what one record gives: taken along time in linearly detrended,
-    half-overlapping windows of length ``window``, and averaged over members. The coordinate
-    ``window`` is their centre, and ``window_end`` their end. No path is stored.
+    ``observables`` maps names to functions of the states (variable, ...). In the result,
+    ``variance`` and ``autocorrelation`` are taken across members at each time. ``window_variance``
+    and ``window_autocorrelation`` are what a single record would give on average: they are taken
+    along time, in linearly detrended, half-overlapping windows of length ``window``. The coordinate
+    ``window`` is each window's centre, and ``window_end`` its end. No path is stored.
 
-    ``shifts`` (variable, time) are added to the states before the observable of that name sees
-    them, which keeps a fitted observable where it was learnt while the ensemble drifts.
+    ``shifts`` maps an observable's name to offsets (variable, time) that are added to the states
+    first. As the mean drifts, they keep the states in the region where it was fitted.
     """
     time = ensemble.time[ensemble.time <= (np.inf if until is None else until)]
     n_times, interval = len(time), float(ensemble.time[1])

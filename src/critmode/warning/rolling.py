@@ -9,13 +9,12 @@ from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.fft import dct, idct, irfft, next_fast_len, rfft
 
+from critmode.arrays import Array
 from critmode.errors import InputError
 from critmode.warning.trend_fit import fit_trend, line_basis
-
-Array = NDArray[np.float64]
 
 # A Gaussian kernel of this many bandwidths has its quartiles at ± a quarter of the bandwidth.
 SIGMA_PER_BANDWIDTH = 0.25 / 0.675
@@ -24,16 +23,17 @@ STEP_TOLERANCE = 0.12
 
 
 def detrend(values: ArrayLike, method: str = "gaussian", bandwidth: float = 0.2) -> Array:
-    """An evenly sampled series less its "linear" or "gaussian" trend (mirrored at both ends).
+    """Subtract a straight line, or a Gaussian-smoothed copy, from an evenly sampled series.
 
     Parameters
     ----------
     values
         Time runs along the first axis; further axes hold independent series.
     method
-        "gaussian" or "linear".
+        "gaussian" or "linear". For Gaussian smoothing, the series is mirrored at both ends.
     bandwidth
-        Of the Gaussian kernel: a fraction of the record (up to 1), or a count of samples.
+        The width of the Gaussian kernel, as a fraction of the record (up to 1) or a count of
+        samples. As in ewstools, the kernel's quartiles lie at ± a quarter of it.
 
     Examples
     --------
@@ -57,6 +57,7 @@ def detrend(values: ArrayLike, method: str = "gaussian", bandwidth: float = 0.2)
         # Smoothing a mirrored series multiplies its cosine transform.
         gain = rfft(np.bincount(offsets % (2 * n), kernel, 2 * n)).real[:n]
         return series - idct(dct(series, axis=0) * gain.reshape(column), axis=0)
+    # At a length with a large prime factor that is nine times slower than padding.
     padded = np.concatenate([series[:radius][::-1], series, series[n - radius :][::-1]])
     size = next_fast_len(len(padded), real=True)
     product = rfft(padded, size, axis=0) * rfft(kernel, size).reshape(column)
@@ -71,8 +72,8 @@ def rolling_variance(values: ArrayLike, window: float = 0.25) -> Array:
     values
         Time runs along the first axis; further axes hold independent series.
     window
-        A fraction of the record (up to 1), or a count of samples. Its value stands at its last
-        sample.
+        The window's length, as a fraction of the record (up to 1) or a count of samples. Each
+        window's result is placed at its last sample.
 
     Examples
     --------
@@ -92,7 +93,7 @@ def rolling_autocorrelation(values: ArrayLike, window: float = 0.25, lag: int = 
     values, window
         As for :func:`rolling_variance`.
     lag
-        In samples.
+        The lag, in samples.
     """
     series = _as_series(values)
     count = window_size(window, len(series))
@@ -116,13 +117,13 @@ def rolling_restoring_rate(
     values, window
         As for :func:`rolling_variance`.
     time
-        Of each sample, as numbers; even steps of 1 by default. Dates are refused, since they leave
-        the unit of the rate open.
+        The time of each sample, as numbers; equal steps of 1 by default. Dates are refused, because
+        they do not say in which unit the rate is wanted.
     """
     given = np.ravel(0 if time is None else time)
     if given.dtype.kind in "mM" or any(hasattr(t, "year") or hasattr(t, "days") for t in given[:1]):
         raise InputError(
-            "time must be numbers, since dates and durations leave the unit of the rate open. "
+            "time must be numbers, since dates and durations do not fix the unit of the rate. "
             "For a rate per day, pass (dates - dates[0]) / np.timedelta64(1, 'D')."
         )
     correlation = rolling_autocorrelation(values, window)

@@ -135,7 +135,7 @@ def test_a_tiny_series_whose_spectrum_is_real(seed):
 
 def test_modes_of_lonely_points_come_with_a_warning(caplog):
     LocalKernelMap(horizon=0.3, trim_outliers=False).fit(rotating(300))
-    assert "lonely points" in caplog.text
+    assert "isolated points" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -17,26 +17,19 @@ from critmode.spectral.diffusion.sample import (
     automatic_bandwidth,
     canonical_order,
     check_count,
-    check_fitted,
     check_positive,
-    check_stored,
     column_names,
     orientation,
 )
-from critmode.spectral.diffusion.solvers.choice import (
-    GRIDS,
-    Solution,
-    grid_kernel,
-    grid_layout,
-    solve,
-)
+from critmode.spectral.diffusion.solvers.choice import GRIDS, Solution, grid_layout, solve
+from critmode.spectral.diffusion.solvers.grid import GridKernel
 from critmode.spectral.diffusion.solvers.krylov import NoConvergence
 from critmode.spectral.diffusion.transformer import Transformer
 
 # A graph whose spectral gap is below this is disconnected as far as double precision can tell.
 SMALLEST_GAP = 1e-11
-# A coordinate that lives on fewer points than this marks strays, not a state.
-_STRAYS = 20
+# A coordinate that is concentrated on fewer points than this marks outliers, not a state.
+_LEAST_SUPPORT = 20
 
 
 class DiffusionMap(Transformer):
@@ -53,21 +46,22 @@ class DiffusionMap(Transformer):
     epsilon
         The bandwidth ε, a squared distance between (standardised) points. The default is
         ½ V N^(−2/(d+6)), for N points of total variance V, where d is the participation ratio of
-        the covariance's eigenvalues. It is raised to a quarter of the largest squared distance to a
-        second neighbour, and then fourfold until the graph is connected. If ξ_1 then lives on fewer
-        than 20 points (and under 1% of them), twice and four times that are tried. A given ε that
-        leaves the graph disconnected (1 − λ_1 below 1e-11) raises an ``InputError``.
+        the covariance's eigenvalues. To keep the graph connected, the default is raised to at
+        least a quarter of the largest squared distance to a second neighbour, and then multiplied
+        by four as often as needed. If ξ_1 is then concentrated on fewer than 20 points (and under
+        1% of them), 2ε and 4ε are tried. If you give an ε that leaves the graph disconnected
+        (1 − λ_1 below 1e-11), an ``InputError`` is raised.
     standardize
-        Scale each variable to unit variance first. Constant ones are ignored.
+        Scale each variable to unit variance first. Constant variables are ignored.
     trim_outliers
         Leave the 15 points farthest from their nearest neighbour out of the graph, and then the
-        10 farthest from their second; proportionally fewer of a sample below 1,000 points.
+        10 farthest from their second nearest. Below 1,000 points, these numbers are scaled down.
     solver
-        ``"auto"`` takes the fastest solver that finds its own ln λ within 1e-3, relative.
+        ``"auto"`` takes the fastest solver whose estimated relative error of ln λ is within 1e-3.
         ``"exact"`` uses the whole kernel in double precision.
     memory_mb
-        The most that is kept of the kernel, as tiles, grid or band. The rest is recomputed at each
-        pass. The data and the iteration's vectors, which grow with N only, come on top.
+        The memory in MB that the kernel may take. What does not fit is recomputed at each
+        iteration. The data and the eigenvectors need further memory, in proportion to N.
 
     Attributes
     ----------
@@ -77,7 +71,7 @@ class DiffusionMap(Transformer):
         ξ_n at each row of the sample, outliers included; column 0 is ξ_1. Under the stationary
         distribution of M, each ν_n has mean 0, variance 1 and positive skew.
     inliers_
-        Which rows are nodes of the graph.
+        Which rows are nodes of the graph, and were not trimmed as outliers.
     epsilon_, solver_, error_
         The bandwidth and solver used, and the estimated relative error of ln λ.
 
@@ -146,7 +140,7 @@ class DiffusionMap(Transformer):
             scaling = replace(scaling, mean=array[keep].mean(axis=0))
             bulk = nodes = scaling(array[rows])
         epsilon = self.epsilon or max(automatic_bandwidth(bulk), reach**2 / 4)
-        # An isolated point is plain to see, and spares every solver a try.
+        # An isolated point is cheap to detect, and would make every solver fail.
         lonely = reach**2 > -4 * epsilon * np.log(SMALLEST_GAP)
         gap = neighbours.loneliest(keep, 1, 1)[1][0] if lonely else 0
         if gap**2 > -4 * epsilon * np.log(SMALLEST_GAP / len(nodes)):
@@ -156,7 +150,7 @@ class DiffusionMap(Transformer):
                 raise self._disconnected(reach)
             epsilon *= 4
         if not self.epsilon:
-            epsilon, solution = self._outgrow_strays(nodes, epsilon, solution)
+            epsilon, solution = self._widened(nodes, epsilon, solution)
         pairs = solution.pairs
         if pairs.values[0] < 1e-10:
             raise InputError(f"the bandwidth epsilon={epsilon:g} is too wide to tell points apart")
@@ -182,15 +176,13 @@ class DiffusionMap(Transformer):
             return None
         return solution if solution.pairs.values[0] < 1 - SMALLEST_GAP else None
 
-    def _outgrow_strays(
-        self, nodes: Array, epsilon: float, solution: Solution
-    ) -> tuple[float, Solution]:
-        """Widen the bandwidth if ξ_1 merely marks a few stray points, and widening cures that."""
+    def _widened(self, nodes: Array, epsilon: float, solution: Solution) -> tuple[float, Solution]:
+        """Widen the bandwidth if ξ_1 only marks a few outliers, and a wider one removes that."""
         for factor in (1, 2, 4):
             wider = solution if factor == 1 else self._solve(nodes, factor * epsilon)
             if wider is not None:
                 share = wider.pairs.modes[0] ** 2
-                if share.sum() ** 2 / (share @ share) >= min(_STRAYS, len(nodes) / 100):
+                if share.sum() ** 2 / (share @ share) >= min(_LEAST_SUPPORT, len(nodes) / 100):
                     return factor * epsilon, wider
         return epsilon, solution
 
@@ -198,14 +190,14 @@ class DiffusionMap(Transformer):
         assert self.epsilon
         return InputError(
             f"the graph is disconnected, or nearly so, at the bandwidth epsilon={self.epsilon:g}: "
-            "some points are out of the kernel's reach of all others. Try "
+            "some points are too far from all others for the kernel to link them. Try "
             f"epsilon={max(4 * self.epsilon, reach**2 / 4):.2g} or more, or epsilon=None to have "
             "it chosen."
         )
 
     @property
     def rates_(self) -> Array:
-        """ln λ_n / ε: the eigenvalues for unit diffusion, not in the data's unit of time."""
+        """ln λ_n / ε, the generator's eigenvalues for unit diffusion. They have no unit of time."""
         with np.errstate(divide="ignore"):
             return np.log(self.eigenvalues_) / self.epsilon_
 
@@ -217,8 +209,8 @@ class DiffusionMap(Transformer):
     def transform(self, points: ArrayLike) -> Any:
         """ξ_n(y) = Σ_j M(y, x_j) ν_n(x_j), the Nyström extension; column 0 is ξ_1.
 
-        Each row of ``points`` is a y; a DataFrame's columns are matched by name. Far from the
-        sample it levels off at the value of the nearest nodes.
+        Each row of ``points`` is one point y. A DataFrame's columns are matched by name. Far from
+        the fitted sample, ξ_n levels off at the value of the nearest nodes.
         """
         return self._output(self._extend(self._scaled(points)), points)
 
@@ -227,7 +219,7 @@ class DiffusionMap(Transformer):
         if self.solver_ not in GRIDS or len(queries) <= 32:
             return self._extend_exactly(queries, terms)
         layout = grid_layout(self._nodes, self.epsilon_, self.solver_)
-        grid, covered = grid_kernel(self._nodes, layout), layout.covers(queries)
+        grid, covered = GridKernel(self._nodes, layout), layout.covers(queries)
         sums = grid.expand(grid.project(terms), np.where(covered[:, None], queries, self._nodes[0]))
         # The grid's error is small against the kernel's peak, but not against its tails.
         rest = ~covered | (sums[0] < 0.1)
@@ -242,41 +234,15 @@ class DiffusionMap(Transformer):
 
     def to_dataset(self) -> xr.Dataset:
         """The fitted map as plain arrays, which :meth:`from_dataset` restores."""
-        check_fitted(self)
-        variables = {
-            "eigenvalue": ("component", self.eigenvalues_),
-            "embedding": (("sample", "component"), self.embedding_),
-            "inlier": ("sample", self.inliers_),
-            "node_position": (("node", "feature"), self._nodes),
-            "node_weight": ("node", self._weight),
-            "eigenvector": (("node", "component"), self._modes),
-        }
-        attrs = {
-            "kind": "diffusion_map",
-            "epsilon": self.epsilon_,
-            "solver": self.solver_,
-            "error": self.error_,
-            "standardize": int(self.standardize),
-            "trim_outliers": int(self.trim_outliers),
-        }
-        coords = {"component": np.arange(1, len(self.eigenvalues_) + 1)}
-        return xr.Dataset(variables | self._scaling.variables(), coords, attrs)
+        stored = self._store("diffusion_map").assign(eigenvalue=("component", self.eigenvalues_))
+        return stored.assign_attrs(epsilon=self.epsilon_, solver=self.solver_, error=self.error_)
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset) -> Self:
         """The map that :meth:`to_dataset` stored in ``dataset``."""
-        names = "eigenvalue embedding inlier node_position node_weight eigenvector"
-        check_stored(dataset, "diffusion_map", names.split(), ["epsilon"])
-        attrs = dataset.attrs
-        options = (bool(attrs.get(name, True)) for name in ("standardize", "trim_outliers"))
-        self = cls(dataset.sizes["component"], float(attrs["epsilon"]), *options)
-        self.epsilon_, self.error_ = float(attrs["epsilon"]), float(attrs.get("error", np.nan))
-        self.solver_ = str(attrs.get("solver", "unknown"))
-        self._scaling = Scaling.from_dataset(dataset)
+        self = cls._restore(dataset, "diffusion_map", ["eigenvalue"], ["epsilon"])
+        self.epsilon = self.epsilon_ = float(dataset.attrs["epsilon"])
+        self.error_ = float(dataset.attrs.get("error", np.nan))
+        self.solver_ = str(dataset.attrs.get("solver", "unknown"))
         self.eigenvalues_ = dataset["eigenvalue"].values
-        self.embedding_ = dataset["embedding"].values
-        self.inliers_ = dataset["inlier"].values.astype(bool)
-        self._nodes = dataset["node_position"].values
-        self._weight = dataset["node_weight"].values
-        self._modes = dataset["eigenvector"].values
         return self

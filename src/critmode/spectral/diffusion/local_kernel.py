@@ -32,9 +32,7 @@ from critmode.spectral.diffusion.sample import (
     automatic_bandwidth,
     canonical_order,
     check_count,
-    check_fitted,
     check_positive,
-    check_stored,
     column_names,
 )
 from critmode.spectral.diffusion.solvers.tiles import TiledKernel
@@ -57,7 +55,7 @@ class LocalKernelMap(Transformer):
         K_h(x, y) = exp(−(x + h b − y)ᵀ (A + η I)⁻¹ (x + h b − y) / 4h)
 
     and p is the density under the isotropic kernel of bandwidth ε. (L − I) / h tends to the
-    generator, so unlike :class:`DiffusionMap` this map finds oscillations and rates in real time.
+    generator, so unlike :class:`DiffusionMap` this map finds oscillations, and rates per unit time.
 
     Parameters
     ----------
@@ -66,8 +64,8 @@ class LocalKernelMap(Transformer):
     epsilon
         The bandwidth ε of the density estimate; by default 1/16 of :class:`DiffusionMap`'s formula.
     horizon
-        h = ε_l / τ: how many steps the local kernel looks ahead. Keep it short against the
-        relaxation times. By default the walk leaves even the loneliest node with probability ½.
+        h = ε_l / τ: how many steps the local kernel looks ahead. Keep it well below the relaxation
+        times. The default is long enough that L_ii < ½ even at the most isolated point.
     n_neighbours
         How many steps go into each estimate of b and A; the paper's n.
     regularization
@@ -87,19 +85,19 @@ class LocalKernelMap(Transformer):
         λ_n of L, complex, by descending real part, without the trivial 1.
     embedding_
         ξ_n = λ_n ν_n at each row of the sample. It is real: a conjugate pair has the two columns
-        Re ξ and Im ξ, turned so that the first varies most.
+        Re ξ and Im ξ, with the phase of ξ chosen so that the first has the most variance.
     inliers_
         Which rows were not trimmed as outliers.
     epsilon_, horizon_, regularization_
-        The values used.
+        The values of these parameters that were used.
 
     Examples
     --------
-    A process that relaxes at the rate 1 while it turns at the rate 2:
+    A process that decays at the rate 1 while it oscillates at the angular frequency 2:
 
     >>> from scipy.signal import lfilter
-    >>> kicks = np.random.default_rng(0).normal(size=(20_000, 2)) @ [1, 1j]
-    >>> z = lfilter([1], [1, -np.exp((-1 + 2j) * 0.05)], kicks)
+    >>> innovations = np.random.default_rng(0).normal(size=(20_000, 2)) @ [1, 1j]
+    >>> z = lfilter([1], [1, -np.exp((-1 + 2j) * 0.05)], innovations)
     >>> lmap = LocalKernelMap(2, dt=0.05, max_nodes=1000).fit(np.column_stack([z.real, z.imag]))
     >>> lmap.rates_.round()
     array([-1.+2.j, -1.-2.j])
@@ -137,8 +135,8 @@ class LocalKernelMap(Transformer):
         """Learn from ``points``, a (time, variable) series at even steps.
 
         For several runs, or one with gaps, give each row's state one step later in ``successors``.
-        The target ``y`` is ignored. A scikit-learn pipeline hands it over in the place of
-        ``successors``, where it is ignored too if it has one value a row and cannot be the state.
+        The target ``y`` is ignored. A scikit-learn pipeline passes its target in the place of
+        ``successors``. There it is ignored too, if it has one column while the points have several.
         """
         array = as_points(points)
         if successors is not None and _is_target(np.asarray(successors), np.asarray(points)):
@@ -209,7 +207,7 @@ class LocalKernelMap(Transformer):
         typical = np.exp(np.log(diffusion + self.regularization_).mean())
         widest = 0.25 * self._nodes.var(axis=0).mean() / (diffusion.mean() + self.regularization_)
         self.horizon_ = float(self.horizon or min(bandwidth / 4 / typical, widest))
-        # Too short a horizon traps the walk on lonely nodes, and those pass for slow modes.
+        # Too short a horizon traps the walk on isolated nodes, which then look like slow modes.
         lonely = np.argsort(-self._weight, kind="stable")[:128]
         rows = np.empty((len(lonely), len(self._nodes)))
         for _ in range(0 if self.horizon else 30):
@@ -229,7 +227,7 @@ class LocalKernelMap(Transformer):
                 if (stay := matrix.diagonal().max()) > 0.95 * self.eigenvalues_[-1].real > 0.5:
                     logger.warning(
                         "at horizon=%g a node keeps %.0f%% of its probability, so some modes may "
-                        "only mark lonely points. Raise horizon or regularization.",
+                        "only mark isolated points. Raise horizon or regularization.",
                         *(self.horizon_, 100 * stay),
                     )
                 return matrix @ self._modes
@@ -331,49 +329,26 @@ class LocalKernelMap(Transformer):
 
     def to_dataset(self) -> xr.Dataset:
         """The fitted map as plain real arrays, which :meth:`from_dataset` restores."""
-        check_fitted(self)
-        variables = {
-            "eigenvalue_real": ("component", self.eigenvalues_.real),
-            "eigenvalue_imag": ("component", self.eigenvalues_.imag),
-            "embedding": (("sample", "component"), self.embedding_),
-            "inlier": ("sample", self.inliers_),
-            "node_position": (("node", "feature"), self._nodes),
-            "node_weight": ("node", self._weight),
-            "eigenvector": (("node", "component"), self._modes),
-            "step_origin": (("step", "feature"), self._estimate.neighbours.points),
-            "step_change": (("step", "feature"), self._estimate.steps),
-        }
-        attrs = {name: getattr(self, f"{name}_") for name in _STORED} | {
-            "kind": "local_kernel_map",
-            "n_neighbours": self._estimate.count,
-            "dt": self.dt,
-            "standardize": int(self.standardize),
-            "trim_outliers": int(self.trim_outliers),
-            "max_nodes": self.max_nodes,
-        }
-        coords = {"component": np.arange(1, len(self.eigenvalues_) + 1)}
-        return xr.Dataset(variables | self._scaling.variables(), coords, attrs)
+        stored = self._store("local_kernel_map").assign(
+            eigenvalue_real=("component", self.eigenvalues_.real),
+            eigenvalue_imag=("component", self.eigenvalues_.imag),
+            step_origin=(("step", "feature"), self._estimate.neighbours.points),
+            step_change=(("step", "feature"), self._estimate.steps),
+        )
+        options = {"n_neighbours": self._estimate.count, "dt": self.dt, "max_nodes": self.max_nodes}
+        return stored.assign_attrs({name: getattr(self, f"{name}_") for name in _STORED} | options)
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset) -> Self:
         """The map that :meth:`to_dataset` stored in ``dataset``."""
-        names = "eigenvalue_real eigenvalue_imag embedding inlier node_position node_weight"
-        names += " eigenvector step_origin step_change"
-        types: dict[str, type] = dict.fromkeys((*_STORED, "dt"), float)
-        types |= {"n_neighbours": int, "max_nodes": int, "standardize": bool, "trim_outliers": bool}
-        check_stored(dataset, "local_kernel_map", names.split(), list(types))
-        options = {name: convert(dataset.attrs[name]) for name, convert in types.items()}
-        self = cls(dataset.sizes["component"], **options)
-        self.epsilon_, self.horizon_, self.regularization_ = (options[name] for name in _STORED)
-        self._scaling = Scaling.from_dataset(dataset)
-        steps = dataset["step_origin"].values, dataset["step_change"].values
-        self._estimate = KramersMoyal(*steps, self.n_neighbours)
-        self.eigenvalues_ = (dataset["eigenvalue_real"] + 1j * dataset["eigenvalue_imag"]).values
-        self.embedding_ = dataset["embedding"].values
-        self.inliers_ = dataset["inlier"].values.astype(bool)
-        self._nodes = dataset["node_position"].values
-        self._weight = dataset["node_weight"].values
-        self._modes = dataset["eigenvector"].values
+        arrays = ["eigenvalue_real", "eigenvalue_imag", "step_origin", "step_change"]
+        types = dict.fromkeys((*_STORED, "dt"), float) | {"n_neighbours": int, "max_nodes": int}
+        self = cls._restore(dataset, "local_kernel_map", arrays, list(types))
+        self.set_params(**{name: convert(dataset.attrs[name]) for name, convert in types.items()})
+        self.epsilon_, self.horizon_, self.regularization_ = (getattr(self, n) for n in _STORED)
+        real, imaginary, origins, steps = (dataset[name].values for name in arrays)
+        self.eigenvalues_ = real + 1j * imaginary
+        self._estimate = KramersMoyal(origins, steps, self.n_neighbours)
         return self
 
 

@@ -165,8 +165,8 @@ def outliers_dominate(points: Array, keep: NDArray[np.bool_], columns: Index) ->
     dominated = columns[held > 0.9 * total]
     if len(dominated):
         logger.warning(
-            "a few outliers hold over 90%% of the variance of column %s, so the map barely sees "
-            "the rest of it. If they are fill values or errors, remove them.",
+            "a few outliers hold over 90%% of the variance of column %s, so the other values in "
+            "it hardly affect the map. If the outliers are fill values or errors, remove them.",
             ", ".join(map(str, dominated[:10])),
         )
     return bool(len(dominated))

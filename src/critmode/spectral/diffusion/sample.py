@@ -5,7 +5,6 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 import numpy as np
-import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 
@@ -117,18 +116,6 @@ class Scaling:
         used = self.weight > 0
         return np.ascontiguousarray(scaled if used.all() else scaled[:, used])
 
-    def variables(self) -> dict[str, Any]:
-        """The scaling as variables of a Dataset."""
-        stored: dict[str, Any] = {"mean": ("input", self.mean), "weight": ("input", self.weight)}
-        if self.names:
-            stored["input_name"] = ("input", list(self.names))
-        return stored
-
-    @classmethod
-    def from_dataset(cls, dataset: xr.Dataset) -> Self:
-        names = tuple(map(str, dataset["input_name"].values)) if "input_name" in dataset else ()
-        return cls(dataset["mean"].values, dataset["weight"].values, names)
-
 
 def automatic_bandwidth(points: Array) -> float:
     """ε = ½ V N^(−2/(d+6)) for N centred points of total variance V and effective dimension d.
@@ -154,18 +141,3 @@ def orientation(modes: Array, mass: Array, points: Array) -> Array:
         large = np.flatnonzero(abs(modes[index]) > 0.47 * abs(modes[index]).max())
         skew[index] = modes[index, large[np.lexsort(points[large].T[::-1])[-1]]]
     return np.where(skew < 0, -1.0, 1.0)
-
-
-def check_fitted(estimator: object) -> None:
-    if not hasattr(estimator, "embedding_"):
-        raise InputError(f"this {type(estimator).__name__} is not fitted yet: call fit first")
-
-
-def check_stored(dataset: xr.Dataset, kind: str, variables: list[str], attrs: list[str]) -> None:
-    """Refuse a Dataset that is not a whole stored map of this kind."""
-    if dataset.attrs.get("kind", kind) != kind:
-        raise InputError(f"expected a stored {kind}, got a {dataset.attrs['kind']}")
-    missing = [name for name in (*variables, "mean", "weight") if name not in dataset]
-    missing += [name for name in attrs if name not in dataset.attrs]
-    if missing:
-        raise InputError(f"this is not a stored {kind}: it lacks {', '.join(missing)}")

@@ -4,16 +4,14 @@ from collections.abc import Callable, Container, Iterator
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.special import exprel
 
-from critmode.arrays import Array, Index
+from critmode.arrays import Array, Index, Mask
 from critmode.errors import InputError
 from critmode.models.model import Model
 from critmode.spectral.generator.grid import Grid
 
-Mask = NDArray[np.bool_]
 Region = Callable[[Array], Mask]
 Jumps = tuple[Index, Index, Array]
 
@@ -146,6 +144,6 @@ def _coefficients(model: Model, points: Array) -> tuple[Array, Array]:
     if bad.any():
         raise InputError(
             "the grid needs a finite drift and noise within the bounds; "
-            f"{model} has not at {points[:, bad][:, 0].round(6)}"
+            f"those of {model} are not finite at {points[:, bad][:, 0].round(6)}"
         )
     return drift, diffusion

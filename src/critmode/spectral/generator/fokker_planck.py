@@ -34,26 +34,28 @@ def fokker_planck(
     L p = −∇·(b p) + Σ_i ∂_i²(σ_i² p)/2, with reflecting walls at the model's bounds. Some of the
     σ_i may be zero.
 
-    Returns ``eigenvalue`` and its estimated absolute ``error`` (mode), and ``forward`` and
-    ``backward`` (mode, variables…), by falling real part; they are complex if any eigenvalue is.
-    Mode 0 is stationary, with φ_0 = 1. ∫|ψ_n| = 1 and ∫ψ_m φ_n = δ_mn, and φ_n is positive where
-    |ψ_n φ_n| is largest. It warns if the grid is too coarse for the noise, the density reaches the
-    walls, the functions of nearly equal eigenvalues cannot be told apart, or damping is so weak
-    that slow modes of high frequency may be missing.
+    Returns a Dataset of the modes, slowest first: each ``eigenvalue`` λ_n with its estimated
+    absolute ``error``, and the eigenfunctions ``forward`` (ψ_n) and ``backward`` (φ_n) on a grid.
+    All are complex if any eigenvalue is. Mode 0 is the stationary density, with φ_0 = 1. They are
+    normalised so that ∫|ψ_n| = 1, ∫ψ_m φ_n = δ_mn, and φ_n is positive where |ψ_n φ_n| is largest.
+
+    It warns if the grid is too coarse for the noise, if the density reaches the walls, if the
+    functions of nearly equal eigenvalues cannot be told apart, or if the damping is so weak that
+    slow modes of high frequency may be missing.
 
     Parameters
     ----------
     model
         The equations and their bounds.
     n_modes
-        How many, counting the stationary one.
+        How many modes to compute, counting the stationary one.
     n_points
-        Equal cells along each variable, on which the functions are given: by default 4000, 200 and
-        60 in 1, 2 and 3 variables. The eigenvalues are extrapolated from grids that grow finer with
-        it.
+        The number of equal cells along each variable on which the functions are returned: by
+        default 4000, 200 and 60 in 1, 2 and 3 variables. The eigenvalues are extrapolated from a
+        sequence of other grids, whose finest also grows with ``n_points``.
     interpolate
-        In two variables, take the functions from the finest of those grids, as is always done in
-        three. That is faster, and good for integrals but not for the tails.
+        In two variables, interpolate the functions from that finest grid, as is always done in
+        three. This is faster and accurate enough for integrals, but not where the density is tiny.
 
     Examples
     --------
@@ -164,15 +166,15 @@ def _warn_if_dependent(model: Model, overlap: Array) -> None:
     alike = np.abs(overlap * overlap.T - np.eye(len(overlap))) > 0.01
     if alike.any():
         warnings.warn(
-            f"the modes {np.flatnonzero(alike.any(axis=1)).tolist()} of {model} have so nearly one "
-            "eigenvalue that their functions could not be told apart.",
+            f"the modes {np.flatnonzero(alike.any(axis=1)).tolist()} of {model} have such close "
+            "eigenvalues that their functions could not be told apart.",
             stacklevel=3,
         )
 
 
 def _warn_if_unresolved(model: Model, error: float, mismatch: float, density: Array) -> None:
     if error > 0.01 or mismatch > 0.1:
-        fault = f"eigenvalues may be off by {error:.0%}" if error > 0.01 else "functions are rough"
+        fault = f"eigenvalues may be off by {error:.0%}" if error > 0.01 else "modes are inexact"
         warnings.warn(
             f"{list(density.shape)} cells are too coarse for the noise of {model}: the {fault}. "
             "Raise n_points or narrow the bounds.",

@@ -59,7 +59,7 @@ class Chain:
             values, forward = self._search(4 * count, "T")
         n_wells = max(1, int((np.abs(values) < self.floor).sum()))
         if n_wells == len(values):
-            raise InputError(f"more than {n_wells} wells are too deep to tell apart; raise n_modes")
+            raise InputError(f"the model may have more than {n_wells} deep wells; raise n_modes")
         dual = np.zeros_like(forward)
         if backward:
             others, vectors = self._search(len(values), "N")
@@ -69,8 +69,8 @@ class Chain:
         if n_wells > 1:
             if not self.positive:
                 raise InputError(
-                    "an escape rate lies below rounding, and such a rate can be found only with "
-                    "noise in every variable; raise the noise"
+                    "an escape rate is smaller than the rounding error. Such a rate can be found "
+                    "only if every variable has noise; raise the noise"
                 )
             slow = well_modes(self.rates, forward[:n_wells].real)
             parts = [np.array(part) for part in zip(*slow, strict=True)]

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.ndimage import binary_dilation
 
-from critmode.arrays import Array
+from critmode.arrays import Array, Mask
 from critmode.errors import InputError
 from critmode.models.model import Model
-from critmode.spectral.generator.chang_cooper import Mask, Region, noiseless_variables, rate_matrix
+from critmode.spectral.generator.chang_cooper import Region, noiseless_variables, rate_matrix
 from critmode.spectral.generator.factor import RESOLUTION, factor
 from critmode.spectral.generator.grid import Grid, checked_shape
 
@@ -31,8 +31,8 @@ def committor(
     """The probability q(x) that a path from x reaches ``target`` before ``source``.
 
     It solves L* q = 0, with q = 0 on the source, q = 1 on the target and reflecting walls at the
-    model's bounds. The result's attribute ``error`` estimates the largest error, from a grid two
-    thirds as fine.
+    model's bounds. The result's attribute ``error`` estimates the largest error, by comparison
+    with a grid of two thirds as many cells along each variable.
 
     Parameters
     ----------
@@ -42,7 +42,8 @@ def committor(
         Functions that are true where the points x (variable, ...) lie in the set. A set that is
         empty, or overlaps the other, raises an ``InputError``.
     n_points
-        Equal cells along each of 1 to 3 variables; by default 4000, 200 and 36.
+        The number of equal cells along each variable: by default 4000, 200 and 36 in 1, 2 and 3
+        variables.
 
     Examples
     --------

@@ -76,6 +76,5 @@ def corrected(
     if abs(degree[drawn] * np.exp(-scale) / sums[1] - 1).max() > found[-1] / 2:
         error = np.inf
     rotated = rotation @ pairs.modes
-    return replace(pairs, values=found, modes=rotated, images=found[:, None] * rotated), float(
-        error
-    )
+    pairs = replace(pairs, values=found, modes=rotated, images=found[:, None] * rotated)
+    return pairs, float(error)

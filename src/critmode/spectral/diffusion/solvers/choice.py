@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,7 @@ from critmode.arrays import Array
 from critmode.spectral.diffusion.neighbours import Neighbours, squared_norms
 from critmode.spectral.diffusion.solvers.banded import BYTES_PER_ENTRY, count_entries, solve_banded
 from critmode.spectral.diffusion.solvers.check import corrected, estimate_error
-from critmode.spectral.diffusion.solvers.grid_extent import Layout
+from critmode.spectral.diffusion.solvers.grid import GridKernel, Layout
 from critmode.spectral.diffusion.solvers.krylov import NoConvergence
 from critmode.spectral.diffusion.solvers.landmarks import LandmarkKernel, choose_landmarks
 from critmode.spectral.diffusion.solvers.markov import (
@@ -23,9 +22,6 @@ from critmode.spectral.diffusion.solvers.markov import (
     solve_factored,
 )
 from critmode.spectral.diffusion.solvers.tiles import TiledKernel
-
-if TYPE_CHECKING:
-    from critmode.spectral.diffusion.solvers.grid import GridKernel
 
 logger = logging.getLogger(__name__)
 
@@ -53,13 +49,6 @@ class Solution:
 
 def grid_layout(points: Array, epsilon: float, solver: str) -> Layout:
     return Layout.around(points, epsilon, GRIDS[solver][points.shape[1] - 1])
-
-
-def grid_kernel(points: Array, layout: Layout) -> "GridKernel":
-    # Imported late, so that only those who use numba wait for it.
-    from critmode.spectral.diffusion.solvers.grid import GridKernel
-
-    return GridKernel(points, layout)
 
 
 def solve(points: Array, epsilon: float, count: int, exact: bool, memory: float) -> Solution:
@@ -105,7 +94,7 @@ def _attempts(
     n, width = points.shape
 
     def on_grid(layout: Layout) -> tuple[Eigenpairs, float]:
-        kernel = grid_kernel(points, layout)
+        kernel = GridKernel(points, layout)
         # The iteration's vectors are as long as the nodes or as the points, whichever are fewer.
         if layout.nodes < n:
             pairs = solve_factored(kernel, points, count, _RESIDUAL, 1000)

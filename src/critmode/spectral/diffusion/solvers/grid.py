@@ -5,17 +5,17 @@ Gaussian between nodes, sharpened by as much as the splines blur. G = R Rᵀ spl
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numba import njit, uint64
 from numpy.typing import NDArray
 from scipy.linalg import toeplitz
 
-from critmode.arrays import Array
+from critmode.arrays import Array, Index
 from critmode.compiled import compiled
-from critmode.spectral.diffusion.solvers.grid_extent import Layout
 from critmode.threads import thread_map
 
 # Row k holds the coefficients of t^k in the weights of the six nodes around a point.
@@ -33,9 +33,44 @@ _SPLINE = (
     / 120
 )
 _RUN = 8192
+# In cells, on each side. A point's splines reach two nodes down and three up.
+_MARGIN = 3
 
 # For each point its first node and its weights along each axis; the offsets of the lines of nodes.
 Stencil = tuple[NDArray[np.uint64], Array, NDArray[np.uint64]]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A grid along the principal axes, with ``resolution`` nodes to a standard deviation of K."""
+
+    resolution: float
+    axes: Array
+    origin: Array
+    shape: Index
+
+    @classmethod
+    def around(cls, points: Array, epsilon: float, resolution: float) -> Self:
+        sample = points[:: -(-len(points) // 5000)]
+        sample = sample - sample.mean(axis=0)
+        axes = np.linalg.eigh(sample.T @ sample)[1] * (resolution / np.sqrt(2 * epsilon))
+        along = axes.T @ points.T
+        low, high = along.min(axis=1), along.max(axis=1)
+        shape = (high - low).clip(max=1e9).astype(np.intp) + 2 * _MARGIN + 2
+        return cls(resolution, axes, low - _MARGIN, shape)
+
+    @property
+    def nodes(self) -> float:
+        return float(self.shape.prod(dtype=float))
+
+    def position(self, points: Array) -> Array:
+        """Coordinates in cells."""
+        return points @ self.axes - self.origin
+
+    def covers(self, points: Array) -> NDArray[np.bool_]:
+        """Which points have all their nodes on the grid."""
+        position = np.ascontiguousarray(self.position(points.clip(-1e100, 1e100)).T)
+        return np.asarray(((position > 2.01) & (position < self.shape[:, None] - 3.01)).all(axis=0))
 
 
 @compiled(fastmath={"contract"})

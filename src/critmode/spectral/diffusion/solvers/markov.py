@@ -6,13 +6,13 @@ s K s, where s = w / √D. All solvers work on that, with its known eigenvector 
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 from scipy.linalg import eigh
 from scipy.spatial.distance import cdist
 
 from critmode.arrays import Array
+from critmode.spectral.diffusion.solvers.grid import GridKernel
 from critmode.spectral.diffusion.solvers.krylov import NoConvergence, leading_eigenpairs
 
 
@@ -25,18 +25,6 @@ class Eigenpairs:
     images: Array
     weight: Array
     stationary: Array
-
-
-class FactoredKernel(Protocol):
-    """A kernel K ≈ F Fᵀ."""
-
-    def __call__(self, vectors: Array) -> Array: ...
-
-    def project(self, vectors: Array) -> Array: ...
-
-    def expand(self, coefficients: Array) -> Array: ...
-
-    def through(self, coefficients: Array, diagonal: Array) -> Array: ...
 
 
 def solve_directly(points: Array, epsilon: float, count: int) -> Eigenpairs:
@@ -94,9 +82,9 @@ def solve_by_products(
 
 
 def solve_factored(
-    kernel: FactoredKernel, points: Array, count: int, tolerance: float, passes: int
+    kernel: GridKernel, points: Array, count: int, tolerance: float, passes: int
 ) -> Eigenpairs:
-    """By iteration on Fᵀ s² F, which has the same eigenvalues and does not grow with the points."""
+    """For K = F Fᵀ, by iteration on Fᵀ s² F: it has the same eigenvalues, and the grid's size."""
     density = kernel(np.ones((1, len(points))))[0]
     if density.min() < 0.5:
         raise NoConvergence
