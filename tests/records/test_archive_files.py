@@ -117,7 +117,7 @@ def test_a_label_that_is_spelt_otherwise_makes_no_new_variable_and_no_zero(spell
     order = [record.names.index(name) for name in right.names]
     assert len(record.names) == 4
     np.testing.assert_array_equal(record.values[:, order], right.values)
-    assert any(f"{spelling} for species=Alpha" in warning for warning in record.warnings)
+    assert any(f"{spelling} with species=Alpha" in warning for warning in record.warnings)
 
 
 def test_labels_that_share_a_time_stay_apart():

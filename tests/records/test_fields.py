@@ -134,6 +134,6 @@ def test_scattered_gaps_take_their_cells_trend_and_seasons():
     field = xr.DataArray(values, {"time": months}, ("time", "y", "x"))
     found = critmode.read(field)
     assert abs(found.values - np.delete(whole, 7, 0).reshape(239, -1)[:, 1:]).max() < 0.01
-    assert any("count as no anomaly" in text for text in found.warnings)
+    assert any("makes their anomalies zero" in text for text in found.warnings)
     assert np.isnan(field).sum() == np.isnan(values).sum() > 2000
     assert critmode.read(field, keep_gaps=True).values.shape == (240, 100)

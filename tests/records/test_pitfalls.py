@@ -82,7 +82,7 @@ def test_values_are_what_was_meant():
     signed = read(FILES / "unsigned_false.nc").values
     assert (signed.min(), signed.max()) == (-69, 60)
     assert read(FILES / "buoy.txt").values[:, :3].max() <= 360
-    assert "stale valid_range" in read(FILES / "sst_anom.nc").warnings[0]
+    assert "outdated valid_range" in read(FILES / "sst_anom.nc").warnings[0]
 
 
 @pytest.mark.parametrize(

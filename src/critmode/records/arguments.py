@@ -33,7 +33,7 @@ def share_out(slices: list[Any], keywords: Mapping[str, Any]) -> list[dict[str, 
                 for own, item in zip(each, given, strict=True):
                     own[name] = item
         elif name in ("time", "segments"):
-            raise InputError(f"{name} must be a name, or a list of {len(slices)}: one a slice.")
+            raise InputError(f"{name} must be a name, or a list of {len(slices)}, one per slice.")
     return each
 
 
@@ -56,7 +56,7 @@ def request_for(data: Any, keywords: Mapping[str, Any], role: str, n_slices: int
             options["pulses"] = _spelled(series.pop("pulses"))
         for name, given in series.items():
             if not lone:
-                raise InputError(f"{name} must be the name of a column here, not its values.")
+                raise InputError(f"for files or several objects, {name} must be a column's name.")
             options[name] = []
             for label, values in _columns(name, given, rows).items():
                 if not _is_own(source.data, label, values):

@@ -45,7 +45,7 @@ def combine(pieces: list[Piece], options: ReadOptions, notes: Notes) -> list[Pie
 def one_kind(pieces: list[Piece]) -> None:
     """Refuse to mix dates with numbers, ages with times, or one unit or calendar with another.
 
-    But rows go with numbers that tick by one, and dates with years.
+    Row numbers may be mixed with times whose step is 1, and dates with times in years.
     """
     kinds = {"rows": "no time", "number": "plain numbers", "age": "ages", "date": "dates"}
     numbers = next((piece.clock for piece in pieces if piece.clock.kind == "number"), None)
@@ -67,7 +67,7 @@ def one_kind(pieces: list[Piece]) -> None:
         else:
             continue
         cause = f"{model.source} has {ours} but {piece.source} has {theirs}, so their steps cannot"
-        remedy = use("to count rows", time="none")
+        remedy = use("to use the row numbers", time="none")
         raise InputError(f"{cause} be compared. Give them the same kind of time.", remedy)
 
 
@@ -236,7 +236,9 @@ def _side_by_side(pieces: list[Piece], notes: Notes) -> Piece:
     stamps = np.unique(np.concatenate([piece.clock.stamps for piece in pieces]))
     if len(stamps) == sum(len(piece.values) for piece in pieces):
         first, second = (f"{piece.source} ({listing(piece.names, 3)})" for piece in pieces[:2])
-        raise InputError(f"{first} and {second} share neither variables nor times to be joined by.")
+        raise InputError(
+            f"cannot join {first} and {second}: they share neither variables nor times."
+        )
     names = [name for piece in pieces for name in piece.names]
     values = storage_for([piece.values for piece in pieces]).empty(len(stamps), len(names))
     for rows in row_batches(values):

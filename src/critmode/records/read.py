@@ -56,20 +56,20 @@ def read(source: Any, baseline: Any = None, **options: Any) -> Record:
     Parameters
     ----------
     source
-        A path or a pattern, a DataFrame, Series, Dataset, DataArray or DataTree, or a list of
-        those that together form one record; or an array of shape (time, ...).
+        A path or a pattern such as ``run_*.nc``, a pandas or xarray object, or a list of these
+        that together form one record. It may also be an array of shape (time, ...).
     baseline
-        The same, for a record further from tipping.
+        Data further from tipping, with which to compare ``source``, in any of the same forms.
     **options
         The command's reading options, with underscores for hyphens: ``variables``, ``where``,
-        ``start``, ``segments``, ``drivers``, ``time_direction`` and so on. One that takes several
-        values takes a list, and ``where`` also a dict. docs/own-data.md describes them all.
-        ``keep_gaps=True`` drops no row for a missing value, as :func:`critmode.map_slowing` needs.
+        ``start``, ``segments``, ``drivers``, ``time_direction`` and so on. Give several values as
+        a list; ``where`` also takes a dict. The page "Your own data" describes them all. For
+        :func:`critmode.map_slowing`, pass ``keep_gaps=True`` to keep the rows with missing values.
 
     Returns
     -------
     Record
-        What :func:`critmode.analyze` takes. Its ``warnings`` say what was dropped or guessed.
+        The data, for :func:`critmode.analyze`. Its ``warnings`` say what was dropped or guessed.
 
     Examples
     --------

@@ -25,36 +25,36 @@ _ROWS, _KNOWN = ("state", "time", "stamp", "segment"), ("drivers", "pulses", "co
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
-    """The state over time, from :func:`critmode.read` and for :func:`critmode.analyze`.
+    """A user's data after cleaning, as :func:`critmode.read` returns them.
 
     Attributes
     ----------
     values, names
-        The samples in rows, earliest first, and the name of each column. None is missing,
-        unless they were read with ``keep_gaps``.
-        The values of a very large field stay on the disk; index them to get an array.
+        The data, with one row for each time and the earliest first, and the name of each column.
+        No value is missing, unless the data were read with ``keep_gaps``. The values of a very
+        large field stay on the disk; index them to get an array.
     time, stamps
-        A time that rises, and the source's own: ages stay ages, and dates count seconds.
+        An increasing numeric time, and the source's own: ages stay ages, and dates are in seconds.
     segment
-        For each row, which of the pooled records it belongs to.
+        For each row, the number of the record that it came from, if several were pooled.
     reading
-        How it was read, as ``input`` in summary.json, and the warnings.
+        How the data were read, as ``input`` in summary.json, and the warnings.
     layout
-        The names and the shape that one sample has for its owner, and so in a result.
+        The names and the shape of one sample in the caller's data, which a result uses too.
     weights
-        Of each column, if any were asked for. A column of weight zero is not analysed.
+        The weight of each column, if any were asked for. A column of weight zero is not analysed.
     grids
-        For each field, the column of each of its cells, or -1.
+        For each field, the column that holds each of its cells, or -1 for a dropped cell.
     baseline
         The record to compare with, if one was read with it.
     drivers, pulses, control
         If asked for: the drivers in columns, the first row at or after each pulse, and the
         control at each row.
     uncertainties
-        The standard errors and sample counts that stood beside the state, at each row. A key has
-        the ``name`` of the column, its ``kind``, and the ``variable`` that it describes.
+        The standard errors and sample counts that the source gives for each row. Each key has
+        the ``name`` of the source's column, its ``kind``, and the ``variable`` that it describes.
     unused, rows
-        The columns of state that were dropped, as land is, and each row's place in the source.
+        The names of the dropped columns, such as land cells, and each row's position in the source.
     """
 
     values: Values
@@ -130,11 +130,11 @@ class Record:
 
     @property
     def set_aside(self) -> dict[str, str]:
-        """The role of each column or variable that is not state."""
+        """The columns or variables that are not analysed, each with its role, such as "flag"."""
         return {name: said["role"] for name, said in self.reading.get("set_aside", {}).items()}
 
     def on_grids(self, values: NDArray[Any]) -> dict[str, xr.DataArray]:
-        """``values``, one for each column, on the grid of each field; NaN where it was dropped."""
+        """Put ``values``, one for each column, on each field's grid. Dropped cells are NaN."""
         padded, units = np.append(values, np.nan), self.reading["units"]
         return {
             name: cells.copy(data=padded[cells.values]).rename(name).assign_attrs(units=units[name])

@@ -80,7 +80,7 @@ def find_sources(given: Sequence[Any], role: str = "input") -> list[Source]:
 def with_tried_remedies(
     work: Callable[[list[Request], Notes], T], requests: list[Request], style: Style, depth: int = 2
 ) -> T:
-    """Do the ``work``. If it is refused, retry it with each remedy, and keep those that help."""
+    """Do the ``work``. If it is refused, retry with each suggested option; keep those that help."""
     try:
         return work(requests, Notes(style))
     except InputError as error:
@@ -92,12 +92,12 @@ def with_tried_remedies(
                     amended = [_with(request, remedy) for request in requests]
                     with_tried_remedies(work, amended, style, depth - 1)
             except InputError as further:
-                # It may only have led on to the next doubt, which has remedies of its own.
+                # The remedy still helps if it leads on to another refusal that has remedies.
                 if further.cause == error.cause or not further.remedies:
                     fault = fault or further.cause * (further.cause != error.cause)
                     continue
             kept.append(remedy)
-        error.cause += f" If that is settled, {fault}" if fault and not kept else ""
+        error.cause += f" There is a second problem: {fault}" if fault and not kept else ""
         error.remedies = tuple(kept)
         raise
 

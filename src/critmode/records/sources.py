@@ -109,7 +109,7 @@ def read_pieces(request: Request, storage: Storage, notes: Notes, asker: str = "
     if not pieces:
         raise passed_over[0]
     if passed_over:
-        notes.tell(f"Nothing is selected in {len(passed_over)} of {count(len(sources), 'file')}.")
+        notes.tell(f"No row was selected in {len(passed_over)} of {count(len(sources), 'file')}.")
     offered = list(dict.fromkeys(name for piece in pieces for name in piece.offered))
     offered += [name for name in sources[0].beside if name not in offered]
     asked = {name: getattr(options, name) for name in ("variables", "exclude", "log")}
@@ -138,8 +138,8 @@ def _read(source: Source, storage: Storage, options: ReadOptions, notes: Notes) 
         given = {name for name, value in vars(options).items() if value} - _FOR_ARRAYS
         if given or not {options.time, *options.segments} <= {None, *source.beside}:
             raise InputError(
-                f"it is used as it is, and cannot take {listing(sorted(given)) or 'names'}"
-                ". Pass its time and segments as arrays, or make it a DataFrame."
+                f"it is not a table, so it cannot take {listing(sorted(given)) or 'names'}"
+                ". Pass its time and segments as arrays, or convert it to a DataFrame."
             )
         if isinstance(data, Record):
             return _record_pieces(data, source.name)

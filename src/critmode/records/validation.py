@@ -150,8 +150,8 @@ def _checked(record: Record, factor: Array | None) -> Record:
         said += [left_out([*map(name, np.flatnonzero(dropped))], why)] if dropped.any() else []
     if coded := has_code(tables, np.where(used, np.vstack([low, high]), 0)):
         said.append(
-            f"The extreme of {quoted(map(name, coded))} is a number that often marks missing "
-            "data, such as -999. It was used as data."
+            f"The lowest or highest value of {quoted(map(name, coded))} is a number that often "
+            "marks missing data, such as -999. It was used as data."
         )
     same = weights is record.weights and len(said) == len(record.warnings)
     return record if same else _amended(record, said, weights=weights)
@@ -206,7 +206,7 @@ def _request(data: Any, keywords: dict[str, Any], role: str, n_slices: int = 1) 
         if keywords["time"] is not None or keywords["segments"] is not None:
             raise InputError("the record was read already: pass its time and segments to read.")
         if keywords.get("keep_gaps") and not data.reading["options"].get("keep_gaps"):
-            raise InputError("read the data of a map with keep_gaps=True, so no cell loses rows.")
+            raise InputError("for a map, call read with keep_gaps=True, so that no row is dropped.")
     elif keywords.get("keep_gaps") and not isinstance(data, Labelled):
         values = real_numbers(data)
         data = xr.DataArray(values, dims=["time", *(f"dim_{k}" for k in range(1, values.ndim))])
@@ -221,7 +221,7 @@ def _matched(requests: list[Request], notes: Notes) -> tuple[list[Piece], Layout
     # Records that were read apart may each have dropped other columns.
     unused = frozenset[str]().union(*(record.unused for record in records))
     if lost := sorted({name for record in records for name in unused.intersection(record.names)}):
-        notes.warn(f"Dropped what is not usable in every slice: {listing(lost)}.")
+        notes.warn(f"Dropped the variables that are not usable in every slice: {listing(lost)}.")
     for request in reversed(requests):
         data, own = request.sources[0].data, parts.pop(request.role)
         if lost and isinstance(data, Record):

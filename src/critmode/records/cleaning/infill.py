@@ -1,7 +1,7 @@
-"""Filling the scattered gaps of a field with values that count as no anomaly.
+"""Filling the scattered gaps of a field with values whose anomaly is zero.
 
 A field's observable is a sum over many cells. A gap that takes its cell's mean adds white noise to
-that sum, which the verdict allows for. Interpolation would add memory, and could pass for slowing.
+that sum, which the verdict allows for. Interpolation would add autocorrelation, as slowing does.
 """
 
 from dataclasses import replace

@@ -52,7 +52,9 @@ def split_off(piece: Piece, request: Request, notes: Notes) -> Piece:
     for role, wanted in named(options).items():
         names = [quantities[j] for j in find_all(wanted, quantities)]
         if wanted and (not names or (role != DRIVER and names[1:])):
-            raise InputError(f"{piece.source} needs one column as the {role}: {listing(wanted)}.")
+            raise InputError(
+                f"{piece.source}: the {role} must be one column, not {listing(wanted)}."
+            )
         known = {k: values for k, values in known.items() if not (names and k[0] == role)}
         for name in names:
             if name in beside:
@@ -116,7 +118,7 @@ def complete(pieces: list[Piece], options: dict[str, ReadOptions], notes: Notes)
 
 
 def check_known(pieces: list[Piece]) -> None:
-    """Refuse what cannot tell anything: no pulse, or a driver or control that never changes."""
+    """Refuse a column of pulses that marks none, and a driver or control that never changes."""
     for role, name in pieces[0].known:
         # A response is fitted in each slice, but the control may differ between them alone.
         for where, own in (by_role(pieces) if role == DRIVER else {"record": pieces}).items():

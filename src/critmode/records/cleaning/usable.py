@@ -112,7 +112,7 @@ def drop_incomplete_rows(pieces: list[Piece], notes: Notes, *, state: bool = Tru
             notes.warn(
                 f"Gaps are scattered over the {role}, so {count(filled, 'value')} "
                 f"({filled / (total - lost) / width:.1%}) were filled with "
-                "their cell's trend and seasonal mean, and so count as no anomaly."
+                "their cell's trend and seasonal cycle, which makes their anomalies zero."
             )
         if times:
             worst = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking)]
@@ -249,20 +249,21 @@ def _steady(piece: Piece) -> Mask:
 
 
 def _running_means(piece: Piece, among: Mask) -> Mask:
-    """The columns that are a moving average of another, whose memory is that of their window."""
+    """The columns that are moving averages of others, and so autocorrelated by their window."""
     found, columns = np.zeros(len(among), dtype=bool), np.flatnonzero(among)[:30]
     frame = pd.DataFrame(piece.values[:5000, columns].astype(float), columns=columns)
     steps, size = (frame / frame.std()).diff(), 2 * len(frame)
     roughness = steps.std().to_dict()
-    # A step of the series bends its mean twice: as it enters the window, and as it leaves.
+    # A moving average's second difference correlates with the series' first difference at two
+    # lags: where a value enters the window, and where it leaves.
     scaled = ((own / own.std()).fillna(0).T for own in (steps.diff(), steps))
-    bends, jolts = (dict(zip(columns, np.fft.rfft(own, size), strict=True)) for own in scaled)
+    second, first = (dict(zip(columns, np.fft.rfft(own, size), strict=True)) for own in scaled)
     for j, k in permutations(columns, 2):
         if found[j] or not roughness[j] < 0.8 * roughness[k]:
             continue
-        if (echo := np.fft.irfft(bends[j] * jolts[k].conj(), size)).max() > 0.3 * len(frame):
-            enters = (echo.argmax() + len(frame)) % size - len(frame)
-            mean = frame[k].rolling((echo.argmin() - echo.argmax()) % size).mean().shift(enters)
+        if (cross := np.fft.irfft(second[j] * first[k].conj(), size)).max() > 0.3 * len(frame):
+            enters = (cross.argmax() + len(frame)) % size - len(frame)
+            mean = frame[k].rolling((cross.argmin() - cross.argmax()) % size).mean().shift(enters)
             pair = pd.concat([frame[j], mean], axis=1)
             level, change = (own.corr(min_periods=10).iloc[0, 1] for own in (pair, pair.diff()))
             found[j] = level > 0.995 and change > 0.6

@@ -110,7 +110,7 @@ def _load(
     dims, attrs = list(map(str, variable.dims)), variable.attrs
     if cf.has_stale_range(variable):
         stated = ", ".join(f"{key} {attrs[key]}" for key in cf.RANGE if key in attrs)
-        notes.warn(f"{name}: ignored the stale {stated}, which excludes many ordinary values.")
+        notes.warn(f"{name}: ignored the outdated {stated}, which excludes many ordinary values.")
         attrs = {key: value for key, value in attrs.items() if key not in cf.RANGE}
     wanted = {dim: plan.indices(dim) for dim in dims}
     shape = [len(wanted[dim]) for dim in cells]

@@ -77,7 +77,7 @@ def select(
     if not (asked or options.average_repeats) and len(np.unique(clock.stamps)) < len(clock.stamps):
         for name in (n for n in along if n in dataset.coords and n != time):
             if pd.MultiIndex.from_arrays([dataset[name].values, clock.stamps]).is_unique:
-                cause = f"{time!r} stacks several records, told apart by {name!r}. Unstack it."
+                cause = f"{time!r} holds several records, told apart by {name!r}. Unstack it."
                 raise InputError(cause, use("to pool them as they are", segments=name))
     space = [str(name) for name in dataset.dims if name != time]
     offered = [*space, *along]

@@ -121,7 +121,7 @@ def find_header(
     if start and rows[start - 1].line == rows[start].line - 1 and not prose(rows[start - 1]):
         line, cells = rows[start - 1]
         raise InputError(
-            f"line {line} stands where the header would, but has {count(len(cells), 'cell')} "
+            f"line {line} seems to be the header, but has {count(len(cells), 'cell')} "
             f"where the table has {body.width}. Names need the same separator as the values.",
             use("if there is no header", header=0),
         )

@@ -38,7 +38,9 @@ def find_table(sheet: Sheet, options: ReadOptions, notes: Notes) -> Table:
     line, names = (header.line, list(map(tidy, header.cells))) if header else (0, [])
     notes.found["header"] = f"line {line}" if line else "in the remarks" if header else "none"
     if header is None:
-        notes.warn("found no header, so columns are numbered.", use("to name one", header=None))
+        notes.warn(
+            "found no header, so columns are numbered.", use("to give its line", header=None)
+        )
     elif line and len(names) == width - 1 and sheet.delimiter:
         names, body, width = _mend_short_header(names, body, sheet.delimiter, line)
     width = max(width, len(names)) if sheet.delimiter != " " else width
@@ -147,7 +149,9 @@ def _data_rows(
             if row is body[-1] and any(body[index - 1].cells[len(cells) : width]):
                 raise InputError(f"{fault}: the file looks truncated. Delete that line.")
             if mark == " ":
-                raise InputError(f"{fault}, and spaces do not show which is missing. Write NaN.")
+                raise InputError(
+                    f"{fault}, so it is unclear which is missing. Write NaN in the gap."
+                )
             short += [row.line] * (len(cells) < len(header))
         kept.append(row if len(cells) == width else Row(row.line, [*cells, *[""] * width][:width]))
     if not kept:

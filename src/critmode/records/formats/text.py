@@ -92,7 +92,9 @@ def _decode(stored: bytes, encoding: str | None, notes: Notes) -> str:
         raise InputError(f"{encoding} is not a known encoding.") from error
     except UnicodeError as error:
         if encoding:
-            raise InputError(f"it is truncated or not {encoding}.", use(encoding=None)) from error
+            raise InputError(
+                f"it is truncated, or its encoding is not {encoding}.", use(encoding=None)
+            ) from error
         text = _decode_legacy(stored, notes)
     return text.replace("\x00", "").replace("\ufeff", "").removesuffix("\x1a")
 

@@ -96,7 +96,7 @@ def table_pieces(table: Table, source: str, options: ReadOptions, notes: Notes) 
         else:
             pieces.append(piece.rows(rows))
         if options.weights and pieces[-1].weights is None:
-            raise InputError("the weights coslat need a table that is spread by a latitude.")
+            raise InputError("the weights coslat need a grid: spread by latitude and longitude.")
     return pieces
 
 

@@ -54,7 +54,7 @@ def spread_out(
     if len(stamps) * len(cells) * width > IN_MEMORY_VALUES:
         raise InputError(
             f"spreading would make {len(cells) * width:,} variables at {len(stamps):,} times, "
-            f"nearly all missing. Spread by a column whose values recur; those of {by} do not."
+            f"nearly all missing, as the values of {by} seldom repeat. Spread by another column."
         )
     values = np.full((len(stamps), len(cells), width), 0.0 if options.absent_as_zero else np.nan)
     time = np.searchsorted(stamps, piece.clock.stamps[every])
@@ -102,9 +102,9 @@ def _one_spelling(cells: dict[str, Index], clock: Clock, notes: Notes) -> dict[s
         ours, theirs = clock.stamps[cells[label]], clock.stamps[cells[first]]
         if first != label and not np.isin(ours, theirs).any():
             cells[first] = np.concatenate([cells[first], cells.pop(label)])
-            joined.append(f"{label} for {first}")
+            joined.append(f"{label} with {first}")
     if joined:
-        notes.warn(f"took {listing(joined)}, since they are spelled almost alike.")
+        notes.warn(f"joined labels that are spelled almost alike: {listing(joined)}.")
     return cells
 
 

@@ -95,7 +95,7 @@ class Clock:
         bound = re.sub(r"^(\d{4})(\d\d)(\d\d)?$", r"\1-\2-\3", bound).removesuffix("-")
         text = f"{bound:0>4}-01-01" if bound.isdigit() else bound
         if not (parts := split_date(text)) or "a" in parts:
-            raise InputError(f"the time is dates, like 2024 or 2024-01-31, and {bound!r} is none.")
+            raise InputError(f"the time is dates, like 2024 or 2024-01-31, but {bound!r} is not.")
         own = ReadOptions(calendar=self.calendar)
         (first,), _ = parse_dates([text], lambda _: "the options", own, Notes())
         instant = 1 if re.search(r":\d\d[.,]\d", bound) else SECOND

@@ -193,6 +193,6 @@ def _decoded(
     try:
         stamps = since(numbers, units, calendar := options.calendar or "standard")
     except (ValueError, OverflowError, TypeError):
-        notes.warn(f"cannot decode {units!r} in the {calendar} calendar; used the numbers.")
+        notes.warn(f"cannot decode {units!r} in the {calendar} calendar, so times stay numbers.")
         return number_clock(name, numbers, units, options, notes)
     return date_clock(name, stamps, calendar, options)

@@ -36,7 +36,7 @@ _COUNTERS = (*(2**bits for bits in range(8, 33)), 2**32 / 1e3, 2**32 / 1e6, 864e
 _LONGEST = {28: 31, 52: 53, 365: 366}
 # A step is a leap if it is more than this many times the longest of the others.
 _LEAP = 2.1
-_SORT = use("to sort the rows by their times as they stand", sort_rows=True)
+_SORT = use("to sort the rows by their times as written", sort_rows=True)
 
 
 def unwrapped(
@@ -124,8 +124,8 @@ def check_order(clock: Clock, options: ReadOptions, notes: Notes) -> None:
         )
     else:
         raise InputError(
-            f"the rows are not in the order of time.{going_back(clock)} No cycle of the clock "
-            "gives even steps, and sorting would mix separate runs or open a gap.",
+            f"the rows are not in the order of time.{going_back(clock)} A clock that wraps round "
+            "would not explain this, and sorting would mix separate runs or leave a gap.",
             use("to keep the order and count rows as even steps", time="none"),
             _SORT,
         )
