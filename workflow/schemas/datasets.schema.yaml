@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: Your own data and the real cases
+description: The sheet that lists your own data sets, and the downloads of the real cases.
 type: object
 required: [datasets]
 properties:

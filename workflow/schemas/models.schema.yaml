@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The models that go through the paper's pipeline.
+description: The models that each get a report, as the target `model-NAME`. docs/models.md explains the keys.
 type: object
 
 $defs:
