@@ -80,3 +80,11 @@ def test_a_browser_draws_every_figure(pair, tmp_path):
     figures = (pair.out / "report.html").read_text(encoding="utf-8").count("<img")
     assert figures >= 4
     assert f"<title>{figures},true,The system is slowing down</title>" in done.stdout, done.stderr
+
+
+def test_a_note_of_the_reader_is_not_listed_as_a_rival_explanation(critmode, pair, tmp_path):
+    pair.near[:200].to_csv(path := tmp_path / "bare.csv", header=False, index=False)
+    critmode("analyze", path, "--out", tmp_path / "out")
+    text = Page((tmp_path / "out" / "report.html").read_text(encoding="utf-8")).text
+    caveats, heading, notes = text.partition("What was dropped or guessed in reading the data")
+    assert heading and "found no header" in notes and "found no header" not in caveats

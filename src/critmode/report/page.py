@@ -17,8 +17,10 @@ from critmode.verdict.result import HEADLINES, Result
 RANKED, MOST_MAPS = 12, 6
 
 
-def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.DataArray]) -> str:
-    """``maps`` are the observable's pattern on the grid of each field."""
+def render_page(
+    summary: dict[str, Any], result: Result, maps: dict[str, xr.DataArray], notes: tuple[str, ...]
+) -> str:
+    """``maps`` are the pattern on each field's grid, and ``notes`` the warnings of the reader."""
     spans, time = summary["input"]["segments"], summary["input"]["time"]
     # A shift leaves fewer rows than were read.
     rows = iter(np.bincount(result.series["segment"]))
@@ -54,6 +56,7 @@ def render_page(summary: dict[str, Any], result: Result, maps: dict[str, xr.Data
     ranking = result.variables.isel(variable=strongest).dropna("variable")
     return template("report.html").render(
         summary=summary,
+        notes=notes,
         headline=HEADLINES[summary["verdict"]],
         figures=figures,
         maps={name: image(map_figure, maps[name]) for name in drawn},
