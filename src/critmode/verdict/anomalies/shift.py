@@ -105,9 +105,34 @@ def _shifts(series: Array, clock: Array, least: float) -> Iterator[Shift]:
         shift = shift._replace(begins=back - shift.ends, ends=ends, size=-shift.size)
     else:
         shift = _first_in_any(series, clock, slice(0, None), span)
-    while shift:
+    last = _standstill(series[:, 0], clock, span)
+    while shift and not (last and last.begins <= shift.begins):
         yield shift
         shift = _first_in_any(series, clock, slice(shift.ends, None), span)
+    if last:
+        yield last
+
+
+def _standstill(values: Array, clock: Array, span: int) -> Shift | None:
+    """The way to an extreme at which a series ends without fluctuating, as ice does at zero.
+
+    That is a shift however slowly it comes. ``values`` may have lost a line.
+    """
+    if len(values) < (least := span * MEANS_IN_WINDOW // 2) + LEAST_IN_SLICE:
+        return None
+    slope = (values[-1] - values[-least]) / (clock[-1] - clock[-least])
+    height = values - values[-1] - slope * (clock - clock[-1])
+    height *= np.sign(height.sum())
+    rounding = 1e-6 * height.max()
+    stops = np.flatnonzero(height > rounding).max(initial=0) + 1
+    if height.min() < -rounding or not LEAST_IN_SLICE <= stops <= len(values) - least:
+        return None
+    # As for any shift: it begins before the last row that is still on the earlier line.
+    line = np.polyval(np.polyfit(clock[: stops // 2], height[: stops // 2], 1), clock)
+    spread = (height - line)[: stops // 2].std()
+    middle = 1 + np.argmin(np.cumsum(np.sign(line / 2 - height))[:stops])
+    near = max(np.flatnonzero((line - height)[:middle] < spread), default=0)
+    return Shift(max(int(near) - span, 0), int(stops), -line[stops], np.inf)
 
 
 def _first_in_any(series: Array, clock: Array, rows: slice, span: int) -> Shift | None:
