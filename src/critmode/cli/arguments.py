@@ -152,7 +152,11 @@ def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
         add("--variables", **many, help="columns or variables; default: all that are state")
         add("--exclude", **many, help="variables to leave out")
         add("--log", **many, help="variables to take the logarithm of")
-        add("--spread", metavar="A,B", help="make variables of each value of these columns")
+        add(
+            "--spread",
+            metavar="A,B",
+            help="make variables of each value of these columns, or of each file",
+        )
         add(
             "--absent-as-zero",
             action="store_true",

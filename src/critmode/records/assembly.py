@@ -44,6 +44,8 @@ def assemble(
         if name in quantities:
             index = np.array([position.get(cell, -1) for cell in grid.values.ravel()], np.int32)
             grids[name] = grid.copy(data=index.reshape(grid.shape))
+    # The spread series of a map each keep their own times, so a gap between two of them is none.
+    apart = requests[-1].options.spread and requests[-1].options.keep_gaps
     reading = {
         "files": {own.role: list(map(str, own.sources)) for own in reversed(requests)},
         "options": {k: v for k, v in asdict(requests[-1].options).items() if k not in INTERNAL},
@@ -56,7 +58,7 @@ def assemble(
         "set_aside": notes.set_aside,
         "dropped": {kind: names for kind, names in notes.dropped.items() if names},
         "facts": [_DIRECTIONS[time["kind"]].format(time["name"]), *notes.lines(warning=False)],
-        "warnings": notes.lines(warning=True) + _gap_warnings(spans),
+        "warnings": notes.lines(warning=True) + _gap_warnings({} if apart else spans),
     }
 
     names = tuple(first.names)

@@ -38,7 +38,7 @@ def combine(pieces: list[Piece], options: ReadOptions, notes: Notes) -> list[Pie
             group.append(piece)
     for groups in segments.values():
         whole = [_in_order(_end_to_end(own, options, notes), options, notes) for own in groups]
-        pieces.append(_side_by_side(whole, notes))
+        pieces.append(_side_by_side(whole, options, notes))
     return pieces
 
 
@@ -200,6 +200,7 @@ def _in_order(piece: Piece, options: ReadOptions, notes: Notes) -> Piece:
                 f"different values.{going_back(unsorted)} If one record is the earlier state, "
                 "make it the baseline.",
                 use("to pool them", segments="file"),
+                use("to make each file a variable", spread="file"),
                 use("to average them", average_repeats=True),
             )
     if copies:
@@ -230,11 +231,11 @@ def _without_copies(piece: Piece, notes: Notes) -> Piece:
     return replace(piece, clock=replace(piece.clock, stamps=stamps)).rows(np.sort(first))
 
 
-def _side_by_side(pieces: list[Piece], notes: Notes) -> Piece:
+def _side_by_side(pieces: list[Piece], options: ReadOptions, notes: Notes) -> Piece:
     if len(pieces) == 1:
         return pieces[0]
     stamps = np.unique(np.concatenate([piece.clock.stamps for piece in pieces]))
-    if len(stamps) == sum(len(piece.values) for piece in pieces):
+    if len(stamps) == sum(len(piece.values) for piece in pieces) and not options.spread:
         first, second = (f"{piece.source} ({listing(piece.names, 3)})" for piece in pieces[:2])
         raise InputError(
             f"cannot join {first} and {second}: they share neither variables nor times."

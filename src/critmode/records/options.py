@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from typing import Any, Self
@@ -86,6 +86,16 @@ class ReadOptions:
     def may_name(self) -> bool:
         """Whether columns without a header may get names: not if an option uses their numbers."""
         return not self.literal and not re.search(r"column \d", repr(self), re.IGNORECASE)
+
+    def spreads_files(self, names: Sequence[str]) -> bool:
+        """Whether each file is a series of its own: "file" is to be spread, and is no column."""
+        return "file" in (self.spread or "").split(",") and "file" not in map(str.lower, names)
+
+    def spread_columns(self, names: Sequence[str]) -> list[str]:
+        asked = [self.spread] if self.spread else []
+        return (
+            [s for s in asked[0].split(",") if s != "file"] if self.spreads_files(names) else asked
+        )
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:

@@ -129,7 +129,26 @@ def read_pieces(request: Request, storage: Storage, notes: Notes, asker: str = "
         pieces[index] = _with_logarithms(piece, options, notes.about(piece.source))
         if not piece.names:
             notes.about(piece.source).warn("has none of the variables, and was left out.")
+        elif options.spreads_files(piece.offered):
+            pieces[index] = _named_by_file(pieces[index], options)
     return [piece for piece in pieces if piece.names]
+
+
+def _named_by_file(piece: Piece, options: ReadOptions) -> Piece:
+    """With columns like ``depth[file=a.csv]``, so that the files stand side by side."""
+    if any(named(options).values()):
+        raise InputError("files that are spread cannot have drivers, pulses or a control.")
+    names = {
+        name: f"{name[:-1] + ', ' if name != quantity else name + '['}file={piece.source}]"
+        for name, quantity in zip(piece.names, piece.quantities, strict=True)
+    }
+    errors = {
+        key._replace(variable=names[name]): values
+        for key, values in piece.uncertainties.items()
+        for name in names
+        if key.variable in ("", name)
+    }
+    return replace(piece, names=[*names.values()], grids={}, uncertainties=errors)
 
 
 def _read(source: Source, storage: Storage, options: ReadOptions, notes: Notes) -> list[Piece]:

@@ -37,7 +37,7 @@ def table_pieces(table: Table, source: str, options: ReadOptions, notes: Notes) 
     table = one_row_a_time(table, options, notes)
     names, conditioned = table.names, set[int]()
     by = find_all([s for s in options.segments if s != "file"], names, "the option segments")
-    spread = find_all(filter(None, [options.spread]), names, "the option spread")
+    spread = find_all(options.spread_columns(names), names, "the option spread")
     for j, wanted in conditions(options, names):
         if not (keep := matches(table.cells(j), wanted, names[j])).any():
             found = listing(dict.fromkeys(table.cells(j)), 12)

@@ -64,7 +64,11 @@ def spread_out(
     if repeats := len(every) - len(means):
         done = "averaged" if options.average_repeats else "dropped"
         notes.warn(f"{done} {count(repeats, 'repeated row')}.")
-    if (absent := len(stamps) * len(cells) - len(means)) and options.absent_as_zero:
+    absent = len(stamps) * len(cells) - len(means)
+    if options.keep_gaps and not options.absent_as_zero:
+        # The series of a map may each begin and end at a time of their own.
+        absent = int(pd.Series(time).groupby(cell).agg(np.ptp).sum()) + len(cells) - len(means)
+    if absent and options.absent_as_zero:
         notes.tell(f"took {count(absent, 'absent row')} as zero.")
     elif absent:
         notes.warn(
