@@ -36,4 +36,5 @@ skill:
     may-slices, cessi-slices, prey-slices, enrichment-slices, epidemic-slices, genes-slices,
     vegetation-slices, may-ramp, cessi-ramp, prey-ramp, enrichment-ramp, epidemic-ramp, genes-ramp,
     vegetation-ramp,
+    many-slowing, many-still, many-shared, many-redder, many-sensor, many-unlike,
   ]

@@ -1,7 +1,10 @@
+import base64
 import logging
 import os
+import re
 import signal
 import socket
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -91,3 +94,16 @@ def test_an_absent_scheduler_is_named_and_earlier_results_stay(
         error = critmode("map", store, "--scheduler", address, "--out", tmp_path, status=2)
     assert f"no dask scheduler answers at {address}" in error
     assert (tmp_path / "map.nc").read_text() == "earlier"
+
+
+def test_series_get_a_forest_plot_that_names_each(critmode, tmp_path):
+    table = Path(__file__).parents[1] / "records" / "pitfalls" / "five_series.csv"
+    printed = critmode("map", table, "--out", tmp_path)
+    cells, page = (
+        xr.load_dataset(tmp_path / "map.nc"),
+        (tmp_path / "report.html").read_text("utf-8"),
+    )
+    assert f"is {cells.pooled_ratio:.1f} (" in printed
+    assert "no change" not in page
+    picture = base64.b64decode(re.search(r"base64,([^\"]+)", page)[1]).decode()
+    assert all(f">{name}<" in picture for name in ("m0", "m1", "m2", "m3", "m4", "Pooled"))

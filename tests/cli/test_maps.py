@@ -7,6 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from critmode import map_slowing
 from critmode.report.plots.cells import cells_figure
+from critmode.report.plots.forest import forest_figure
 from critmode.report.plots.modes import map_figure
 
 
@@ -49,3 +50,14 @@ def test_a_line_of_cells_shows_the_score_of_each(places):
         centre = places.get("lat", [0, 1])[index]
         x, y = panel.transData.transform((centre, 0)).astype(int)
         assert picture[y, x] / 255 == pytest.approx(panel.collections[0].to_rgba(score), abs=0.01)
+
+
+def test_a_forest_plot_puts_each_dot_and_interval_on_its_row():
+    ratios = [(2.0, 1.2, 3.0), (np.nan, 1.5, np.inf), (0.5, 0.0, 1.1)]
+    panel = forest_figure("abc", ratios, ["slowing", "", ""], (1.4, 1.1, 1.8)).axes[0]
+    left, right = panel.get_xlim()
+    drawn = sorted((y, a, b) for own in panel.collections for (a, y), (b, _) in own.get_segments())
+    assert drawn == [(0, 1.2, 3.0), (1, 1.5, right), (2, left, 1.1)]
+    dots = [line.get_xydata().tolist() for line in panel.lines if line.get_marker() == "o"]
+    assert dots == [[[0.5, 2]], [[2.0, 0]]]
+    assert sorted(set(panel.patches[0].get_xy()[:, 0])) == [1.1, 1.4, 1.8]

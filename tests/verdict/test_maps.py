@@ -91,8 +91,9 @@ def test_the_mask_is_that_of_benjamini_and_hochberg_at_half_the_level(cells):
     assert_array_equal(cells["slowing"], cells["p_value"] <= last)
 
 
-def test_a_field_whose_noise_gets_redder_everywhere_is_not_marked():
-    noise = red(0.7 * RAMP, np.random.default_rng(3).normal(size=(600, 200)))
+@pytest.mark.parametrize("shape", [(10, 20), (60,)], ids=["grid", "series"])
+def test_a_field_whose_noise_gets_redder_everywhere_is_not_marked(shape):
+    noise = red(0.7 * RAMP, np.random.default_rng(3).normal(size=(600, *shape)))
     assert map_slowing(red(0.35, noise))["slowing"].mean() < 0.02
 
 
@@ -175,7 +176,7 @@ def test_each_cell_ends_at_its_own_shift():
     lead = (1000 + starts - cells["shift"].values).reshape(-1, 4)
     assert ((lead[:, :3] > -8) & (lead[:, :3] < 30)).all()
     assert np.isnan(lead[:, 3]).all()
-    assert "30 of the cells have an abrupt" in cells.warnings
+    assert "30 of the series have an abrupt" in cells.warnings
     assert cells.n_slowing == 0
     assert map_slowing(values, keep_shift=True)["shift"].isnull().all()
 

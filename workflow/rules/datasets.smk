@@ -151,6 +151,31 @@ for dataset in DATASETS:
             f"{DATASETS[dataset].folder}/report.html",
 
 
+rule gather_datasets:
+    """Run every row of the sheet, and gather their ratios in one table and one forest plot."""
+    name:
+        "all-datasets"
+    input:
+        results=[entry.result for entry in DATASETS.values()],
+        observables=[
+            f"{entry.folder}/observable.nc"
+            for entry in DATASETS.values()
+            if entry.result.endswith(".json")
+        ],
+    output:
+        table="results/datasets/ratios.csv",
+        figure=figure_files("forest", caption="forest"),
+    log:
+        "results/logs/gather_datasets.log",
+    conda:
+        CONDA
+    params:
+        names=list(DATASETS),
+        code=code("gather_datasets"),
+    script:
+        "../scripts/gather_datasets.py"
+
+
 rule write_example:
     output:
         near="{results}/example/near.csv",

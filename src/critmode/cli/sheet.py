@@ -34,6 +34,12 @@ class Entry:
     folder: str
     scheduler: str | None
 
+    @property
+    def result(self) -> str:
+        """The file that holds its ratio."""
+        is_map = Path(self.folder).parent.name == FOLDERS["map"]
+        return f"{self.folder}/{'map.nc' if is_map else 'summary.json'}"
+
 
 def read_sheet(path: Path) -> dict[str, Entry]:
     """The rows by name; any mistake in them is an error that names its line."""

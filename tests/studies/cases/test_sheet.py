@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from scipy.signal import lfilter
@@ -15,6 +16,8 @@ from scipy.signal import lfilter
 from critmode import InputError, map_slowing
 from critmode.cli import main
 from critmode.cli.sheet import read_sheet
+from critmode.report.files.figures import write_figure
+from critmode.report.gathered import ratio_table, table_figure
 
 ROOT = Path(__file__).parents[3]
 HEADER = "name\tinput\tbaseline\toptions\n"
@@ -106,16 +109,35 @@ def test_the_workflow_and_the_command_agree(server, tmp_path, monkeypatch):
     assert "rule decompose_data" in pending and "rule read_data" not in pending
 
 
-def test_a_row_can_ask_for_a_map(tmp_path, monkeypatch):
+def test_all_rows_are_gathered_and_a_row_can_ask_for_a_map(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    values = np.random.default_rng(0).normal(size=(100, 2, 3))
+    values = np.random.default_rng(0).normal(size=(300, 2, 3))
     values[::7, 0, 0] = np.nan
     field = xr.DataArray(values, dims=("time", "y", "x"), name="sst")
     field.to_netcdf("in.nc")
     Path("sheet.tsv").write_text("name\tinput\toptions\tcommand\nmine\tin.nc\t--level 0.1\tmap\n")
     Path("own.json").write_text(json.dumps({"datasets": {"sheet": "sheet.tsv"}}))
-    command = [sys.executable, "-m", "snakemake", "mine", "--snakefile", ROOT / "Snakefile"]
+    command = [sys.executable, "-m", "snakemake", "all-datasets", "--snakefile", ROOT / "Snakefile"]
     subprocess.run([*command, "--cores", "1", "--configfile", "own.json"], check=True)
     cells = xr.load_dataset("results/maps/mine/map.nc")
     assert cells.level == 0.1
     np.testing.assert_allclose(cells["score"], map_slowing(field)["score"], atol=1e-4)
+    assert [*pd.read_csv("results/datasets/ratios.csv")["name"]] == ["mine", "(pooled)"]
+    assert Path("results/figures/forest.png").stat().st_size
+
+
+def test_gathered_rows_keep_their_ratios_and_shared_data_count_once(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    values = lfilter([1], [1, -0.6], np.random.default_rng(0).normal(size=(600, 3)), axis=0)
+    lakes = pd.DataFrame(values, columns=[*"abc"]).assign(date=pd.date_range("2000", periods=600))
+    lakes.to_csv("lakes.csv", index=False)
+    main(shlex.split("map lakes.csv --variables b,c --out many"))
+    main(shlex.split("analyze lakes.csv --variables a --out lake"))
+    main(shlex.split("analyze lakes.csv --variables a --start 2000-01-20 --out again"))
+    results = {name: Path(name, "summary.json") for name in ("lake", "again")}
+    table = ratio_table(results | {"many": Path("many/map.nc")})
+    lake = json.loads(results["lake"].read_text())["ratio"]["estimate"]
+    assert table.loc["lake", "ratio"] == lake
+    assert table.loc["many", "ratio"] == xr.load_dataset("many/map.nc").pooled_ratio
+    assert 1.4 < table.loc["(pooled)", "design_effect"] < 2
+    write_figure(["forest.png"], table_figure, table)

@@ -8,6 +8,7 @@ import pytest
 import yaml
 from scipy.stats import mannwhitneyu
 
+from critmode.studies.skill import many
 from critmode.studies.skill.catalogue import CASES, draws
 from critmode.studies.skill.plot import skill_figure
 from critmode.studies.skill.scoring import score_case
@@ -119,7 +120,7 @@ def test_the_summary():
 
 def test_the_target_runs_every_case():
     config = yaml.safe_load((Path(__file__).parents[3] / "config" / "skill.yaml").read_text())
-    assert sorted(config["skill"]["cases"]) == sorted(CASES)
+    assert sorted(config["skill"]["cases"]) == sorted([*CASES, *many.CASES])
 
 
 def test_draws_repeat_with_their_seed():

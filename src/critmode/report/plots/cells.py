@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from critmode.report.plots.modes import draw_plane, plane_of, spell_position
 from critmode.report.plots.style import BALANCE, BLUE, GREEN, ORANGE, PAGE_WIDTH, PURPLE, RED
 
-_COLOURS = ("0.6", "0.8", "#F7F7F2", RED, BLUE, "#F0E442", GREEN, PURPLE, ORANGE)
+_COLOURS = ("0.6", "0.8", "white", RED, BLUE, "#F0E442", GREEN, PURPLE, ORANGE, "#F7F7F2")
 # More cells than this along an axis cannot be seen.
 _MOST_DRAWN = 1000
 

@@ -11,6 +11,7 @@ from critmode.arrays import Array
 from critmode.errors import InputError
 from critmode.observables.modes import Modes, diffusion_coordinates
 from critmode.observables.pattern import extreme_pattern
+from critmode.studies.skill import many
 from critmode.studies.skill.catalogue import CASES, DEFAULT_ONLY, draws
 from critmode.studies.skill.linear import Draw
 from critmode.verdict.anomalies.components import Anomalies
@@ -63,6 +64,8 @@ def score_case(
     The further variables describe the default method. ``max_points`` limits the kernel methods, and
     the other observables are scored on the first ``compared`` draws only.
     """
+    if name in many.CASES:
+        return many.score_records(name, count, seed)
     if name not in CASES:
         raise InputError(f"there is no case {name!r}; the cases are {', '.join(CASES)}")
     if CASES[name].group not in ("core", "twin"):

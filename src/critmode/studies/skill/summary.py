@@ -25,6 +25,7 @@ def area_under_curve(slowing: Array, still: Array) -> float:
 
 def skill_table(scores: Sequence[xr.Dataset]) -> pd.DataFrame:
     """One row for each case and method. Shares are of all draws, but ``covered`` of the finite."""
+    scores = [score for score in scores if score.attrs["case"] in CASES]
     by_name, rows = {score.attrs["case"]: score["score"] for score in scores}, []
     for score in scores:
         name, case = score.attrs["case"], CASES[score.attrs["case"]]
@@ -145,6 +146,16 @@ def markdown_tables(table: pd.DataFrame) -> str:
     )
     tables = (_markdown(title, *part) for title, part in parts.items() if len(part[0]))
     return "\n".join([sizes, *tables])
+
+
+def pooling_table(scores: Sequence[xr.Dataset]) -> str:
+    """The table of the cases of many records, if there are any among the ``scores``."""
+    rows = {
+        s.attrs["title"]: s["outcome"].mean("draw").to_series() for s in scores if "outcome" in s
+    }
+    return (
+        "\n" + _markdown("Many records together, %", 100 * pd.DataFrame(rows).T, 1) if rows else ""
+    )
 
 
 def _markdown(title: str, frame: pd.DataFrame, digits: int) -> str:

@@ -34,10 +34,10 @@ from critmode.verdict.whittle.terms import (
     profiles,
 )
 
-NO_DATA, TOO_LITTLE = "no data", "too little data"
+NO_DATA, TOO_LITTLE, CANNOT_TELL = "no data", "too little data", "cannot tell"
 FINDINGS = (
     NO_DATA, TOO_LITTLE, NO_CHANGE, SLOWING, FASTER,
-    LEVEL.change, SENSOR.change, COLOUR.change, SMOOTHING.change,
+    LEVEL.change, SENSOR.change, COLOUR.change, SMOOTHING.change, CANNOT_TELL,
 )  # fmt: skip
 _RATE = RATE.of(0)
 
@@ -92,9 +92,8 @@ def judge_cells(spectra: Spectra) -> Outcome:
     unchanged = null.offer(Model((), {}, ways[0]).with_mode(REAL))
     plain = null.offer(unchanged.model.set(LEVEL, APPEARS))
     louder = plain.penalised > unchanged.penalised + RULED_OUT
-    finding = np.where(louder, FINDINGS.index(LEVEL.change), FINDINGS.index(NO_CHANGE)) * np.ones(
-        len(null.value)
-    )
+    finding = np.full(len(null.value), FINDINGS.index(CANNOT_TELL), float)
+    finding[louder] = FINDINGS.index(LEVEL.change)
     moving.offer_either_level(plain.model.set(_RATE, CHANGES))
     # Each side takes the one steady term that suits it best, where that adds anything.
     for model, cells in null.winners():
@@ -102,6 +101,9 @@ def judge_cells(spectra: Spectra) -> Outcome:
             fit = null.offer(model.set(term, STEADY, 0.2, 0.2), cells, TERM_PENALTY)
             hinted = fit.penalised > null.value - TERM_PENALTY + 0.25
             moving.offer_either_level(fit.model.set(_RATE, CHANGES), hinted)
+    # A changing rate may have reached another of a cell's time scales, which the null must see too.
+    for model, cells in moving.winners(moving.value > null.value):
+        null.offer_either_level(model.set(_RATE, STEADY), cells)
     steady, falls = null.value, np.less(*moving.rates()[::-1])
     finding[~falls & (moving.value > steady + RULED_OUT)] = FINDINGS.index(FASTER)
     # The change of the rate is what is tested, so it pays no penalty.
@@ -118,6 +120,11 @@ def judge_cells(spectra: Spectra) -> Outcome:
     gain = np.maximum(moving.value - steady, 0.0) * np.where(falls, 1, -1)
     early, late = moving.rates()
     return Outcome(gain, moving.value - null.value, early, late, finding)
+
+
+def resolved(rates: Array, slowest: Array | float) -> Array:
+    """NaN where a rate is only a bound: too fast for the step, or slower than the data show."""
+    return np.where((rates > slowest) & (np.log(rates) < RATE.high - 0.1), rates, np.nan)
 
 
 def _nulls(slowing: Model, steadily: Profile) -> Iterator[Model]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import xarray as xr
 
 from critmode.arrays import Array, Index
 from critmode.errors import InputError
@@ -19,6 +20,8 @@ from critmode.verdict.whittle.spectra import Spectra, block_spectra
 
 # Numbers in one task: some tenths of a second of work.
 _TASK = 300_000
+# A series takes some 20 times as long as a cell, so more than these are tested as cells.
+MOST_SERIES = 500
 
 
 class Cells(NamedTuple):
@@ -114,10 +117,24 @@ class Field:
     def of(cls, data: Any, baseline: Any = None, **options: Any) -> Self:
         record, settings = prepare(data, baseline, keep_gaps=True, **options)
         if any(part.segment.any() for part in record.slices):
-            raise InputError("a map takes one record, not pooled segments. Choose one of them.")
+            raise InputError(
+                "a map takes no pooled segments. To test each of them as a series and pool their "
+                "ratios, name the same columns in the option spread instead."
+            )
         timeline, method = Timeline.of(record), settings.detrend.replace("auto", "linear")
         trend = Trend(method, timeline.sigma(settings.bandwidth), settings.period)
         return cls(record, Rows(timeline, trend, settings))
+
+    @property
+    def has_grid(self) -> bool:
+        """Whether the cells are places on a map or a transect, and not a list of records."""
+
+        def is_position(axis: xr.DataArray) -> bool:
+            named = str(axis.name).lower().startswith(("lat", "lon")) or axis.attrs.get("units")
+            return axis.dtype.kind in "fiu" and bool(named or (axis % 1).any())
+
+        grids = [grid.squeeze() for grid in self.record.grids.values()]
+        return any(grid.ndim > 1 or any(is_position(grid[d]) for d in grid.dims) for grid in grids)
 
     @property
     def batches(self) -> list[slice]:

@@ -1,5 +1,7 @@
 """``critmode.map_slowing``: where a field is slowing down."""
 
+import logging
+from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,13 +12,25 @@ from scipy.special import ndtr
 
 from critmode.arrays import Array
 from critmode.errors import InputError
+from critmode.records.names import listing
 from critmode.records.record import Record, side_by_side
-from critmode.verdict.maps.cell_test import FINDINGS, NO_DATA, TOO_LITTLE, judge_cells
-from critmode.verdict.maps.field import Field, Rows
+from critmode.verdict.maps.cell_test import (
+    FINDINGS,
+    NO_DATA,
+    TOO_LITTLE,
+    Outcome,
+    judge_cells,
+    resolved,
+)
+from critmode.verdict.maps.field import MOST_SERIES, Field, Rows
+from critmode.verdict.maps.joint_test import pool_series
 from critmode.verdict.maps.scheduling import over_cells
 from critmode.verdict.maps.scores import discoveries, standard_scores
+from critmode.verdict.maps.series import judge_series
 from critmode.verdict.whittle.terms import SLOWING
 from critmode.warning.trend_fit import MOST_HARMONICS
+
+logger = logging.getLogger(__name__)
 
 _MEANINGS = {
     "score": "standard score for a fall of the relaxation rate",
@@ -24,6 +38,9 @@ _MEANINGS = {
     "slowing": "slowing down, with the false discovery rate controlled",
     "early_rate": "relaxation rate at the start, or in the baseline",
     "late_rate": "relaxation rate at the end",
+    "ratio": "late relaxation time over the early one",
+    "ratio_low": "lower end of the ratio's 90% interval",
+    "ratio_high": "upper end of the ratio's 90% interval",
     "finding": "what has changed",
     "shift": "time at which an abrupt, lasting shift begins",
 }
@@ -43,7 +60,7 @@ def map_slowing(
     level: float = 0.05,
     keep_shift: bool = False,
 ) -> xr.Dataset:
-    """Test every cell of a field for slowing down.
+    """Test every cell of a field for slowing down, or each of many series and all together.
 
     Parameters
     ----------
@@ -60,8 +77,10 @@ def map_slowing(
     -------
     xarray.Dataset
         ``score``, ``p_value``, ``slowing``, ``early_rate``, ``late_rate``, ``finding`` and
-        ``shift`` on the field's grid;
-        docs/maps.md describes them. The work runs on the active client of
+        ``shift`` on the field's grid. Series without a grid also get ``ratio``, ``ratio_low`` and
+        ``ratio_high``, and the attributes ``pooled_ratio``, ``pooled_low``, ``pooled_high``,
+        ``pooled_p_value``, ``pooled_spread`` and ``pooled_design_effect``.
+        docs/maps.md describes them. A grid is tested on the active client of
         ``dask.distributed`` if there is one, and else on all cores.
 
     Examples
@@ -83,20 +102,21 @@ def map_slowing(
 
 
 def map_field(field: Field) -> xr.Dataset:
-    gain, lead, early, late, finding, shift, curved = np.hstack(
-        over_cells(partial(_test, field.rows), field, "testing cells")
-    )
-    tested, level = ~np.isnan(gain), field.rows.settings.level
-    if not tested.any():
+    as_series = not field.has_grid and len(field.record.names) <= MOST_SERIES
+    columns, pooled, notes = _test_series(field) if as_series else _test_cells(field)
+    level, curved = field.rows.settings.level, columns["curved"]
+    # A series keeps the verdict's own score, but is marked only if it also passes among the others.
+    among_others = standard_scores(columns["gain"], columns["lead"], level)
+    score = columns.setdefault("score", among_others)
+    if not (tested := ~np.isnan(score)).any():
         raise InputError(
             "no cell can be tested: each has too few samples, or stays at one value for most of "
-            "a stretch of the record."
+            f"a stretch of the record. {' '.join(notes[:1])}".strip()
         )
-    score = standard_scores(gain, lead, level)
-    p_value, slowing = ndtr(-score), discoveries(score, level)
-    finding[slowing] = FINDINGS.index(SLOWING)
-    columns: tuple[Any, ...] = (score, p_value, slowing, early, late, finding, shift)
-    cells = on_grids(field.record, dict(zip(_MEANINGS, columns, strict=True)))
+    slowing = discoveries(np.minimum(score, among_others), level)
+    columns |= {"p_value": ndtr(-score), "slowing": slowing}
+    columns["finding"][slowing] = FINDINGS.index(SLOWING)
+    cells = on_grids(field.record, {kind: columns[kind] for kind in _MEANINGS if kind in columns})
     unit = field.record.unit
     for name, variable in cells.data_vars.items():
         kind = next(kind for kind in _MEANINGS if str(name).endswith(kind))
@@ -115,11 +135,12 @@ def map_field(field: Field) -> xr.Dataset:
         elif kind == "shift":
             del attrs["units"]
         cells[name] = variable.drop_attrs(deep=False).assign_attrs(attrs)
-    warnings = [*field.record.warnings, *_caveats(field, finding, shift)]
+    warnings = [*field.record.warnings, *notes, *_caveats(field, columns["shift"])]
     used = {"gaussian" if own else field.rows.trend.method for own in np.unique(curved[tested])}
     return cells.assign_attrs(
         level=level, detrend=" or ".join(sorted(used)), time_unit=unit,
         n_tested=int(tested.sum()), n_slowing=int(slowing.sum()), warnings="\n".join(warnings),
+        **{f"pooled_{name}": value for name, value in pooled.items()},
     )  # fmt: skip
 
 
@@ -143,7 +164,47 @@ def on_grids(record: Record, columns: dict[str, Array]) -> xr.Dataset:
     return side_by_side(arrays)
 
 
-def _test(rows: Rows, values: Array) -> Array:
+def _test_series(field: Field) -> tuple[dict[str, Any], dict[str, float], list[str]]:
+    """The map's columns, the pooled result, and warnings."""
+    record, judged, untested = field.record, [], defaultdict(list)
+    rows: list[dict[str, float]] = []
+    for column, name in enumerate(record.names):
+        logger.info("testing series: %d%%", 100 * column // len(record.names) // 5 * 5)
+        try:
+            judged.append(judge_series(record, column, field.rows.settings))
+        except InputError as error:
+            untested[error.cause.partition(". ")[0].rstrip(".")].append(name)
+            rows.append({"finding": FINDINGS.index(TOO_LITTLE)})
+        else:
+            rows.append(judged[-1].columns)
+    kinds = (*_MEANINGS, "gain", "lead", "curved")
+    columns = {kind: np.array([row.get(kind, np.nan) for row in rows], float) for kind in kinds}
+    notes = [f"Did not test {listing(names)}: {cause}." for cause, names in untested.items()]
+    if not judged:
+        return columns, {}, notes
+    pooled, confounders = pool_series([series.mode for series in judged])
+    if confounders:
+        notes.append(
+            "The series look slower together, but the data cannot tell that from "
+            f"{' or '.join(confounders)}. The pooled interval and p-value allow for it."
+        )
+    return columns, pooled._asdict(), notes
+
+
+def _test_cells(field: Field) -> tuple[dict[str, Any], dict[str, float], list[str]]:
+    found = np.hstack(over_cells(partial(_test_batch, field.rows), field, "testing cells"))
+    columns, notes = dict(zip((*Outcome._fields, "shift", "curved"), found, strict=True)), []
+    if untested := int((columns["finding"] == FINDINGS.index(TOO_LITTLE)).sum()):
+        notes.append(
+            f"{untested:,} of the cells have too few samples, or mostly stay at one value, and "
+            "were not tested."
+        )
+    if not field.has_grid:
+        notes.append(f"Over {MOST_SERIES} series are tested as cells, with no ratios or pooling.")
+    return columns, {}, notes
+
+
+def _test_batch(rows: Rows, values: Array) -> Array:
     """The rows of an ``Outcome``, then the time of a shift, and whether the trend is curved."""
     cells = rows.cells(values)
     results = np.full((5, values.shape[1]), np.nan)
@@ -154,21 +215,18 @@ def _test(rows: Rows, values: Array) -> Array:
         outcome = np.array(judge_cells(spectra))
         fitted = np.isfinite(outcome[0])
         results[:, group[fitted]] = outcome[:, fitted]
-    results[2:4] /= rows.timeline.step
+    step, straight = rows.timeline.step, rows.trend.cutoff(rows.timeline.sampling).mean()
+    reach = np.where(cells.curved, rows.trend.sigma, straight)
+    results[2:4] = resolved(results[2:4], step / reach) / step
     return np.vstack([results, cells.shift, cells.curved])
 
 
-def _caveats(field: Field, finding: Array, shift: Array) -> list[str]:
-    caveats = []
+def _caveats(field: Field, shift: Array) -> list[str]:
+    caveats, noun = [], "cells" if field.has_grid else "series"
     if shifted := int(np.isfinite(shift).sum()):
         caveats.append(
-            f"{shifted:,} of the cells have an abrupt, lasting shift, and were tested only up to "
+            f"{shifted:,} of the {noun} have an abrupt, lasting shift, and were tested only up to "
             "where it begins."
-        )
-    if untested := int((finding == FINDINGS.index(TOO_LITTLE)).sum()):
-        caveats.append(
-            f"{untested:,} of the cells have too few samples, or mostly stay at one value, and "
-            "were not tested."
         )
     rows, year = field.rows, field.record.year
     if (
@@ -185,6 +243,6 @@ def _caveats(field: Field, finding: Array, shift: Array) -> list[str]:
         chance = 2 * MOST_HARMONICS * len(field.record.slices) / len(values)
         if np.mean(after < (1 - _SEASONAL - chance) * before) > 0.25:
             caveats.append(
-                'The cells have a seasonal cycle, which spoils the test. Give the period "year".'
+                f'The {noun} have a seasonal cycle, which spoils the test. Give the period "year".'
             )
     return caveats
