@@ -184,4 +184,8 @@ def test_what_cannot_be_tested_is_refused_with_its_cause():
     with pytest.raises(critmode.InputError, match="control is constant up to"):
         analyze(red(12) + shift(800), control=np.maximum(ROWS - 800, 0))
     with pytest.raises(critmode.InputError, match="stay constant"):
-        analyze(np.where(ROWS < 800, red(13) + 30, 0))
+        analyze(np.where(ROWS < 800, red(13) + 30, 0), keep_shift=True)
+
+
+def test_a_record_that_drops_to_a_standstill_ends_there():
+    assert 770 <= analyze(np.where(ROWS < 800, red(13) + 30, 0), diagnostics=False).shift <= 800
