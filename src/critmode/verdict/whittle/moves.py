@@ -128,7 +128,7 @@ def mimics(model: Model, mode: int) -> Iterator[Model]:
         yield louder
 
 
-def instruments(fitter: Fitter, model: Model) -> Iterator[Model]:
+def instruments(fitter: Fitter, model: Model, ways: list[Profile]) -> Iterator[Model]:
     """The modes of ``model`` held steady, behind an instrument that is free in each block.
 
     That is a sensor's noise, white or red, as when ever more stations are averaged or counts grow;
@@ -146,6 +146,9 @@ def instruments(fitter: Fitter, model: Model) -> Iterator[Model]:
     noisy = steady.freed(SENSOR, high / low).freed(LEVEL, np.log(low / low[0]))
     yield noisy
     yield noisy.set(SENSOR_COLOUR, STEADY, 0.3, 0.3)
+    for early in ways[2:3]:
+        fewer = replace(noisy.set(LEVEL, APPEARS).set(SENSOR, CHANGES), profile=early)
+        yield from (fewer, fewer.set(SENSOR_COLOUR, STEADY, 0.3, 0.3))
     if spectra.error is not None:
         yield noisy.set(LEVEL, APPEARS).set(SENSOR, STEADY).set(SENSOR_COLOUR, STEADY, 0.3, 0.3)
     # A kernel of variance v passes about exp(−3v) of the upper half, and has q = exp(−1 / 2v).

@@ -213,7 +213,7 @@ class Search:
         Further modes can stand in for such an instrument, so the ``plain`` fits are tried too.
         """
         for model in {fit.model.kinds: fit.model for fit in (*plain, slowing)}.values():
-            for start in moves.instruments(self.fitter, model):
+            for start in moves.instruments(self.fitter, model, self.ways):
                 other, needed = self.fitter.fit(start), null.penalised - RULED_OUT
                 # A steadier level costs less, but fits no better.
                 if other.likelihood - other.model.set(LEVEL, ABSENT).structure.penalty > needed:

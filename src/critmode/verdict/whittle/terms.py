@@ -113,11 +113,16 @@ class Profile:
 
 @lru_cache(64)
 def profiles(position: tuple[float, ...]) -> list[Profile]:
-    """A steady change along the blocks' rising ``position``, a late one, and each step."""
+    """A steady change along the blocks' rising ``position``; a late and an early one; each step.
+
+    The early one follows 1 / t, as the error of a mean over a steadily growing sample does.
+    """
     steady = (np.array(position) - position[0]) / np.ptp(position)
     found = [Profile(steady)]
     if len(edges := np.unique(steady)[1:]) > 1:
         found.append(Profile(steady**3, TERM_PENALTY / 3))
+        inverse = 1 / (0.5 + len(edges) * steady)
+        found.append(Profile((inverse[0] - inverse) / np.ptp(inverse), TERM_PENALTY / 3))
         penalty = TERM_PENALTY + math.log(len(edges))
         found += [Profile(1.0 * (steady >= edge), penalty) for edge in edges]
     return found
