@@ -25,6 +25,7 @@ from critmode.verdict.whittle.constants import (
     NOISE_LAGS,
 )
 from critmode.verdict.whittle.simulation import recursion
+from critmode.warning.trend_fit import orthonormal
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,8 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
             "rate. Give their sizes as a driver instead."
         )
     first, last = locate_pulses(timeline, series)
+    mixtures = _driver_mixtures(found, series)
+    drivers = drivers @ mixtures
     rows = np.arange(len(series))[:, None]
     # The course of a pulse that lasts is not known, so its rows say nothing about the rate.
     shapes, during = (first <= rows) & (rows <= last), within(first, last - 1, len(series))
@@ -132,27 +135,44 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
                 poles, rest = trial, tried[2]
                 break
     loss, gains, rest = solved(poles, whiten)
-    used, spare = slopes.shape[1], len(whiten(series)) - slopes.shape[1] - whiten.freedom
+    used = slopes.shape[1] + 2 * (len(mixtures) - mixtures.shape[1])
+    spare = len(whiten(series)) - used - whiten.freedom
     gained = np.sum(abs(whiten(series)) ** 2) - loss
     if spare < used or fdtrc(used, spare, gained / used / (loss / spare + 1e-300)) > NO_RESPONSE:
         return None
     variance = variance * loss / spare / (2 if turn else 1)
-    by_driver = gains[:driven].reshape(len(poles), 2, -1)
+    by_driver = gains[:driven].reshape(len(poles), 2, -1) @ mixtures.T
     return Response(series - rest, stretch, factor, variance, by_driver, first)
+
+
+def _driver_mixtures(found: Anomalies, series: Complex) -> Array:
+    """By (driver, mixture), the combinations of the drivers that each stretch has gains for.
+
+    A mode feels many drivers only through their weighted sums within a step and a step later. So
+    beyond the four real parts of those, the weights are fitted once, to the whole record.
+    """
+    drivers, rows = found.drivers, _rows_with_a_past(found)
+    if (count := drivers.shape[1]) <= 4:
+        return np.eye(count)
+    past = series[rows[:, None] - np.arange(1, NOISE_LAGS + 1)]
+    weights = _regression(np.hstack([drivers[rows], drivers[rows - 1], past]), series[rows])
+    return orthonormal(
+        np.vstack([weights.real, weights.imag])[:, : 2 * count].reshape(4, -1).T, 1e-9
+    )
 
 
 def feeds_back(found: Anomalies, series: Array) -> list[int]:
     """The drivers that the past of ``series`` predicts beyond their own past (Granger 1969)."""
-    drivers, rows, suspects = found.drivers, _rows_with_a_past(found), []
-    past = rows[:, None] - np.arange(1, NOISE_LAGS + 1)
-    own = drivers[past].reshape(len(rows), -1)
+    rows = _rows_with_a_past(found)
+    past, now = rows[:, None] - np.arange(1, NOISE_LAGS + 1), found.drivers[rows]
+    own = found.drivers[past].reshape(len(rows), -1)
     both = np.hstack([own, series[past]])
-    for k, now in enumerate(drivers[rows].T):
-        losses = [np.sum((now - x @ _regression(x, now)) ** 2) + 1e-300 for x in (own, both)]
-        spare = max(len(rows) - both.shape[1], 1)
-        if fdtrc(NOISE_LAGS, spare, (losses[0] / losses[1] - 1) * spare / NOISE_LAGS) < NO_RESPONSE:
-            suspects.append(k)
-    return suspects
+    alone, joint = (
+        np.sum((now - x @ _regression(x, now)) ** 2, axis=0) + 1e-300 for x in (own, both)
+    )
+    spare = max(len(rows) - both.shape[1], 1)
+    p_values = fdtrc(NOISE_LAGS, spare, (alone / joint - 1) * spare / NOISE_LAGS)
+    return np.flatnonzero(p_values < NO_RESPONSE).tolist()
 
 
 class _Whitener:
