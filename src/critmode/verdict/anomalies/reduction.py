@@ -11,9 +11,15 @@ from critmode.records.record import Record
 from critmode.verdict.anomalies.components import Anomalies, components
 from critmode.verdict.anomalies.shift import Shift, rows_to_keep
 from critmode.verdict.anomalies.timeline import Timeline
+from critmode.verdict.anomalies.trend import Trend, lag_one
 from critmode.verdict.operator.transfer import Moments
 from critmode.verdict.settings import Settings
-from critmode.verdict.whittle.constants import SAMPLES_FOR_CURVE, SAMPLES_FOR_SHIFT
+from critmode.verdict.whittle.constants import (
+    CURVED,
+    LINE_SHARE,
+    SAMPLES_FOR_CURVE,
+    SAMPLES_FOR_SHIFT,
+)
 
 
 def reduce(record: Record, settings: Settings) -> Anomalies:
@@ -37,13 +43,33 @@ def reduce(record: Record, settings: Settings) -> Anomalies:
     # No more is taken out than the slowest of the leading components calls for.
     slowest = found.coordinates @ found.axes @ _slowest(found, SAMPLES_FOR_CURVE)[:, :1]
     if not found.trend.is_curved(found.timeline.sampling, slowest)[0]:
-        return replace(found, trend=replace(found.trend, method="linear"))
+        found = replace(found, trend=replace(found.trend, method="linear"))
+        if found.timeline.is_record or _line_shares(found, slowest)[1].max() < LINE_SHARE:
+            return found
+        # A line would take much of so slow a mode. Slices are meant to be steady, so they keep
+        # their lines, unless one is steeper than the fluctuations would make it.
+        steady = components(record, found.timeline, replace(settings, detrend="none"))
+        series = steady.scores @ _slowest(steady, SAMPLES_FOR_SHIFT)[:, :3]
+        seen, chance = _line_shares(steady, series)
+        return found if (seen > CURVED * chance).any() else replace(steady, shifts=found.shifts)
     note = (
         "A straight line left a slow swing in the data, so a Gaussian trend was removed. If the "
         "mean is known to be steady, the swing is the slow mode's: choose the linear detrending."
     )
     notes = found.notes if found.timeline.is_record else (*found.notes, note)
     return replace(found, trend=replace(found.trend, method="gaussian"), notes=notes)
+
+
+def _line_shares(found: Anomalies, series: Array) -> tuple[Array, Array]:
+    """By (piece, column), the variance of a line over that of the rest; and that for an AR(1)."""
+    sampling, seen, chance = found.timeline.sampling, [], []
+    rest = Trend("linear", 0).straightened(sampling, series)
+    for rows in sampling.pieces:
+        own, count = rest[rows], rows.stop - rows.start
+        memory = lag_one(own[:-1], own[1:], 2 / count)
+        seen.append(series[rows].var(axis=0) / (own.var(axis=0) + 1e-300) - 1)
+        chance.append((1 + memory) / (1 - memory) / count)
+    return np.array(seen), np.array(chance)
 
 
 def _slowest(found: Anomalies, samples_each: int) -> Array:

@@ -25,6 +25,8 @@ LONGEST_PAIR = 4
 LONG_GAP = 0.2, 20
 # A curved trend holds this many times the variance that the fluctuations would put into it.
 CURVED = 3.0
+# A line that takes less than this share of the slowest mode's variance does no harm.
+LINE_SHARE = 0.1
 # The mean is said to drift if its trend holds this many times what chance would put there: on
 # average over the variables, or in the worst of possibly thousands.
 DRIFTING = 8.0, 40.0
