@@ -10,16 +10,24 @@ from scipy.signal import lfilter
 import critmode
 from critmode.report.files.netcdf import read_dataset, write_dataset
 from critmode.studies.skill.catalogue import draws
+from critmode.studies.skill.linear import Draw
+from critmode.studies.skill.scoring import judged
 from critmode.verdict.pipeline import decompose, judge, learn
 from critmode.verdict.result import Result
 from critmode.verdict.settings import METHODS
 from critmode.verdict.validation import prepare
+from critmode.verdict.whittle.simulation import recursion
 
 analyze = partial(critmode.analyze, diagnostics=False, max_points=200)
 
 
 def match(first, second):
     return abs(np.corrcoef(first, second)[0, 1])
+
+
+def alarms(make, count=40):
+    """How many of `count` draws alarm. At the 5% level, over 6 of 40 has a chance of 0.3%."""
+    return sum(judged(make(seed))[2].slows for seed in range(count))
 
 
 def stored(dataset, folder):
@@ -106,34 +114,54 @@ def test_several_slices_and_one_record(record):
 
 
 def test_short_segments_are_pooled(record):
-    def joined(rates):
-        pieces = [
-            np.vstack([record(k, 2 * s + i, 50)[0] for i, k in enumerate(rates)]) for s in range(30)
-        ]
-        return np.vstack([piece + 40 * s for s, piece in enumerate(pieces)])
+    def joined(rates, seed):
+        halves = [record(rate, 2 * seed + k, 1500)[0][:, 0] for k, rate in enumerate(rates)]
+        pieces = np.hstack([half.reshape(30, 50) for half in halves]) + 40 * np.arange(30)[:, None]
+        options = {"segments": np.repeat(np.arange(30), 100), "time": np.tile(np.arange(100), 30)}
+        return Draw(pieces.ravel(), options)
 
-    options = {"segments": np.repeat(np.arange(30), 100), "time": np.tile(np.arange(100), 30)}
-    assert analyze(joined((0.9, 0.2)), **options).verdict == "slowing"
-    assert analyze(joined((0.4, 0.4)), **options).verdict == "no_evidence"
+    assert alarms(partial(joined, (0.9, 0.1)), 10) >= 8
+    assert alarms(partial(joined, (0.4, 0.4))) <= 6
 
 
 def test_denser_sampling_is_not_slowing(record):
-    dense, sparse = record(0.1, 3, 1500)[0], record(0.1, 4, 4500)[0][::3]
-    result = analyze(dense, sparse, time=np.arange(1500), baseline_time=3 * np.arange(1500))
-    assert result.verdict == "no_evidence"
-    assert any("step changes" in note for note in result.warnings)
-    assert analyze(dense, sparse).verdict == "slowing"
+    def slices(timed, seed):
+        dense, sparse = record(0.1, 2 * seed, 500)[0], record(0.1, 2 * seed + 1, 1500)[0][::3]
+        times = {"time": np.arange(500), "baseline_time": 3 * np.arange(500)}
+        return Draw(dense, {"baseline": sparse} | (times if timed else {}))
+
+    assert alarms(partial(slices, True)) <= 6
+    assert alarms(partial(slices, False), 10) >= 9
+    draw = slices(True, 0)
+    assert any("step changes" in note for note in analyze(draw.data, **draw.options).warnings)
 
 
 def test_a_growing_seasonal_cycle_is_flagged_and_can_be_removed(record):
     cycle = np.outer(np.sin(2 * np.pi * np.arange(1200) / 48), [6.0, 3.0, -6.0])
-    late, early = record(0.3, 5)[0] + cycle, record(0.3, 6)[0] + cycle / 4
+
+    def slices(seed):
+        early = record(0.3, 2 * seed + 1)[0] + cycle / 4
+        return Draw(record(0.3, 2 * seed)[0] + cycle, {"baseline": early, "period": 48})
+
+    assert alarms(slices) <= 6
+    late, early = slices(0).data, slices(0).options["baseline"]
     assert any("cycle of about 48" in note for note in analyze(late, early).warnings)
     result = analyze(late, early, period=48)
-    assert result.verdict == "no_evidence"
     assert not any("cycle" in note for note in result.warnings)
-    assert match(result.observable, record(0.3, 5)[1]) > 0.95
+    assert match(result.observable, record(0.3, 0)[1]) > 0.95
     np.testing.assert_allclose(result.model(late), result.observable, atol=1e-8)
+
+
+def test_steady_slices_keep_the_line_of_a_slow_mode_and_lose_a_drift(record):
+    def likeness(drift, seed):
+        (near, mode), far = record(0.01, 2 * seed, 600), record(0.05, 2 * seed + 1, 600)[0]
+        found = judged(Draw(near + np.linspace(0, drift, 600)[:, None], {"baseline": far}))[0]
+        return found.trend.method == "none", match(found.scores[600:, 0], mode)
+
+    kept, likenesses = np.transpose([likeness(0, seed) for seed in range(20)])
+    assert kept.mean() > 0.5
+    assert likenesses[kept == 1].min() > 0.97
+    assert not any(likeness(10, seed)[0] for seed in range(10))
 
 
 def test_an_oscillation_that_dies_away_more_slowly_counts():
@@ -168,26 +196,25 @@ def test_a_jump_in_the_mean_is_named_and_taken_out(record, far):
     assert result.score == pytest.approx(analyze(late, far).score, abs=0.5)
 
 
-@pytest.mark.parametrize("slows", [False, True])
-def test_more_variables_than_samples(record, slows):
-    rng = np.random.default_rng(0)
-    pattern = np.outer(np.hanning(30), np.hanning(40))
+def test_more_variables_than_samples(record):
+    pattern = np.outer(np.hanning(20), np.hanning(25))
 
-    def field(mode):
-        cells = lfilter([1], [1, -0.6], rng.normal(size=(400, 30, 40)), axis=0)
-        cells[:, :3] = np.nan
-        return (cells + mode[:, None, None] * pattern).astype(np.float32)
+    def slices(rate, seed):
+        modes = [record(own, 2 * seed + k, 200)[1] for k, own in enumerate((rate, 0.7))]
+        noise = np.random.default_rng(seed).normal(size=(2, 200, 20, 25))
+        cells = lfilter([1], [1, -0.6], noise, axis=1) + np.multiply.outer(modes, pattern)
+        cells[:, :, :3] = np.nan
+        late, early = cells.astype(np.float32)
+        return Draw(late, {"baseline": early, "weights": np.ones((20, 25))}, modes[0])
 
-    mode = record(0.1 if slows else 0.7, 1, 400)[1]
-    late = field(mode)
-    result = analyze(late, field(record(0.7, 2, 400)[1]), weights=np.ones((30, 40)))
-    assert result.verdict == ("slowing" if slows else "no_evidence")
-    assert result.n_variables == 27 * 40
+    assert alarms(partial(slices, 0.7)) <= 6
+    draw = slices(0.1, 0)
+    result = analyze(draw.data, **draw.options)
+    assert (result.verdict, result.n_variables) == ("slowing", 17 * 25)
     assert np.isnan(result.pattern[:3]).all()
-    np.testing.assert_allclose(result.model(late), result.observable, atol=1e-6)
-    if slows:
-        assert match(result.pattern[3:].ravel(), pattern[3:].ravel()) > 0.9
-        assert match(result.observable, mode) > 0.9
+    np.testing.assert_allclose(result.model(draw.data), result.observable, atol=1e-6)
+    assert match(result.pattern[3:].ravel(), pattern[3:].ravel()) > 0.9
+    assert match(result.observable, draw.mode) > 0.9
 
 
 def test_weights_count_as_repeated_cells(near, far):
@@ -197,18 +224,18 @@ def test_weights_count_as_repeated_cells(near, far):
     assert match(weighted.observable, analyze(near, far, method="pca").observable) < 0.99
 
 
-@pytest.mark.parametrize("slows", [True, False])
-def test_a_field_whose_clouds_clear(slows):
-    rng, ramp = np.random.default_rng(0), np.linspace(0, 1, 800)
-    mode = rng.normal(size=800)
-    for k in range(1, 800):
-        mode[k] += (0.5 + 0.45 * ramp[k] * slows) * mode[k - 1]
-    values = mode[:, None, None] * rng.normal(size=(15, 20)) + rng.normal(size=(800, 15, 20))
-    values[rng.random(values.shape) < 0.3 * (1 - ramp[:, None, None]) + 0.02] = np.nan
-    field = xr.DataArray(values, dims=("time", "y", "x"))
-    result = critmode.analyze(field, diagnostics=False)
-    assert (result.n_samples, result.n_variables) == (800, 300)
-    assert (result.verdict == "slowing") == slows
+def test_a_field_whose_clouds_clear():
+    def cloudy(slows, seed):
+        rng, ramp = np.random.default_rng(seed), np.linspace(0, 1, 800)
+        mode = recursion(0.5 + 0.45 * ramp * slows, rng.normal(size=(800, 1)))[:, :, None]
+        values = mode * rng.normal(size=(6, 8)) + rng.normal(size=(800, 6, 8))
+        values[rng.random(values.shape) < 0.3 * (1 - ramp[:, None, None]) + 0.02] = np.nan
+        return Draw(xr.DataArray(values, dims=("time", "y", "x")))
+
+    assert alarms(partial(cloudy, False)) <= 6
+    field = cloudy(True, 0).data
+    result = analyze(field)
+    assert (result.verdict, result.n_samples, result.n_variables) == ("slowing", 800, 48)
     np.testing.assert_allclose(result.model.transform(field), result.observable, atol=1e-8)
 
 

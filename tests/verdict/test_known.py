@@ -189,3 +189,13 @@ def test_what_cannot_be_tested_is_refused_with_its_cause():
 
 def test_a_record_that_drops_to_a_standstill_ends_there():
     assert 770 <= analyze(np.where(ROWS < 800, red(13) + 30, 0), diagnostics=False).shift <= 800
+
+
+def test_many_drivers_each_get_their_own_gain():
+    rng = np.random.default_rng(0)
+    drivers, gains = rng.normal(size=(1500, 12)), np.linspace(-1, 1, 12)
+    forcing = drivers @ gains + lfilter([1], [1, -0.7], rng.normal(size=1500))
+    response = analyze(lfilter([1], [1, -0.6], forcing), drivers=drivers).response
+    np.testing.assert_allclose(response["rate"].mean(), -np.log(0.6), rtol=0.1)
+    seen = response["impulse"].isel(lag=0).mean("stretch")
+    np.testing.assert_allclose(seen / seen[-1], gains, atol=0.1)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, ndtri, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
-from critmode.arrays import Array, Index
+from critmode.arrays import Array, Index, Mask
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.outliers import without_outliers
 from critmode.verdict.anomalies.timeline import Timeline
@@ -17,7 +17,7 @@ from critmode.verdict.settings import Settings
 from critmode.verdict.whittle.constants import CLEAR, OPERATOR_SHARE, SUGGESTIVE
 from critmode.verdict.whittle.fitting import Fit
 from critmode.verdict.whittle.lines import with_lines
-from critmode.verdict.whittle.selection import Selection, corrected, select, wandering
+from critmode.verdict.whittle.selection import Selection, select, wandering
 from critmode.verdict.whittle.spectra import Spectra
 
 
@@ -52,6 +52,11 @@ class Test:
         )
 
 
+def corrected(score: Array, share: Array | float) -> Array:
+    """A standard score after Šidák's (1967) correction, for this ``share`` of the level."""
+    return np.minimum(score, ndtri_exp(log_ndtr(score) / share))
+
+
 def run_test(found: Anomalies, series: Complex, in_full: bool) -> Test:
     series = series if series.imag.any() else series.real
     timeline = found.timeline
@@ -75,12 +80,6 @@ def spectra_of(
 ) -> Spectra:
     timeline, rest = found.timeline, series - (response.series if response else 0)
     spectra = timeline.spectra(rest, found.trend, block)
-    if np.iscomplexobj(rest):
-        # Two parts that are forced and vary unequally repeat each other in part.
-        before, after = rest[timeline.pairs], rest[timeline.pairs + 1]
-        kicks = after - before * np.vdot(before, after) / np.vdot(before, before)
-        alike = np.prod([abs(x @ x / np.vdot(x, x)) for x in (before, kicks)])
-        spectra = spectra._replace(weight=spectra.weight / (1 + alike))
     if response is None:
         return spectra
     factor, precision = response.by_block(block)
@@ -126,7 +125,7 @@ class Evidence:
         """
         own = corrected(np.array([test.selection.score for test in self.tests]), self._shares)
         trends = np.nan_to_num(self.trends, nan=-np.inf)
-        mixed = (self.trends < ndtri(1 - self.settings.level)) & (trends.max() > CLEAR)
+        mixed = np.isfinite(self.trends) & ~self._falls & (trends.max() > CLEAR)
         scores = np.where(mixed, np.minimum(own, self.trends), own)
         scores[trends.argmax()] = own[mixed].max(initial=own[trends.argmax()])
         return scores
@@ -134,6 +133,11 @@ class Evidence:
     @cached_property
     def scores(self) -> Array:
         return np.maximum(self.by_spectra, self.by_operator)
+
+    @property
+    def _falls(self) -> Mask:
+        """Whether each eigenmode's rate falls significantly, taken alone."""
+        return np.asarray(self.trends >= ndtri(1 - self.settings.level))
 
     @property
     def _shares(self) -> Array:
@@ -158,16 +162,16 @@ class Evidence:
 
     @cached_property
     def chosen(self) -> int:
-        """The longest-lived candidate that may be slowing; else the first.
+        """The longest-lived candidate that slows; else one that may; else the first.
 
         One that changes less than half as many standard errors as another is taken for chance,
         unless it has the best score.
         """
-        suggestive = self.p_values <= max(SUGGESTIVE, self.settings.level)
+        suggestive = self.p_values <= (self.settings.level if self.slows else SUGGESTIVE)
         errors = np.sqrt([2 * max(test.selection.change, 1e-9) for test in self.tests])
         change = np.where(suggestive, np.fmax(self.trends, errors), 0)
         eligible = (2 * change >= change.max()) | (suggestive & (self.scores == self.score))
-        if self.leading and (clear := np.flatnonzero(eligible & (self.trends > CLEAR))).size:
+        if self.leading and (clear := np.flatnonzero(eligible & self._falls)).size:
             # Modes may have passed each other, so those that are followed count as they are late.
             return int(clear[self.leading.mode_of[clear].argmin()])
         return int(eligible.argmax())

@@ -85,13 +85,14 @@ def _changes(evidence: Evidence) -> set[str]:
 
 
 def _rivals(evidence: Evidence) -> set[str]:
-    """Where no slowing is found, the changes that can stand in for each other."""
+    """Where something changed but no slowing is found, the causes that can replace each other."""
     found, seen, rivals = evidence.test.selection, _changes(evidence), set[str]()
-    for name, other in () if evidence.slows else found.ranking.items():
+    unchanged = max((f.penalised for f in found.tried if not f.structure.changes), default=-np.inf)
+    for other in () if evidence.slows else (*found.ranking.values(), *found.tried):
         instead = other.structure.names - found.null.structure.names - {NO_CHANGE, FASTER}
-        close = other.penalised > found.null.penalised - ALIKE
-        if close and name in instead and (replaced := seen - other.structure.names):
-            rivals |= replaced | {name}
+        close = other.penalised > max(found.null.penalised - ALIKE, unchanged + ALIKE / 2)
+        if close and instead and (replaced := seen - other.structure.names):
+            rivals |= replaced | instead
     return rivals
 
 

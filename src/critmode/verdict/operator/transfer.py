@@ -68,7 +68,7 @@ class Moments(NamedTuple):
         # Eigenvectors of a noisy asymmetric matrix are erratic, so only clear flows are kept.
         flow = weights.T @ (self.lagged - self.lagged.T) @ weights / 2
         error = np.sqrt(np.maximum(2 - np.add.outer(factors**2, factors**2), 0) / (4 * self.size))
-        flow[abs(flow) < max(LEAST_FLOW, np.sqrt(2 * np.log(flow.size / 2 + 1))) * error] = 0
+        flow[abs(flow) < _threshold(flow.size / 2) * error] = 0
         if flow.any():
             factors, turns = np.linalg.eig(np.diag(factors) + flow)
             factors, weights = factors[factors.imag >= 0], weights @ turns[:, factors.imag >= 0]
@@ -78,6 +78,11 @@ class Moments(NamedTuple):
         """1 − |μ| of each column of ``weights``."""
         before, lagged, after = ((weights.conj() * (m @ weights)).sum(axis=0) for m in self[:3])
         return np.maximum(1 - abs(lagged) / np.sqrt(abs(before * after) + 1e-300), 1e-12)
+
+
+def _threshold(entries: float) -> float:
+    """In standard errors. Among many entries it is the universal threshold, √(2 ln n)."""
+    return float(max(LEAST_FLOW, np.sqrt(2 * np.log(entries + 1))))
 
 
 def balance(features: Array, pairs: Index, part: Index) -> Array:

@@ -80,6 +80,8 @@ SAMPLES_PER_FEATURE, MOST_FEATURES = 20, 6
 OPERATOR_LAGS, SLOWEST_NOISE = 8, 0.7
 # The standard deviation of the prior on each coefficient of that noise.
 NOISE_PRIOR = 0.25
+# No rate of a fitted operator or response is taken as more exact than this share.
+MODEL_ERROR = 0.05
 # A model is rejected if chance gives its misfit less often than this.
 MISFIT = 1e-3
 # A mode is taken to turn if chance gives what feeds into it less often than this.
@@ -97,9 +99,6 @@ MOST_LAGS = 24
 # A bin spans at most this much of the frequency, of its logarithm, or of the log spectrum, so that
 # the model's value at its centre stands for its mean.
 BIN_WIDTH, BIN_RATIO, BIN_RISE = pi / 12, 0.5, 0.6
-# No model is right to better than this share in a bin. So the many high frequencies of a long
-# record cannot dictate the rate of a slow mode.
-MODEL_ERROR = 0.05
 # Bursts and shocks would count as many samples. So the residuals are divided by their size over
 # this many samples, which gains power, and cut off where a Gaussian one is rarer than 1 in 10,000.
 VOLATILITY_SPAN, OUTLIER = 40, 4.0

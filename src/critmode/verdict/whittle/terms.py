@@ -170,6 +170,8 @@ class Structure:
         penalty -= (OSCILLATION_PENALTY - MODE_PENALTY - TERM_PENALTY) * (ROTATING in kinds)
         # White noise alone is the least that a record can hold.
         penalty += TERM_PENALTY * len(lasting) * bool(kinds)
+        # A sensor's noise that is red and steady is a mode by another name, so the mode wins a tie.
+        penalty += TERM_PENALTY / 3 * (SENSOR_COLOUR in lasting and states.get(SENSOR) is STEADY)
         penalty += sum(LEVEL_PENALTY if t is LEVEL else CHANGE_PENALTY for t in self.changes)
         free = sum(state is FREE for state in states.values())
         penalty += TERM_PENALTY * free * (len(self.profile.progress) - 2)
