@@ -7,6 +7,11 @@ skill:
   seed: 3000
   # Samples that the paper's methods are fitted to; analyze takes 2,000 by default.
   max_points: 300
+  # The target `ablation` leaves each out in turn; see src/critmode/studies/skill/ablation.py.
+  corrections: [
+    outliers, volatility, notches, jitter, overdispersion, wandering, line-memory, line-growth,
+    instruments, running-mean, counts, balance, flow, trend-error, operator,
+  ]
   cases: [
     slowing, quiet, beside, still, drift, wide, unmixed, louder, redder,
     double-well, double-well-still, double-well-heavy, double-well-uneven,
@@ -28,6 +33,7 @@ skill:
     box, well, oblique, pair, links, flow, six-noisy, six-red, six-uneven,
     box-short, well-short, oblique-short, pair-short, links-short, flow-short,
     promise-300, promise-600, promise-slices, wandering, smooth, smooth-still, wide-redder,
+    wandering-level, growing-line, prey-still,
     past-fold, forced-shift, noise-jump, driver, driver-redder, driver-still, driver-slow, pulses,
     pulses-still, control-faster, control-back, control-slices, control-still,
     pulses-long, pulses-mistimed, pulses-rough-still,

@@ -47,6 +47,7 @@ rule:
         "skill-gallery"
     input:
         tables="results/skill/skill.md",
+        ablation="results/skill/ablation.md",
         figure="results/figures/skill.png",
     log:
         "results/logs/skill_gallery.log",

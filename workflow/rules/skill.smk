@@ -33,6 +33,41 @@ rule tabulate_skill:
         "../scripts/tabulate_skill.py"
 
 
+rule score_ablation:
+    output:
+        scores="results/skill/ablation/{correction}.nc",
+    log:
+        "results/logs/score_ablation/{correction}.log",
+    conda:
+        CONDA
+    resources:
+        runtime=30,
+    params:
+        draws=config["skill"]["draws"],
+        seed=config["skill"]["seed"],
+        code=code("score_ablation"),
+    script:
+        "../scripts/score_ablation.py"
+
+
+rule ablation:
+    """Score the verdict with each of its special corrections left out."""
+    input:
+        scores=expand(
+            "results/skill/ablation/{name}.nc", name=["nothing", *config["skill"]["corrections"]]
+        ),
+    output:
+        text="results/skill/ablation.md",
+    log:
+        "results/logs/ablation.log",
+    conda:
+        CONDA
+    params:
+        code=code("ablation"),
+    script:
+        "../scripts/ablation.py"
+
+
 rule skill:
     """Measure the verdict's error rates on systems whose truth is known."""
     input:

@@ -16,3 +16,8 @@ properties:
         minItems: 1
         uniqueItems: true
         items: {type: string, pattern: "^[a-z0-9-]+$"}
+      corrections:
+        description: Those that the target `ablation` leaves out in turn.
+        type: array
+        uniqueItems: true
+        items: {type: string, pattern: "^[a-z0-9-]+$"}

@@ -12,7 +12,10 @@ with atomic_path(docs / "figures" / "skill.png") as scratch:
 page = [
     "# Skill tables",
     "Written by `./run snakemake skill-gallery`. [Skill](skill.md) has the method and the limits.",
-    Path(snakemake.input.tables).read_text("utf-8").replace("### ", "## "),
+    *(
+        Path(path).read_text("utf-8").replace("### ", "## ")
+        for path in (snakemake.input.tables, snakemake.input.ablation)
+    ),
     "## Where the approaches differ",
     "The cases in which they lie at least 20 points apart. The dotted line marks 5%.",
     "![Detections and false alarms by case](figures/skill.png)",

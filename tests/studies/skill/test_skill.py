@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from pkgutil import resolve_name
 
 import numpy as np
 import pytest
@@ -9,9 +10,10 @@ import yaml
 from scipy.stats import mannwhitneyu
 
 from critmode.studies.skill import many
+from critmode.studies.skill.ablation import CORRECTIONS, ablation_table, score_without
 from critmode.studies.skill.catalogue import CASES, draws
 from critmode.studies.skill.plot import skill_figure
-from critmode.studies.skill.scoring import score_case
+from critmode.studies.skill.scoring import judged, score_case
 from critmode.studies.skill.summary import (
     area_under_curve,
     markdown_tables,
@@ -24,6 +26,10 @@ def scores(name, count=4):
     return score_case(
         name, count, seed=0, methods=("slow-mode", "pca", "variance recipe", "τ variance")
     )
+
+
+def alarms(name, count):
+    return np.array([judged(draw)[2].slows for draw in draws(name, count, seed=0)])
 
 
 @pytest.mark.parametrize("name", ["slowing", "quiet", "beside"])
@@ -45,13 +51,23 @@ def test_slowing_is_found_in_the_right_observable(name):
     ],
 )
 def test_look_alikes_are_called_by_their_name(name, finding):
-    assert scores(name)["alarm"].sel(approach="slow-mode").sum() <= 1
     assert scores(name)[finding].sum() >= 3
 
 
-@pytest.mark.parametrize("name", ["wide", "sharper", "patterns"])
-def test_learning_the_observable_raises_no_alarm(name):
-    assert scores(name, 6)["alarm"].sel(approach="slow-mode").sum() <= 1
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("series-150-still", "series-300-still", "series-99-still", "short-still"),
+        ("louder", "redder-mode", "smoothed", "new-period", "jump"),
+        ("wide", "sharper", "patterns", "short-still"),
+        ("forced-shift", "driver-slow", "pulses-still", "control-still"),
+        ("diffused", "stations", "stations-red", "stations-stated", "growing-counts"),
+    ],
+    ids=["unchanged", "look-alikes", "learning", "known", "instruments"],
+)
+def test_false_alarms_stay_near_the_level(names):
+    """Of 100 draws, a true rate of 6% gives over 13 in 0.3% of all seeds, and one of 20% in 95%."""
+    assert sum(alarms(name, 100 // len(names)).sum() for name in names) <= 13
 
 
 def test_the_papers_recipe_takes_louder_noise_for_slowing():
@@ -90,22 +106,9 @@ def test_the_interval_covers_the_threshold():
     assert np.nanmean([score["covered"] for score in both]) > 0.72
 
 
-@pytest.mark.parametrize(
-    ("name", "twin"),
-    [("past-fold", "forced-shift"), ("driver-redder", "driver-slow"), ("pulses", "pulses-still")],
-)
-def test_what_is_known_tells_slowing_from_its_look_alike(name, twin):
-    assert scores(name, 15)["alarm"].mean() > 0.6
-    assert scores(twin, 15)["alarm"].mean() < 0.3
-
-
-@pytest.mark.parametrize("name", ["diffused", "stations-red", "stations-stated", "growing-counts"])
-def test_an_instrument_that_changes_seldom_alarms(name):
-    assert scores(name, 10)["alarm"].sel(approach="slow-mode").sum() <= 3
-
-
-def test_outliers_do_not_hide_slowing():
-    assert scores("outliers", 15)["alarm"].sel(approach="slow-mode").mean() > 0.7
+@pytest.mark.parametrize("name", ["past-fold", "driver-redder", "pulses-long", "outliers"])
+def test_slowing_is_found_beside_shifts_inputs_and_outliers(name):
+    assert alarms(name, 30).mean() > 0.65
 
 
 def test_the_summary():
@@ -121,6 +124,23 @@ def test_the_summary():
 def test_the_target_runs_every_case():
     config = yaml.safe_load((Path(__file__).parents[3] / "config" / "skill.yaml").read_text())
     assert sorted(config["skill"]["cases"]) == sorted([*CASES, *many.CASES])
+    assert sorted(config["skill"]["corrections"]) == sorted(CORRECTIONS)
+
+
+@pytest.mark.parametrize("name", CORRECTIONS)
+def test_a_correction_that_is_left_out_names_what_exists(name):
+    for target in CORRECTIONS[name].instead:
+        module, _, attribute = f"critmode.verdict.{target}".rpartition(".")
+        assert hasattr(resolve_name(module), attribute)
+    assert set(CORRECTIONS[name].cases) <= set(CASES)
+
+
+def test_the_ablation_shows_what_a_correction_is_worth():
+    without = score_without("outliers", 12, seed=0)
+    whole = without.copy(data={"alarm": [alarms(case, 12).mean() for case in without.case.values]})
+    assert whole["alarm"].sel(case="outliers") > without["alarm"].sel(case="outliers") + 0.3
+    table = ablation_table([whole.assign_attrs(left_out="nothing"), without])
+    assert "| Additive outliers are replaced | Slowing, with 1% outliers: " in table
 
 
 def test_draws_repeat_with_their_seed():

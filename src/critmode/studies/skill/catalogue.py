@@ -169,6 +169,9 @@ CASES: dict[str, Case] = {
     "promise-600": _drawn("One series of 600", "promise", realistic.promised(600), False),
     "promise-slices": _drawn("2 × 300 samples", "promise", realistic.promised(300, True), False),
     "wandering": _drawn("Rate and level come and go", "stress", known.coming_and_going, False),
+    "growing-line": _drawn("A narrow line slows", "stress", realistic.growing_line, True),
+    "prey-still": Case("A predator and its prey, unchanged", "textbook", False, textbook.unchanged),
+    "wandering-level": _drawn("The level comes and goes", "stress", known.wandering_level, False),
     "smooth": _drawn("The last of three boxes, seen alone", "jacobian", realistic.smooth, True),
     "smooth-still": _drawn("One smooth series, unchanged", "stress", realistic.smooth, False),
     "wide-redder": _stress(

@@ -77,6 +77,14 @@ def coming_and_going(rng: Generator, slows: bool) -> Draw:
     )
 
 
+def wandering_level(rng: Generator, slows: bool) -> Draw:
+    """The same for the noise level alone."""
+    n = round(about(rng, 800, 1.5))
+    memory = np.append(0, np.full(n - 1, np.exp(-about(rng, 10, 1.5) / n)))
+    level = np.exp(about(rng, 0.5) * relax(memory, _noise(rng, n)))
+    return Draw(recursion(np.full(n, np.exp(-about(rng, 0.4))), level * _noise(rng, n))[:, 0])
+
+
 def with_driver(redder: bool, memory: tuple[float, float] = (0.5, 0.8)) -> Kind:
     """300 samples. A measured red driver makes four fifths of the forcing."""
 

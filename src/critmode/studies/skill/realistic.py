@@ -193,6 +193,16 @@ def steady_line(louder: bool) -> Kind:
     return kind
 
 
+def growing_line(rng: Generator, slows: bool) -> Draw:
+    """One series: such an oscillation, whose rate falls about thirtyfold."""
+    n, period = round(about(rng, 1500, 1.5)), about(rng, 9, 2)
+    early = about(rng, 15, 2) / n
+    rates = np.append(np.full(BURN_IN, early), np.geomspace(early, early / about(rng, 30), n))
+    innovations = (rng.normal(size=(len(rates), 2)) @ [1, 1j])[:, None]
+    line = recursion(np.exp(2j * np.pi / period - rates), innovations)[BURN_IN:, 0]
+    return Draw(np.sqrt(2 * early) * line.real + about(rng, 0.4, 3) * rng.normal(size=n))
+
+
 def new_period(rng: Generator, slows: bool) -> Draw:
     period, stretch, rate = about(rng, 7), about(rng, 2), about(rng, 0.15, 2)
     return _slices(

@@ -103,11 +103,13 @@ def markdown_tables(table: pd.DataFrame) -> str:
                     "alarm": "slowing",
                     "right_kind": "of the right kind",
                     "rate_covered": "late rate covered",
+                    "ratio_covered": "ratio covered",
                 }
                 | {"finite": "threshold given", "covered": "covered, of those"},
             ),
             1,
         ),
+        "The ratio's 90% interval covers, %": (_ratio_coverage(default), 1),
         "Likeness of a detected observable to the true mode, %": (
             columns(default["slows"] & (group == "core"), likeness).dropna(),
             1,
@@ -144,7 +146,7 @@ def markdown_tables(table: pd.DataFrame) -> str:
         f"{100 * np.sqrt(0.05 * 0.95 / default['draws'].min()):.0f} points. The other observables "
         f"are scored on the first {table['draws'].min()}.\n"
     )
-    tables = (_markdown(title, *part) for title, part in parts.items() if len(part[0]))
+    tables = (markdown(title, *part) for title, part in parts.items() if len(part[0]))
     return "\n".join([sizes, *tables])
 
 
@@ -154,12 +156,36 @@ def pooling_table(scores: Sequence[xr.Dataset]) -> str:
         s.attrs["title"]: s["outcome"].mean("draw").to_series() for s in scores if "outcome" in s
     }
     return (
-        "\n" + _markdown("Many records together, %", 100 * pd.DataFrame(rows).T, 1) if rows else ""
+        "\n" + markdown("Many records together, %", 100 * pd.DataFrame(rows).T, 1) if rows else ""
     )
 
 
-def _markdown(title: str, frame: pd.DataFrame, digits: int) -> str:
-    rows = [["Case", *frame.columns], ["---", *["---:"] * frame.shape[1]]]
-    cells = frame.map(lambda value: "–" if np.isnan(value) else f"{value:.{digits}f}")
-    rows += [[name, *row] for name, row in cells.iterrows()]
+def _ratio_coverage(default: pd.DataFrame) -> pd.DataFrame:
+    """Over the cases whose ratio is known. Among the alarms, each case counts by its own."""
+    known, rows = default[default["ratio_covered"].notna()], {}
+    for title, cases in (
+        ("With slowing", known[known["slows"]]),
+        ("Without slowing", known[~known["slows"]]),
+        ("Both", known),
+    ):
+        if len(cases):
+            alarms = cases["alarm"] @ cases["ratio_covered_if_slowing"].fillna(0)
+            rows[f"{title}, {len(cases)} cases"] = {
+                "mean": cases["ratio_covered"].mean(),
+                "worst tenth of the cases": cases["ratio_covered"].quantile(0.1),
+                "among results that are `slowing`": alarms / (cases["alarm"].sum() or np.nan),
+            }
+    return 100 * pd.DataFrame(rows).T
+
+
+def markdown(title: str, frame: pd.DataFrame, digits: int | None = None) -> str:
+    """A table under a heading. Numbers get so many ``digits``, and stand on the right."""
+    align = "---" if digits is None else "---:"
+    rows = [
+        ["Case" if digits else frame.index.name, *frame.columns],
+        ["---", *[align] * frame.shape[1]],
+    ]
+    if digits is not None:
+        frame = frame.map(lambda value: "–" if np.isnan(value) else f"{value:.{digits}f}")
+    rows += [[name, *row] for name, row in frame.iterrows()]
     return f"### {title}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)

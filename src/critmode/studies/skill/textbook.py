@@ -115,3 +115,10 @@ def draws(rng: Generator, count: int, name: str, ramp: bool) -> list[Draw]:
             truth |= {"rate": -interval * near.real, "ratio": far.real / near.real}
             made += [Draw(list(own), options, **truth) for own in zip(*slices, strict=False)]
     return made
+
+
+def unchanged(rng: Generator, count: int) -> list[Draw]:
+    """Two slices at the start of the predator's way, where its leading mode is an oscillation."""
+    interval = about(rng, 1 / abs(_level("prey", 0.0).leading))
+    far, near = (_paths(rng, "prey", count, interval, (0.0, 0.0), SLICE_SAMPLES) for _ in range(2))
+    return [Draw(late, {"baseline": early}) for early, late in zip(far, near, strict=False)]
