@@ -93,9 +93,10 @@ def analyze(
     standardize
         Whether to scale each variable to unit variance in the near slice.
     detrend, bandwidth
-        "linear", "gaussian" or "none". "auto" is linear unless that leaves a slow swing, and
-        starts afresh where the mean jumps. The bandwidth is a fraction of the near slice or a
-        count; the kernel's quartiles lie a quarter of it to each side.
+        "linear", "gaussian" or "none". "auto" is linear, but Gaussian if a line leaves a slow
+        swing, and none for steady slices with a very slow mode. It starts afresh where the mean
+        jumps. The bandwidth is a fraction of the near slice or a count; the kernel's quartiles lie
+        a quarter of it to each side.
     period
         Remove a mean cycle of this length, in the unit of time (years, for dates), or "year".
         It has up to 12 harmonics.
