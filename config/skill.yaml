@@ -3,8 +3,8 @@ skill:
   draws: 100
   # Of those, the draws on which the other observables are scored too.
   compared: 30
-  # The method was developed on seeds up to 2000.
-  seed: 3000
+  # The method was developed on seeds up to 3000.
+  seed: 4000
   # Samples that the paper's methods are fitted to; analyze takes 2,000 by default.
   max_points: 300
   # The target `ablation` leaves each out in turn; see src/critmode/studies/skill/ablation.py.

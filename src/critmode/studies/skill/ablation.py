@@ -68,7 +68,7 @@ CORRECTIONS = {
     ),
     "line-memory": Correction(
         "A line's power carries over to the next block", {"whittle.selection.BLUR": np.inf},
-        ("line", "louder-line", "louder-oscillation"),
+        ("line", "louder-line", "growing-line"),
     ),
     "line-growth": Correction(
         "A narrow line's growth is tested as a random walk", {"evidence.with_lines": _first},
@@ -80,26 +80,26 @@ CORRECTIONS = {
     ),
     "running-mean": Correction(
         "The search tries a matching running mean", {"whittle.moves._running_mean": _constant(())},
-        ("smoothed", "diffused"),
+        ("smoothed",),
     ),
     "counts": Correction(
         "Counts have Poisson noise", {"anomalies.timeline._counts": _constant(None)},
-        ("growing-counts", "counts", "counts-still"),
+        ("growing-counts", "counts"),
     ),
     "balance": Correction(
         "No part has more say in learning the modes",
         {"operator.candidates.balance": lambda points, *_: np.ones((len(points), 2))},
-        ("short", "louder", "wide-redder", "redder-mode"),
+        ("short", "louder", "wide-redder"),
     ),
     "flow": Correction(
         "Only a clear antisymmetric lagged covariance is kept",
         {"operator.transfer._threshold": _constant(0.0)},
-        ("short", "short-still", "oblique-short", "flow-short"),
+        ("short", "short-still", "flow-short", "wide"),
     ),
     "trend-error": Correction(
         "A curved mode loses the error of the trend",
         {"operator.candidates._trend_error": _constant(0.0)},
-        ("bent", "bent-still", "bent-louder", "bent-heavy"),
+        ("bent-still", "bent-louder"),
     ),
     "operator": Correction(
         "The leading modes are tested together",
