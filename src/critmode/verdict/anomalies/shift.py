@@ -67,7 +67,7 @@ def rows_to_keep(series: Array, timeline: Timeline, settings: Settings) -> tuple
         rows, segment = piece.start + np.flatnonzero(kept[piece]), sampling.segment[piece.start]
         first, last = np.searchsorted(sampling.segment, [segment, segment + 1])
         least = max(fewest, EARLY * (last - first))
-        for shift in _shifts(series[rows], sampling.time[rows] / timeline.step, least):
+        for shift in _shifts(series[rows], sampling.time[rows] / timeline.step, least, cuts):
             begins, ends = rows[shift.begins], rows[shift.ends]
             pulsed = _follows_a_pulse(series[:, shift.column], timeline.pulses, begins, ends)
             if not (jumps if shift.is_jump else cuts) or pulsed:
@@ -94,7 +94,7 @@ def _follows_a_pulse(values: Array, pulses: Index, begins: int, ends: int) -> bo
     return bool(recovers or earlier[-1] >= 2 * begins - ends - PULSE_SLACK)
 
 
-def _shifts(series: Array, clock: Array, least: float) -> Iterator[Shift]:
+def _shifts(series: Array, clock: Array, least: float, cuts: bool) -> Iterator[Shift]:
     span = max(len(series) // (SHIFT_WINDOWS * MEANS_IN_WINDOW), 3)
     # The first rows have no past to be judged by, so they are judged by their future, more finely.
     finer = max(span // 4, 3)
@@ -105,7 +105,7 @@ def _shifts(series: Array, clock: Array, least: float) -> Iterator[Shift]:
         shift = shift._replace(begins=back - shift.ends, ends=ends, size=-shift.size)
     else:
         shift = _first_in_any(series, clock, slice(0, None), span)
-    last = _standstill(series[:, 0], clock, span)
+    last = _standstill(series[:, 0], clock, span) if cuts else None
     while shift and not (last and last.begins <= shift.begins):
         yield shift
         shift = _first_in_any(series, clock, slice(shift.ends, None), span)
