@@ -23,11 +23,12 @@ def map_critmode(points: np.ndarray, epsilon: float, solver: str = "auto") -> Jo
     return job
 
 
-def verdict_critmode(far: np.ndarray, near: np.ndarray, diagnostics: bool) -> Job:
+def verdict_critmode(far: np.ndarray, near: np.ndarray, diagnostics: bool, sensors: int = 0) -> Job:
     from critmode import analyze
 
-    analyze(near[:500], far[:500], diagnostics=diagnostics)
-    return lambda: {"score": analyze(near, far, diagnostics=diagnostics).score}
+    options = {"diagnostics": diagnostics, "sensors": sensors or None}
+    analyze(near[:500, :20], far[:500, :20], **options)
+    return lambda: {"score": analyze(near, far, **options).score}
 
 
 def map_whole_kernel(points: np.ndarray, epsilon: float) -> Job:

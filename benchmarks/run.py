@@ -178,10 +178,32 @@ def verdict(shrink: int, peers: bool) -> Rows:
         }
 
 
+def sensors(shrink: int, peers: bool) -> Rows:
+    """Five modes behind 10,000 noisy cells."""
+    rng = np.random.default_rng(0)
+    mixture = rng.normal(size=(5, 10_000 // shrink))
+
+    def record(slowest: float) -> np.ndarray:
+        factors = np.exp(-np.array([slowest, 0.2, 0.5, 1, 2]))
+        modes = np.transpose([lfilter([1], [1, -a], rng.normal(size=1000)) for a in factors])
+        return modes @ mixture + 2 * rng.normal(size=(1000, mixture.shape[1]))
+
+    job = partial(measure, "verdict_critmode", far=record(0.3), near=record(0.08))
+    for diagnostics in (True, False):
+        plain, chosen = (job(diagnostics=diagnostics, sensors=n)["seconds"] for n in (0, 3))
+        yield {
+            "`diagnostics`": str(diagnostics),
+            "`analyze`": f"{plain:.2g} s",
+            "With `sensors=3`": f"{chosen:.2g} s",
+            "Ratio": f"{chosen / plain:.2f}",
+        }
+
+
 SUITES = {
     suite.__name__.replace("_", "-"): suite
     for suite in (
         *(diffusion_map, scale, scale_wide, simulation, fokker_planck, rolling, verdict),
+        sensors,
         *(maps.cell_skill, maps.cell_speed, maps.cell_workers, maps.cell_scale),
     )
 }

@@ -32,6 +32,8 @@ skill:
     ramp-normal-form, ramp-double-well-1d, ramp-double-well-2d,
     box, well, oblique, pair, links, flow, six-noisy, six-red, six-uneven,
     box-short, well-short, oblique-short, pair-short, links-short, flow-short,
+    box-carried, well-carried, oblique-carried, pair-carried, links-carried, flow-carried,
+    carried-far, carried-near, sensors, sensors-louder,
     promise-300, promise-600, promise-slices, wandering, smooth, smooth-still, wide-redder,
     wandering-level, growing-line, prey-still,
     past-fold, forced-shift, noise-jump, driver, driver-redder, driver-still, driver-slow, pulses,

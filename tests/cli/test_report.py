@@ -44,7 +44,7 @@ def test_it_needs_nothing_outside_itself(page):
     anchors = {f"#{attrs['id']}" for _, attrs in page.tags if "id" in attrs}
     assert {attrs["href"] for _, attrs in page.tags if "href" in attrs} == anchors
     sources = [attrs["src"] for _, attrs in page.tags if "src" in attrs]
-    assert len(sources) == 5 and all(source.startswith("data:image/") for source in sources)
+    assert len(sources) == 6 and all(source.startswith("data:image/") for source in sources)
     assert not re.search(r"url\(|@import", page.text)
 
 

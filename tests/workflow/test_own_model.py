@@ -37,6 +37,8 @@ def test_two_lines_of_config_give_a_report_and_an_observable(fresh, folder):
     assert summary["bifurcation"]["kind"] == "fold"
     assert summary["bifurcation"]["control"] == pytest.approx(0.25, abs=1e-6)
     assert summary["observable"]["likeness"] > 0.95
+    assert summary["sensors"]["names"] == ["p", "algae"]
+    assert summary["sensors"]["record"]["is_enough"]
     assert summary["ramps"]["slow"]["right_from"] < 0.8
     assert (out / "report.html").read_text(encoding="utf-8").count("data:image/png") == 5
 

@@ -55,7 +55,9 @@ def level_cases(model):
 
 def plan_settings(wildcards):
     seed = seeded("samples", f"model-{wildcards.model}", "pilot")["seed"]
-    return config["models"][wildcards.model] | {
+    # The sensors are chosen later, and their number must not rerun the simulations.
+    entry = {key: own for key, own in config["models"][wildcards.model].items() if key != "sensors"}
+    return entry | {
         "seed": seed,
         "n_levels": len(level_cases(*wildcards)),
     }

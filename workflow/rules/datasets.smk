@@ -18,6 +18,7 @@ rule read_data:
     params:
         folders=state_of_folders,
         reading=of_dataset("reading"),
+        observable=of_dataset("observable"),
         code=code("read_data"),
     script:
         "../scripts/read_data.py"

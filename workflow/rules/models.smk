@@ -1,4 +1,5 @@
 MODEL_FIGURES = ["branch", "modes", "coordinates", "observables", "warning"]
+MODEL_FILES = ["report.html", "model.nc", "sensors.nc"]
 
 
 rule report_model:
@@ -28,4 +29,4 @@ for model in config["models"]:
         name:
             f"model-{model}"
         input:
-            expand("results/models/{model}/{file}", model=model, file=["report.html", "model.nc"]),
+            expand("results/models/{model}/{file}", model=model, file=MODEL_FILES),

@@ -42,6 +42,7 @@ rule compare_observables:
     output:
         comparison="results/comparisons/{model}.nc",
         model="results/models/{model}/model.nc",
+        sensors="results/models/{model}/sensors.nc",
     log:
         "results/logs/compare_observables/{model}.log",
     priority: 1
@@ -50,6 +51,7 @@ rule compare_observables:
     resources:
         mem_mb=2000,
     params:
+        sensors=lambda w: config["models"][w.model].get("sensors", 3),
         code=code("compare_observables"),
     script:
         "../scripts/compare_observables.py"

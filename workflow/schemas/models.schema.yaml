@@ -25,4 +25,5 @@ properties:
         epsilon: {$ref: "#/$defs/positive"}
         threshold: {type: [number, object], minProperties: 1, additionalProperties: {type: number}}
         ramp_duration: {$ref: "#/$defs/positive"}
+        sensors: {type: integer, minimum: 1}
         ramp_members: {type: integer, minimum: 16}

@@ -14,7 +14,16 @@ from critmode.errors import InputError
 from critmode.records.options import CHOICES, ReadOptions
 
 METHODS = ("slow-mode", "diffusion-map", "local-kernel", "pca", "maf")
-_SETTINGS = ["method", "epsilon", "seed", "n_modes", "standardize"]
+_SETTINGS = [
+    "method",
+    "epsilon",
+    "seed",
+    "n_modes",
+    "standardize",
+    "sensors",
+    "observable",
+    "ordered",
+]
 _SETTINGS += ["detrend", "bandwidth", "period", "window", "level", "keep_shift"]
 
 
@@ -71,7 +80,7 @@ def command_parser() -> argparse.ArgumentParser:
             action="extend",
             default=[],
             metavar="FILE",
-            help="a record further from tipping; by default, INPUT's own start",
+            help="a record further from tipping; by default, the start of INPUT",
         )
         _add_options(own, name)
 
@@ -86,7 +95,7 @@ def command_parser() -> argparse.ArgumentParser:
     apply.add_argument(
         "--keep-mean",
         action="store_true",
-        help="subtract the stored mean and not the input's trend, so that each row stands alone",
+        help="subtract the stored mean, not the input's trend, so that no row affects another",
     )
     _add_reading(apply, fitting=False)
 
@@ -132,16 +141,37 @@ def _add_options(parser: argparse.ArgumentParser, command: str) -> None:
     if command == "analyze":
         _add_learning(add)
         _add_known(parser)
-    add("--detrend", choices=("auto", "linear", "gaussian", "none"), help="default: auto")
-    add("--bandwidth", type=float, metavar="B", help="of the Gaussian trend; a fraction or a count")
-    add("--period", type=_period, metavar="P", help="a cycle to remove: `year`, or in time units")
     add(
-        "--keep-shift", action="store_const", const=True, help="go on past an abrupt, lasting shift"
+        "--detrend",
+        choices=("auto", "linear", "gaussian", "none"),
+        help="the trend to remove; default: auto",
+    )
+    add(
+        "--bandwidth",
+        type=float,
+        metavar="B",
+        help="the width of the Gaussian trend, as a fraction of the record or a number of samples",
+    )
+    add(
+        "--period",
+        type=_period,
+        metavar="P",
+        help="remove a cycle of this length: `year`, or a number in the unit of time",
+    )
+    add(
+        "--keep-shift",
+        action="store_const",
+        const=True,
+        help="analyse the whole record; by default it ends at an abrupt, lasting shift",
     )
     level = "false discovery rate" if command == "map" else "significance level"
     add("--level", type=float, metavar="P", help=f"the {level}; default: 0.05")
     if command == "map":
-        add("--scheduler", metavar="ADDRESS", help="of a dask cluster; default: this machine")
+        add(
+            "--scheduler",
+            metavar="ADDRESS",
+            help="the address of a dask cluster; default: this machine",
+        )
         parser.set_defaults(keep_gaps=True)
 
 
@@ -149,19 +179,23 @@ def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
     many: dict[str, Any] = {"action": "append", "metavar": "A,B"}
     add = parser.add_argument_group("what to read").add_argument
     if fitting:
-        add("--variables", **many, help="columns or variables; default: all that are state")
+        add(
+            "--variables",
+            **many,
+            help="the columns or variables to analyse; default: all that describe the state",
+        )
         add("--exclude", **many, help="variables to leave out")
         add("--log", **many, help="variables to take the logarithm of")
         add(
             "--spread",
             metavar="A,B",
-            help="make variables of each value of these columns, or of each file",
+            help="make one variable for each value of these columns, or for each `file`",
         )
         add(
             "--absent-as-zero",
             action="store_true",
             default=None,
-            help="with --spread: no row means 0",
+            help="with --spread: take a variable to be 0 where it has no row",
         )
     add(
         "--where",
@@ -173,36 +207,67 @@ def _add_reading(parser: argparse.ArgumentParser, *, fitting: bool) -> None:
     add("--end", metavar="T", help="the latest time of INPUT to keep")
     add("--group", metavar="NAME", help="the group of a NetCDF file or Zarr store")
     add("--segments", **many, help="pool the records told apart by these columns, or by `file`")
-    add("--average-repeats", action="store_true", default=None, help="average rows of one time")
+    add(
+        "--average-repeats",
+        action="store_true",
+        default=None,
+        help="average the rows that have the same time",
+    )
     add("--sort-rows", action="store_true", default=None, help="sort by time, even if it restarts")
     if fitting:
         add = parser.add_argument_group(
             "baseline", "Without --baseline, these take the baseline from INPUT."
         ).add_argument
-        add("--baseline-where", action="append", metavar="COLUMN=VALUE", help="overrides --where")
+        add(
+            "--baseline-where",
+            action="append",
+            metavar="COLUMN=VALUE",
+            help="as --where, but for the baseline",
+        )
         add("--baseline-start", metavar="T", help="the baseline's earliest time")
         add("--baseline-end", metavar="T", help="the baseline's latest time")
         add = parser.add_argument_group("fields").add_argument
-        add("--weights", **many, help="cell weights to multiply: NAME, FILE:NAME or coslat")
+        add(
+            "--weights",
+            **many,
+            help="each cell's area or volume: NAME, FILE:NAME or coslat; several multiply",
+        )
         add("--mask", metavar="NAME", help="keep cells where NAME or FILE:NAME is not zero")
     add = parser.add_argument_group("time", "All of these are detected by default.").add_argument
     add("--time", metavar="NAME", help="the time column or dimension, or `none` to count rows")
-    add("--time-direction", choices=CHOICES["time_direction"], help="backward for an age")
+    add(
+        "--time-direction",
+        choices=CHOICES["time_direction"],
+        help="backward if a larger value is earlier, as for an age",
+    )
     add("--date-order", choices=CHOICES["date_order"], help="how to read 01/02/03")
     add("--calendar", choices=CHOICES["calendar"])
     add = parser.add_argument_group("tables", "All of these are detected by default.").add_argument
     add("--sheet", metavar="NAME", help="the sheet, R data frame or numbered table to read")
     add("--header", type=int, metavar="LINE", help="the line of the column names; 0 if none")
     add("--transpose", action="store_true", default=None, help="each row is a variable")
-    add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
     add("--delimiter", metavar="MARK", help="a character, or tab, space, comma, semicolon, bar")
     add("--decimal", choices=("point", "comma"), help="the decimal mark")
-    add("--missing", action="append", metavar="TEXT", help="a further spelling of a missing value")
+    add(
+        "--missing",
+        action="append",
+        metavar="TEXT",
+        help="text or a number that also marks a missing value",
+    )
 
 
 def _add_known(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("what you know", "These columns are not state.").add_argument
-    add("--drivers", action="append", metavar="A,B", help="measured forcing")
+    add = parser.add_argument_group(
+        "what you know",
+        "These columns describe what acts on the system, and are not analysed as its state.",
+    ).add_argument
+    add(
+        "--drivers",
+        action="append",
+        metavar="A,B",
+        help="the columns of measured forcing from outside",
+    )
     add(
         "--pulses",
         action="append",
@@ -217,14 +282,32 @@ def _add_known(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_learning(add: Any) -> None:
+    add("--sensors", type=int, metavar="N", help="also name the N variables or cells to keep")
+    add(
+        "--observable",
+        metavar="FILE",
+        help="test the observable in this model.nc, which was learnt on other data",
+    )
+    add(
+        "--unordered",
+        dest="ordered",
+        action="store_false",
+        default=None,
+        help="the rows have no order in time; compare only the variance with the baseline's",
+    )
     add(
         "--method",
         choices=METHODS,
         metavar="NAME",
-        help=f"{', '.join(METHODS)}; default: the first",
+        help=f"how the observable is learnt: {', '.join(METHODS)}; default: the first",
     )
-    add("--epsilon", type=float, metavar="E", help="the kernel's bandwidth; default: automatic")
-    add("--seed", type=int, metavar="N", help="default: 0")
+    add(
+        "--epsilon",
+        type=float,
+        metavar="E",
+        help="the diffusion map's kernel bandwidth; default: automatic",
+    )
+    add("--seed", type=int, metavar="N", help="the seed of the random surrogates; default: 0")
     add("--modes", dest="n_modes", type=int, metavar="N", help="how many slow modes to follow")
     add(
         "--no-standardize",
@@ -233,7 +316,12 @@ def _add_learning(add: Any) -> None:
         default=None,
         help="keep the variables' own scales, as suits one field in one unit",
     )
-    add("--window", type=float, metavar="W", help="of the indicators; a fraction or a count")
+    add(
+        "--window",
+        type=float,
+        metavar="W",
+        help="the rolling indicators' window: a fraction of the record, or a number of samples",
+    )
 
 
 def _period(text: str) -> float | str:

@@ -74,16 +74,18 @@ def _inspect(arguments: argparse.Namespace, _: str) -> list[str]:
 
 def _analyze(arguments: argparse.Namespace, command: str) -> list[str]:
     from critmode.records.formats.files import expand
-    from critmode.records.options import ReadOptions
-    from critmode.records.read import read_record
     from critmode.report.files.folder import check_folder
     from critmode.report.names import OUTPUTS, check_unmixed
 
     out = Path(arguments.out)
     check_unmixed(out, "analyze")
-    check_folder(out, OUTPUTS, expand([*arguments.inputs, *arguments.baseline]))
-    options = ReadOptions.of(read_options(arguments))
-    record = read_record(arguments.inputs, arguments.baseline, options)
+    model = [Path(arguments.observable)] if arguments.observable else []
+    check_folder(out, OUTPUTS, [*model, *expand([*arguments.inputs, *arguments.baseline])])
+
+    from critmode.report.model_file import read_for_analysis
+
+    options = read_options(arguments)
+    record = read_for_analysis(arguments.inputs, arguments.baseline, options, arguments.observable)
 
     from critmode.report.outputs import write_results
     from critmode.report.summary import digest

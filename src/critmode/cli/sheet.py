@@ -23,7 +23,7 @@ FOLDERS = {"analyze": "datasets", "map": "maps"}
 
 @dataclass(frozen=True)
 class Entry:
-    """One row. ``grids`` are the further files that its weights and mask come from."""
+    """One row. ``grids`` are the further files of its weights, mask and observable."""
 
     inputs: list[str]
     baseline: list[str]
@@ -39,6 +39,10 @@ class Entry:
         """The file that holds its ratio."""
         is_map = Path(self.folder).parent.name == FOLDERS["map"]
         return f"{self.folder}/{'map.nc' if is_map else 'summary.json'}"
+
+    @property
+    def observable(self) -> str | None:
+        return self.settings.get("observable")
 
 
 def read_sheet(path: Path) -> dict[str, Entry]:
@@ -109,12 +113,13 @@ def _entry(row: dict[str, str]) -> Entry:
     options = parse_options(row["options"], command)
     folder = f"results/{FOLDERS[command]}/{row['name']}"
     sources = ",".join([*(options.weights or []), options.mask or ""]).split(",")
+    grids = [source.strip().rpartition(":")[0] for source in sources if ":" in source]
     words = ["critmode", command, *inputs, *(["--baseline", *baseline] if baseline else [])]
     words += [*shlex.split(row["options"]), "--out", folder]
     return Entry(
         inputs,
         baseline,
-        [source.strip().rpartition(":")[0] for source in sources if ":" in source],
+        [*grids, *filter(None, [getattr(options, "observable", None)])],
         read_options(options),
         analysis_settings(options),
         shlex.join(words),

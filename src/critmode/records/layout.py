@@ -24,6 +24,12 @@ class Layout(NamedTuple):
     shape: tuple[int, ...]
     grid: Grid = ()
 
+    def name(self, column: int | np.intp) -> str:
+        """What a result calls this column."""
+        if self.names or len(self.shape) < 2:
+            return self.names[column] if self.names else f"x{column}"
+        return f"x[{','.join(map(str, np.unravel_index(column, self.shape)))}]"
+
 
 def layout_of(data: Any, piece: Piece) -> Layout:
     """The layout of ``data``, of which ``piece`` was read and has lost no column of state."""
@@ -45,7 +51,7 @@ def layout_of(data: Any, piece: Piece) -> Layout:
     grid = tuple((str(d), field[d].values if d in field.coords else None) for d in field.dims)
     if len(grid) > 1 or grid[0][1] is None:
         return Layout((), field.shape, grid if len(grid) > 1 else ())
-    names = _labels(*grid[0])
+    names = axis_labels(*grid[0])
     if repeated := [name for name, number in Counter(names).items() if number > 1]:
         raise InputError(f"{piece.source} has more than one variable named {repeated[0]!r}.")
     return Layout(tuple(names), field.shape)
@@ -61,7 +67,7 @@ def renamed(
     if own.names and target.names:
         spelling = dict(zip(target.names, columns, strict=True))
         return [replace(piece, names=[spelling.get(n, n) for n in own.names]) for piece in pieces]
-    order = _order(own, target, first.source, owner)
+    order = column_order(own, target, first.source, owner)
     if len(order) != len(columns):
         cause = f"{first.source} has {len(order)} variables, but {owner} has {len(columns)}."
         raise InputError(f"{cause} Rows must be times and columns variables.")
@@ -81,7 +87,7 @@ def column_weights(weights: Any, layout: Layout, data: Any) -> Array:
         weights = weights.reindex_like(cells).broadcast_like(cells).transpose(*cells.dims, ...)
     elif isinstance(weights, xr.DataArray) and weights.ndim == 1 and weights.indexes:
         (dim,) = weights.dims
-        weights = pd.Series(weights.values, _labels(str(dim), weights[dim].values))
+        weights = pd.Series(weights.values, axis_labels(str(dim), weights[dim].values))
     if isinstance(weights, pd.Series) and layout.names:
         by_name = dict(zip(map(str, weights.index), weights, strict=True))
         if lacking := [name for name in layout.names if name not in by_name]:
@@ -98,7 +104,7 @@ def column_weights(weights: Any, layout: Layout, data: Any) -> Array:
     return values.ravel()
 
 
-def _order(own: Layout, target: Layout, source: str, owner: str) -> Index:
+def column_order(own: Layout, target: Layout, source: str, owner: str) -> Index:
     """The columns in the order of ``target``: a field may be transposed or run the other way."""
     cells, axes = np.arange(np.prod(own.shape, dtype=int)).reshape(own.shape), dict(own.grid)
     if axes and axes.keys() == dict(target.grid).keys():
@@ -122,7 +128,7 @@ def _same_labels(first: Any, second: Any) -> bool:
     return [*map(str, first)] == [*map(str, second)]
 
 
-def _labels(dim: str, values: Any) -> list[str]:
+def axis_labels(dim: str, values: Any) -> list[str]:
     """Text as it is, and numbers as ``lat=26.5``, in as many digits as tell them apart."""
     if values.dtype.kind not in "fiu":
         return [str(value) for value in values]
@@ -134,5 +140,5 @@ def _labels(dim: str, values: Any) -> list[str]:
 def _cells(name: str, field: xr.DataArray | None) -> list[str]:
     if field is None:
         return [name]
-    labels = [_labels(str(dim), field[dim].values) for dim in field.dims]
+    labels = [axis_labels(str(dim), field[dim].values) for dim in field.dims]
     return [f"{name}[{','.join(sorted(cell))}]" for cell in product(*labels)]

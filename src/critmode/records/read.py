@@ -1,6 +1,7 @@
 """``critmode.read``: the steps from bytes to a ``Record``. Each runs once."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from critmode.arrays import Mask
@@ -9,6 +10,8 @@ from critmode.records.arguments import request_for, share_out
 from critmode.records.assembly import assemble
 from critmode.records.cleaning import known, usable
 from critmode.records.combine import align, combine, one_kind, select_columns
+from critmode.records.layout import Layout
+from critmode.records.needs import Needs
 from critmode.records.notes import Notes
 from critmode.records.options import OF_BASELINE, ReadOptions
 from critmode.records.piece import Piece, baseline_options
@@ -90,14 +93,20 @@ def read(source: Any, baseline: Any = None, **options: Any) -> Record:
 
 
 def read_record(
-    inputs: Sequence[Any], baseline: Sequence[Any] = (), options: ReadOptions | None = None
+    inputs: Sequence[Any],
+    baseline: Sequence[Any] = (),
+    options: ReadOptions | None = None,
+    needs: Needs | None = None,
 ) -> Record:
-    """The same for the command and the workflow, whose messages name flags."""
+    """The same for the command and the workflow, whose messages name flags.
+
+    With ``needs``, only the variables of a learnt observable are kept.
+    """
     options = options or ReadOptions()
     requests = [Request("input", find_sources(inputs), options)]
     if baseline or any(getattr(options, name) for name in OF_BASELINE):
         requests.insert(0, Request("baseline", find_sources(baseline or inputs), options))
-    return with_tried_remedies(_read, requests, "command")
+    return with_tried_remedies(partial(_read, needs=needs), requests, "command")
 
 
 def read_variables(
@@ -123,8 +132,13 @@ def keep_only(
     return assemble(pieces, requests, notes)
 
 
-def _read(requests: list[Request], notes: Notes) -> Record:
+def _read(requests: list[Request], notes: Notes, needs: Needs | None = None) -> Record:
     if requests[1:]:
         baseline = requests[0]._replace(options=baseline_options(requests[0].options))
         requests = [baseline, requests[1]]
-    return clean(gather(requests, notes), requests, notes)
+    pieces = gather(requests, notes, "the observable" if needs else "")
+    if needs:
+        for k, piece in enumerate(pieces):
+            layout = Layout(tuple(piece.names), (len(piece.names),))
+            pieces[k] = piece.columns(needs.columns_in(layout, piece.names))
+    return clean(pieces, requests, notes)

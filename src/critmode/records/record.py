@@ -101,6 +101,11 @@ class Record:
         return year_length(self.unit, self.reading["time"].get("calendar", ""))
 
     @property
+    def logarithms(self) -> tuple[str, ...]:
+        """The option ``log`` that it was read with."""
+        return tuple(self.reading["options"].get("log") or ())
+
+    @property
     def driver_names(self) -> tuple[str, ...]:
         return tuple(self.reading.get("drivers", ()))
 
@@ -113,11 +118,7 @@ class Record:
         return str(self.reading.get("control", {}).get("unit", ""))
 
     def name(self, column: int | np.intp) -> str:
-        """What a result calls this column."""
-        names, shape, _ = self.layout
-        if names or len(shape) < 2:
-            return names[column] if names else f"x{column}"
-        return f"x[{','.join(map(str, np.unravel_index(column, shape)))}]"
+        return self.layout.name(column)
 
     def stacked(self, columns: Index | slice) -> NDArray[np.floating]:
         """These ``columns`` of all slices, one below the other."""

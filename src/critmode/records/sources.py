@@ -32,6 +32,7 @@ from critmode.records.tables.pieces import table_pieces
 from critmode.records.tables.table import NUMBERS, frame_table
 from critmode.records.time.calendars import since, typed_times
 from critmode.records.time.clock import Clock, row_clock
+from critmode.records.time.units import plural
 from critmode.threads import NETCDF
 
 logger = logging.getLogger(__name__)
@@ -269,6 +270,7 @@ def _clock(time: Any, segment: Index) -> Clock:
     elif index.inferred_type in NUMBERS:
         stamps, calendar = index.to_numpy(dtype=float, na_value=np.nan), ""
         unit = str(time.attrs.get("units", "")).split(" since ")[0]
+        unit = plural(unit) and unit
     else:
         raise InputError(f"the time must be numbers or dates, not {index[0]!r}. Try to_datetime.")
     if not np.isfinite(stamps).all():

@@ -4,6 +4,7 @@ A record that was read already is used as it is. Other data are read as ``critmo
 them, but keep the columns of the caller's own object, and count their dates in years.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from critmode.records.cleaning.fills import has_code, is_fill
 from critmode.records.cleaning.usable import coarse_warnings
 from critmode.records.layout import Layout, column_weights, layout_of, renamed
 from critmode.records.names import count, listing, quoted
+from critmode.records.needs import Needs
 from critmode.records.notes import Notes
 from critmode.records.piece import Piece, by_role
 from critmode.records.read import clean, gather, keep_only
@@ -30,12 +32,14 @@ from critmode.records.time.units import DATED, STEPS, UNNAMED, plural
 
 
 def as_record(
-    data: Any, baseline: Any = None, *, weights: Any = None, keep_gaps: bool = False, **series: Any
-) -> Record:
+    data: Any, baseline: Any = None, *, weights: Any = None, keep_gaps: bool = False,
+    needs: Needs | None = None, **series: Any,
+) -> Record:  # fmt: skip
     """These arguments of :func:`critmode.analyze` as a record, which has all its slices.
 
     ``series`` are its time, segments, baseline_time, baseline_segments, drivers, pulses and
-    control. With ``keep_gaps``, as for a map, missing values stay.
+    control. With ``keep_gaps``, as for a map, missing values stay. With ``needs``, as for an
+    observable that was learnt elsewhere, no other variables are used.
     """
     near = {name: series.pop(name, None) for name in ("time", "segments")}
     far = {name: series.pop(f"baseline_{name}", None) for name in near}
@@ -52,11 +56,21 @@ def as_record(
     roles = {1: ["input"], 2: ["baseline", "input"]}.get(len(items), numbered)
     each = zip(given, share_out(items, series | {"keep_gaps": keep_gaps}), roles, strict=True)
     requests = [_request(item, own | more, role, len(items)) for (item, own), more, role in each]
+    if needs:
+        requests = [
+            own._replace(options=replace(own.options, **_chosen(item, needs.names, "", own)))
+            for item, own in zip(items, requests, strict=True)
+        ]
+
+    def weigh(layout: Layout, columns: Sequence[str], owner: Any) -> Array | None:
+        if needs:
+            return np.isin(np.arange(len(columns)), needs.columns_in(layout, columns)).astype(float)
+        return None if weights is None else column_weights(weights, layout, owner)
 
     def work(requests: list[Request], notes: Notes) -> tuple[Record, Array | None]:
         pieces, layout = _matched(requests, notes)
         columns = pieces[0].names
-        factor = None if weights is None else column_weights(weights, layout, items[-1])
+        factor = weigh(layout, columns, items[-1])
         record = clean(pieces, requests, notes, factor is None or factor != 0)
         if keep_gaps:
             layout, columns = record.layout, [*record.names]
@@ -71,7 +85,7 @@ def as_record(
 
     whole = isinstance(record, Record) and len(record.slices) == len(items)
     if whole and all(series.get(name) is None for name in SERIES):
-        factor = None if weights is None else column_weights(weights, record.layout, record)
+        factor = weigh(record.layout, record.names, record)
     else:
         record, factor = with_tried_remedies(work, requests, "analyze")
     return record if keep_gaps else _checked(record, factor)

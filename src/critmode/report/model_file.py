@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from critmode.errors import InputError, use
 from critmode.records.cleaning.conventions import CONTROL, DRIVER, PULSES
+from critmode.records.names import find_all
 from critmode.records.options import ReadOptions
-from critmode.records.read import read_variables
+from critmode.records.read import read_record, read_variables
 from critmode.records.record import Record
 from critmode.records.time.names import is_time_name
 from critmode.report.files.atomic import PathLike
@@ -24,13 +25,9 @@ from critmode.verdict.whittle.constants import LEAST_IN_SEGMENT
 _KNOWN = (DRIVER, PULSES, CONTROL)
 
 
-def model_dataset(model: Observable, record: Record | None = None) -> xr.Dataset:
-    """``model`` as plain arrays, with the options that make other data comparable.
-
-    An observable that was learnt on a simulation has no ``record``, and needs only its names.
-    """
-    unread = {"quantities": model.names, "units": {}, "time": {"kind": "number"}, "options": {}}
-    about: Any = unread if record is None else record.reading
+def model_dataset(model: Observable, record: Record) -> xr.Dataset:
+    """``model`` as plain arrays, with the options that make other data comparable."""
+    about = record.reading
     kept = {
         "variables": about["quantities"],
         "units": about["units"],
@@ -41,6 +38,36 @@ def model_dataset(model: Observable, record: Record | None = None) -> xr.Dataset
     return model.to_dataset().assign_attrs(reading=json.dumps(kept))
 
 
+def read_model(path: PathLike) -> tuple[Observable, dict[str, Any]]:
+    """The observable in a model.nc, and how its data were read."""
+    stored = read_dataset(path)
+    try:
+        return Observable.from_dataset(stored), json.loads(stored.attrs["reading"])
+    except (KeyError, ValueError) as error:
+        raise InputError(f"{path} is not the model.nc of a critmode analysis.") from error
+
+
+def read_for_analysis(
+    inputs: Sequence[PathLike], baseline: Sequence[PathLike], given: dict[str, Any], path: Any
+) -> Record:
+    """The record for ``analyze``. Given the ``path`` of an observable, only its variables."""
+    if path is None:
+        return read_record(inputs, baseline, ReadOptions.of(given))
+    model, fitted = read_model(path)
+    # Other data have a time and a file of their own, so only what defines a variable carries over.
+    defining = ("variables", "log", "spread", "absent_as_zero")
+    options = {name: own for name, own in _inherited(model, fitted).items() if name in defining}
+    try:
+        return read_record(inputs, baseline, ReadOptions.of(options | given), model.needs)
+    except InputError:
+        # A table may have a column for each cell that is needed of a field.
+        with suppress(InputError):
+            cells = {"variables": model.needs.names} | given
+            if not options["log"] and cells["variables"] != options["variables"]:
+                return read_record(inputs, baseline, ReadOptions.of(cells), model.needs)
+        raise
+
+
 def apply_model(
     path: PathLike, inputs: Sequence[PathLike], given: dict[str, Any], keep_mean: bool = False
 ) -> tuple[Record, NDArray[np.float64]]:
@@ -48,12 +75,11 @@ def apply_model(
 
     With ``keep_mean``, anomalies are taken from the stored mean and not from the record's trend.
     """
-    stored = read_dataset(path)
-    try:
-        model, fitted = Observable.from_dataset(stored), json.loads(stored.attrs["reading"])
-    except (KeyError, ValueError) as error:
-        raise InputError(f"{path} is not the model.nc of a critmode analysis.") from error
-    options = ReadOptions.of(_inherited(fitted) | given)
+    model, fitted = read_model(path)
+    # The variables that it does not use need not be there.
+    model = replace(model, names=tuple(model.needs.names), loadings=model.loadings[model.used])
+    model = replace(model, shape=(len(model.names),))
+    options = ReadOptions.of(_inherited(model, fitted) | given)
     record = _read(inputs, model.names, options, fitted)
     time = record.reading["time"]
     # Once the model's variables are taken, a column that was dropped as a ramp may stand first.
@@ -89,9 +115,14 @@ def _read(
     return record
 
 
-def _inherited(fitted: dict[str, Any]) -> dict[str, Any]:
+def _inherited(model: Observable, fitted: dict[str, Any]) -> dict[str, Any]:
     """What defines the variables and the time carries over; the choice of rows does not."""
     carried = ("log", "spread", "absent_as_zero", "group", "missing", "time", "time_direction")
     options = {name: value for name, value in fitted["options"].items() if name in carried}
     known = (n for n, said in fitted.get("set_aside", {}).items() if said["role"] in _KNOWN)
-    return options | {"variables": fitted["variables"], "exclude": list(known)}
+    quantities, names = fitted["variables"], model.needs.names
+    stems = {*names, *(name.rpartition("[")[0] for name in names)}
+    needed = [name for name in quantities if name in stems] or quantities
+    logged = (quantities[k] for k in find_all(model.logarithms, quantities))
+    options |= {"variables": needed, "log": [name for name in logged if name in needed]}
+    return options | {"exclude": list(known)}

@@ -34,7 +34,7 @@ def write_results(
     maps = record.on_grids(result.pattern)
     series = {"observable": result.observable, "xi1": result.xi1}
     contents: dict[str, bytes | memoryview] = {
-        "report.html": render_page(summary, result, maps, record.warnings).encode(errors="replace"),
+        "report.html": render_page(summary, result, record).encode(errors="replace"),
         "summary.json": (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode(),
         "observable.nc": dataset_bytes(series_dataset(record, series, command)),
         "model.nc": dataset_bytes(model_dataset(result.model, record)),

@@ -3,13 +3,16 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from critmode.records.record import Record
+from critmode.records.validation import as_record
 from critmode.report.plots.evidence import evidence_figure, rates_figure
 from critmode.report.plots.images import image
 from critmode.report.plots.known import response_figure, shift_figure
-from critmode.report.plots.modes import diffusion_figure, map_figure
+from critmode.report.plots.modes import collapse_figure, diffusion_figure, map_figure
 from critmode.report.plots.series import series_figure
 from critmode.report.reading import reading_html
 from critmode.verdict.result import HEADLINES, Result
@@ -17,10 +20,7 @@ from critmode.verdict.result import HEADLINES, Result
 RANKED, MOST_MAPS = 12, 6
 
 
-def render_page(
-    summary: dict[str, Any], result: Result, maps: dict[str, xr.DataArray], notes: tuple[str, ...]
-) -> str:
-    """``maps`` are the pattern on each field's grid, and ``notes`` the warnings of the reader."""
+def render_page(summary: dict[str, Any], result: Result, record: Record) -> str:
     spans, time = summary["input"]["segments"], summary["input"]["time"]
     # A shift leaves fewer rows than were read.
     rows = iter(np.bincount(result.series["segment"]))
@@ -51,18 +51,27 @@ def render_page(
     if result.response:
         times = result.series["time"].values
         figures["response"] = image(response_figure, result.response, times, time)
-    drawn = [name for name, field in maps.items() if field.size > 1][:MOST_MAPS]
+    if result.collapse:
+        figures["collapse"] = image(collapse_figure, result.collapse)
+    names = result.variables["variable"].values
+    rank = pd.Series(1.0 + np.arange(len(result.sensors)), list(result.sensors))
+    marks = record.on_grids(rank.reindex(names).to_numpy())
+    maps = {name: own for name, own in record.on_grids(result.pattern).items() if own.size > 1}
+    drawn = sorted(maps, key=lambda name: bool(marks[name].isnull().all()))[:MOST_MAPS]
+    weights = pd.Series(result.model.loadings[:, -1], names)[rank.index]
     strongest = np.argsort(-np.abs(result.variables["spearman"].values), kind="stable")[:RANKED]
     ranking = result.variables.isel(variable=strongest).dropna("variable")
     return template("report.html").render(
         summary=summary,
-        notes=notes,
+        # An analysis adds its own notes on the data to those of the reader.
+        notes=as_record(record).warnings,
         headline=HEADLINES[summary["verdict"]],
         figures=figures,
-        maps={name: image(map_figure, maps[name]) for name in drawn},
+        maps={name: image(map_figure, maps[name], marks[name]) for name in drawn},
         ratio=result.ratio,
         scales=_rows(result.time_scales, "scale"),
         infinity=np.inf,
+        sensors=list(zip(result.sensors, result.sensor_shares, weights, strict=True)),
         ranking=_rows(ranking, "variable"),
         trends=_rows(result.trends, "indicator"),
         candidates=result.modes.sizes["mode"],

@@ -8,7 +8,7 @@ from critmode.records.time.axis import spell_time
 from critmode.report.files.netcdf import FORMAT_VERSION
 from critmode.report.files.provenance import versions
 from critmode.verdict.describe.shifts import shift_sentences
-from critmode.verdict.result import Result
+from critmode.verdict.result import Result, sensor_sentence
 
 
 def summarize(record: Record, result: Result, command: str) -> dict[str, Any]:
@@ -29,11 +29,13 @@ def summarize(record: Record, result: Result, command: str) -> dict[str, Any]:
 def digest(summary: dict[str, Any]) -> list[str]:
     """The verdict and whatever must be known to trust it."""
     threshold = [f"Threshold: {summary['threshold']['text']}"] * ("control" in summary["input"])
+    sensors = summary["sensors"] and sensor_sentence(summary["sensors"], summary["sensor_shares"])
     return [
         *summary["cuts"],
         f"{summary['verdict']} (p = {summary['p_value']:.2g}, {summary['method']}). "
         f"{summary['reason']}",
         *threshold,
+        *([f"Sensors: {sensors}"] if sensors else []),
         f"Used {summary['n_samples']:,} samples of {count(summary['n_variables'], 'variable')} "
         f"({listing(summary['input']['quantities'])}). {summary['input']['facts'][0]}",
         *(f"Warning: {text}" for text in summary["warnings"][len(summary["cuts"]) :]),

@@ -4,7 +4,6 @@ record → anomalies → candidate modes → test → result
 """
 
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -13,15 +12,18 @@ import xarray as xr
 from critmode.observables.modes import Modes, diffusion_coordinates
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.reduction import reduce
+from critmode.verdict.carried import carried
 from critmode.verdict.describe import alternatives, bifurcation, composition, tables, wording
 from critmode.verdict.describe.effect import scale_table, time_scales
 from critmode.verdict.describe.indicators import trend_test
 from critmode.verdict.describe.mode import mode_of, observable_of
 from critmode.verdict.describe.shifts import shift_sentences, shift_time
 from critmode.verdict.detectable import detectable
+from critmode.verdict.diffusion import collapse_table, variance_sentence, variance_test
 from critmode.verdict.evidence import weigh
 from critmode.verdict.operator.candidates import amplitudes, candidates, kernel_bandwidth
 from critmode.verdict.result import Result, Verdict
+from critmode.verdict.sensors import check_sensors, on_sensors, sensors_of
 from critmode.verdict.settings import Settings
 from critmode.verdict.validation import prepare
 
@@ -41,6 +43,8 @@ def analyze(
     pulses: Any = None,
     control: Any = None,
     keep_shift: bool = False,
+    sensors: int | None = None,
+    observable: Any = None,
     method: str = "slow-mode",
     n_modes: int | None = None,
     epsilon: float | None = None,
@@ -83,6 +87,13 @@ def analyze(
         rate then follows it in place of time, and ``threshold`` is the bifurcation in its unit.
     keep_shift
         Analyse the whole record. By default it ends where an abrupt, lasting shift begins.
+    sensors
+        Also choose this many variables or cells that together keep most evidence of the slowing.
+        ``result.sensors`` names them, and ``result.model`` then needs only them. The test itself
+        still uses all variables.
+    observable
+        Test this observable, and learn none: the path of a model.nc, or the ``model`` of a result.
+        It must come from other data, such as a simulation. The data need only its variables.
     method
         "slow-mode", the paper's "diffusion-map" and "local-kernel", "pca" or "maf".
     n_modes
@@ -105,11 +116,14 @@ def analyze(
     level
         The accepted rate of false alarms.
     ordered
-        False if the rows are not in time order. The verdict is then "inconclusive".
+        False if the rows are not in time order. The verdict is then "inconclusive". Slices get
+        the paper's variance ratio of ξ1, with a p-value.
     diagnostics
-        Whether to add surrogates, the sensitivity and the other methods, which take most time.
+        Whether to add surrogates, the sensitivity, the other methods and each part's diffusion map,
+        which take most time.
     seed
-        Of the surrogates, and of the paths behind ``detectable``. The p-value is not random.
+        Of the surrogates, the permutations and the paths behind ``detectable``. ``p_value`` is not
+        random.
     progress
         Called with a few words as each stage begins.
 
@@ -131,14 +145,14 @@ def analyze(
         control=control, keep_shift=keep_shift, method=method, n_modes=n_modes, epsilon=epsilon,
         max_points=max_points, standardize=standardize, detrend=detrend, bandwidth=bandwidth,
         period=period, window=window, level=level, ordered=ordered, diagnostics=diagnostics,
-        seed=seed,
+        seed=seed, sensors=sensors, observable=observable,
     )  # fmt: skip
     say = progress or (lambda _: None)
     say("removing trends and reducing the variables")
     found = reduce(record, settings)
     say("fitting the diffusion map")
     diffusion = diffusion_table(found, settings)
-    say(f"learning the observable by {method}")
+    say(f"learning the observable by {method}" if observable is None else "taking the observable")
     return assess(found, settings, diffusion, candidates(found, settings), say)
 
 
@@ -165,7 +179,10 @@ def assess(
 ) -> Result:
     """Test the candidate ``modes``, choose the observable, and describe it."""
     say("testing for slowing")
-    timeline = found.timeline
+    if settings.sensors:
+        check_sensors(found, settings.sensors)
+    # The other methods, and the diffusion maps, still see the variables themselves.
+    timeline, whole, found = found.timeline, found, carried(found, settings.observable)
     evidence = weigh(found, amplitudes(found, modes), settings)
     limit = detectable(evidence)
     otherwise: Verdict = "no_evidence" if limit.can_tell else "inconclusive"
@@ -180,13 +197,24 @@ def assess(
     ratio = timeline.variance_ratio(
         observable if settings.method == "slow-mode" else evidence.series
     )
-    extras = {}
+    variables = composition.variable_table(found, model, observable, xi1)
+    reason = wording.reason(evidence, scales, limit, ratio)
+    extras: dict[str, Any] = {}
+    if settings.sensors:
+        say("choosing the sensors")
+        chosen = sensors_of(evidence, observable, settings.sensors)
+        model, extras["sensor_shares"] = on_sensors(found, chosen), tuple(chosen.shares.tolist())
+        extras["sensors"] = tuple(map(found.record.name, chosen.columns))
+    if not settings.ordered and not timeline.is_record:
+        extras["xi1_variance_ratio"], extras["xi1_p_value"] = rise = variance_test(whole, settings)
+        reason += variance_sentence(*rise)
     if settings.diagnostics:
         say("trying surrogates, other methods and other settings")
         epsilon, window = kernel_bandwidth(found, settings, modes), settings.window
-        extras = {
+        extras |= {
+            "collapse": collapse_table(whole, observable),
             "trends": trend_test(timeline, evidence.series, found.trend, window, settings.seed),
-            "comparison": alternatives.comparison(found, evidence, observable, otherwise),
+            "comparison": alternatives.comparison(whole, evidence, observable, otherwise),
             "sensitivity": alternatives.sensitivity(found, evidence, epsilon, otherwise),
         }
     return Result(
@@ -195,7 +223,7 @@ def assess(
         score=evidence.score,
         kind=mode.kind,
         detectable=limit.factor,
-        reason=wording.reason(evidence, scales, limit, ratio),
+        reason=reason,
         findings=wording.findings(evidence),
         warnings=(
             *shift_sentences(found.shifts),
@@ -205,7 +233,7 @@ def assess(
             *wording.caveats(evidence),
             *wording.fragility(extras.get("sensitivity")),
         ),
-        method=settings.method,
+        method=settings.approach,
         variance_ratio=ratio,
         n_samples=int(np.sum(timeline.sampling.source == len(timeline.names) - 1)),
         n_variables=len(found.used),
@@ -221,13 +249,10 @@ def assess(
         time_scales=scale_table(scales),
         fit=tables.fit_table(evidence, mode),
         response=tables.response_table(mode, observable),
-        variables=composition.variable_table(found, model, observable, xi1),
+        variables=variables,
         diffusion=diffusion.assign(observable=("sample", observable)).isel(
             sample=timeline.learning
         ),
-        settings={
-            key: value.item() if isinstance(value, np.generic) else value
-            for key, value in (asdict(settings) | {"detrend": found.trend.method}).items()
-        },
+        settings=settings.plain() | {"detrend": found.trend.method},
         **extras,
     )

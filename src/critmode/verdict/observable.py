@@ -15,6 +15,7 @@ from critmode.records.cleaning.fills import is_fill
 from critmode.records.disk_array import BATCH
 from critmode.records.layout import Layout
 from critmode.records.names import quoted
+from critmode.records.needs import Needs
 from critmode.records.record import Record
 from critmode.records.time.units import same_unit
 from critmode.records.validation import as_record_for
@@ -46,6 +47,9 @@ class Observable:
     time_unit: str
     # Whether the Gaussian trend's error on a cubic goes too. Version 0.1.0 left it.
     cubic: bool = True
+    # The unit of each quantity, and those of which it takes the logarithm.
+    units: tuple[tuple[str, str], ...] = ()
+    logarithms: tuple[str, ...] = ()
 
     @property
     def is_linear(self) -> bool:
@@ -54,6 +58,19 @@ class Observable:
     @property
     def used(self) -> Any:
         return self.loadings.any(axis=1)
+
+    @property
+    def amplitude(self) -> Modes:
+        """The one mode to test. A second one in ``modes`` is an oscillation's imaginary part."""
+        return (
+            self.modes.combine(np.array([[1], [1j]]))
+            if self.modes.linear[:, 1:].size
+            else self.modes
+        )
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(Layout(self.names, self.shape, self.grid), self.used)
 
     def transform(
         self, data: Any, time: Any = None, segments: Any = None, *, own_trend: bool = True
@@ -64,11 +81,14 @@ class Observable:
         With ``own_trend=False`` they are taken from the mean of the data learnt from, so that each
         value depends on its own row alone.
         """
-        layout = Layout(self.names, self.shape, self.grid)
+        (layout, used), names, loadings = self.needs, self.needs.names, self.loadings
+        if not self.names and {*names} <= {*map(str, getattr(data, "columns", ()))}:
+            # A table may hold only some sensors of an array, under the names that the result gave.
+            layout, used, loadings = Layout(tuple(names), (len(names),)), used[used], loadings[used]
         table, places = as_record_for(
-            data, time, segments, layout=layout, used=self.used, unit=self.time_unit
+            data, time, segments, layout=layout, used=used, unit=self.time_unit
         )
-        features = project_rows(table, self.loadings)
+        features = project_rows(table, loadings)
         if not own_trend:
             return np.append(self.modes(features - self.centre)[:, 0], np.nan)[places]
         sampling = Sampling(table.time, table.segment, np.zeros_like(table.segment))
@@ -93,7 +113,7 @@ class Observable:
             raise InputError(f"the data must cover two cycles of the period {self.period:g}")
 
     def to_dataset(self) -> xr.Dataset:
-        """Plain arrays and attributes, fit for NetCDF."""
+        """Plain arrays and attributes. As a NetCDF file they are a model.nc."""
         labels = {f"axis_{k}": v for k, (_, v) in enumerate(self.grid) if v is not None}
         stored = pack(modes=self.modes.to_dataset()).assign(
             loadings=(("variable", "feature"), self.loadings), centre=("feature", self.centre)
@@ -101,13 +121,26 @@ class Observable:
         if self.names:
             labels["variable"] = np.array(self.names, dtype=object)
         plain = {key: getattr(self, key) for key in _PLAIN} | {"dims": [d for d, _ in self.grid]}
-        return stored.assign_coords(labels).assign_attrs(kind="observable", setup=json.dumps(plain))
+        reading = {
+            "variables": list(dict(self.units) or self.names) if self.names else [],
+            "units": dict(self.units),
+            "time": {"kind": "number"},
+            "options": {"log": self.logarithms},
+            "set_aside": {},
+        }
+        return stored.assign_coords(labels).assign_attrs(
+            kind="observable",
+            format_version=2,
+            setup=json.dumps(plain),
+            reading=json.dumps(reading),
+        )
 
     @classmethod
     def from_dataset(cls, stored: xr.Dataset) -> Self:
         if stored.attrs.get("kind") != "observable":
             raise InputError("this is not a stored observable, such as the model.nc of an analysis")
         plain = {"cubic": False} | json.loads(stored.attrs["setup"])
+        reading = json.loads(stored.attrs.get("reading", "{}"))
         grid = tuple(
             (dim, stored[f"axis_{k}"].values if f"axis_{k}" in stored else None)
             for k, dim in enumerate(plain.pop("dims"))
@@ -118,6 +151,8 @@ class Observable:
             Modes.from_dataset(unpack(stored, "modes")),
             tuple(map(str, stored["variable"].values)) if "variable" in stored.coords else (),
             grid=grid,
+            units=tuple(reading.get("units", {}).items()),
+            logarithms=tuple(reading.get("options", {}).get("log") or ()),
             **plain | {"shape": tuple(plain["shape"])},
         )
 

@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
@@ -37,12 +38,14 @@ _TABLES = (
     "fit",
     "shifts",
     "response",
+    "collapse",
     "time_scales",
 )
 _FOLDS = ("tipping_time", "threshold")
 _PLAIN = (
     "verdict", "p_value", "reason", "findings", "warnings", "method", "variance_ratio", "n_samples",
-    "n_variables", "time_unit", "settings", "score", "kind", "detectable", "shift",
+    "n_variables", "time_unit", "settings", "score", "kind", "detectable", "shift", "sensors",
+    "sensor_shares", "xi1_variance_ratio", "xi1_p_value",
 )  # fmt: skip
 
 
@@ -120,7 +123,14 @@ class Result:
     shift
         The time at which the near slice (or record) begins to leave its state, or None.
     model
-        The observable as a function, for new data.
+        The observable as a function, for new data. With ``sensors`` it is their combination that
+        follows the slowing mode best, and needs no other variable.
+    sensors, sensor_shares
+        If asked for: their names, the best first, and the share of the evidence that the first 1,
+        2, … of them keep.
+    xi1_variance_ratio, xi1_p_value
+        For slices without time order: the variance of ξ1 in the last over that in the first, on
+        samples that it was not learnt from, and the permutation p-value of its rise. Else None.
     series
         ``observable``, ``xi1``, the series tested (``held_out``), and its rolling ``variance``,
         ``autocorrelation`` and ``restoring_rate`` along ``sample``, with the coordinates ``time``,
@@ -153,6 +163,9 @@ class Result:
     diffusion
         The paper's diffusion map of the near slice: ``eigenvalue`` (``component``), ``xi``
         (``sample``, ``component``), ``observable`` (``sample``) and the attribute ``epsilon``.
+    collapse
+        By ``slice``, that part's own first diffusion coordinates ``xi`` (``point``, ``component``),
+        the ``observable`` there, and the share of each that is a function of ξ1 (``function_r2``).
     trends
         ``tau`` and ``p_value`` by ``indicator``: Kendall's τ against stationary surrogates.
     sensitivity
@@ -162,7 +175,7 @@ class Result:
         ``p_value``, ``variance_ratio``, ``verdict`` and ``correlation`` (with the observable) by
         ``approach``. Only the chosen method's p-value counts; the best of several is biased.
 
-    ``formula`` is None if no short formula was found. ``trends``, ``sensitivity`` and
+    ``formula`` is None if no short formula was found. ``collapse``, ``trends``, ``sensitivity`` and
     ``comparison`` are empty with ``diagnostics=False``.
     """
 
@@ -195,6 +208,11 @@ class Result:
     threshold: TippingTime = TippingTime(reason="no control was given")
     shifts: xr.Dataset = field(default_factory=xr.Dataset)
     response: xr.Dataset = field(default_factory=xr.Dataset)
+    collapse: xr.Dataset = field(default_factory=xr.Dataset)
+    sensors: tuple[str, ...] = ()
+    sensor_shares: tuple[float, ...] = ()
+    xi1_variance_ratio: float | None = None
+    xi1_p_value: float | None = None
     time_scales: xr.Dataset = field(default_factory=xr.Dataset)
 
     @property
@@ -277,6 +295,10 @@ class Result:
             "n_samples": self.n_samples,
             "n_variables": self.n_variables,
             "formula": formula,
+            "sensors": list(self.sensors),
+            "sensor_shares": list(self.sensor_shares),
+            "xi1_variance_ratio": self.xi1_variance_ratio,
+            "xi1_p_value": self.xi1_p_value,
             **{key: _summary(getattr(self, key)) for key in _FOLDS},
             "shift": self.shift,
             # A rate at a bound is no estimate, and its interval says all that is known.
@@ -329,10 +351,22 @@ class Result:
             facts.append(
                 ("Observable", f"{self.formula} ({self.formula.share:.0%} of its variance)")
             )
+        if self.sensors:
+            facts.append(("Sensors", sensor_sentence(self.sensors, self.sensor_shares)))
         facts.append(("Tipping time", str(self.tipping_time)))
         if self.threshold != Result.threshold:
             facts.append(("Threshold", str(self.threshold)))
         return facts + [("Warning", text) for text in self.warnings if text not in self._cuts]
+
+
+def sensor_sentence(names: Sequence[str], shares: Sequence[float]) -> str:
+    """What the sensors keep.
+
+    >>> sensor_sentence("abc", [0.4, 0.7, 0.8])
+    'a keeps 40% of the evidence; with b it is 70%; with c it is 80%.'
+    """
+    more = (f"; with {n} it is {s:.0%}" for n, s in zip(names[1:], shares[1:], strict=True))
+    return f"{names[0]} keeps {shares[0]:.0%} of the evidence{''.join(more)}."
 
 
 def _summary(place: TippingTime) -> dict[str, Any]:

@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from critmode.errors import InputError
 from critmode.spectral.diffusion.sample import check_count, check_positive
+from critmode.verdict.observable import Observable
 from critmode.warning.rolling import span
 
 METHODS = ("slow-mode", "diffusion-map", "local-kernel", "pca", "maf")
@@ -29,6 +32,8 @@ class Settings:
     diagnostics: bool = True
     seed: int = 0
     keep_shift: bool = False
+    sensors: int | None = None
+    observable: Observable | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("method", METHODS), ("detrend", DETRENDINGS)):
@@ -40,8 +45,17 @@ class Settings:
             check_positive("epsilon", self.epsilon)
         if self.period not in (None, "year"):
             check_positive("period", self.period)
-        if self.n_modes is not None:
-            check_count("n_modes", self.n_modes)
+        for name in ("n_modes", "sensors"):
+            if getattr(self, name) is not None:
+                check_count(name, getattr(self, name))
+        if self.observable and (self.method != METHODS[0] or self.n_modes):
+            raise InputError(
+                "an observable that is given is not learnt, so it takes no method or modes"
+            )
+        if self.sensors and not self.ordered:
+            raise InputError(
+                "sensors are chosen by how they show a slowing, which needs time order"
+            )
         check_count("max_points", self.max_points, 50)
         check_count("seed", self.seed, 0)
         check_positive("level", self.level)
@@ -49,3 +63,13 @@ class Settings:
             raise InputError(f"level must be below 0.5, such as 0.05; got {self.level}")
         span("window", self.window, 1)
         span("bandwidth", self.bandwidth, 1)
+
+    @property
+    def approach(self) -> str:
+        """Where the observable comes from."""
+        return "given observable" if self.observable else self.method
+
+    def plain(self) -> dict[str, Any]:
+        """Fit for JSON."""
+        own = vars(self) | {"observable": self.observable and repr(self.observable)}
+        return {k: v.item() if isinstance(v, np.generic) else v for k, v in own.items()}

@@ -8,6 +8,7 @@ import numpy as np
 from critmode.errors import InputError
 from critmode.records.record import Record
 from critmode.records.validation import as_record
+from critmode.verdict.carried import as_model, check_carried
 from critmode.verdict.settings import Settings
 from critmode.verdict.whittle.constants import LEAST_IN_RECORD, LEAST_IN_SEGMENT, LEAST_IN_SLICE
 
@@ -23,8 +24,17 @@ _OF_DATA += ("weights", "keep_gaps", "drivers", "pulses", "control")
 def prepare(data: Any, baseline: Any = None, **arguments: Any) -> tuple[Record, Settings]:
     """Check the arguments of :func:`critmode.analyze`. A period of "year" becomes a number."""
     given = {name: arguments.pop(name) for name in _OF_DATA if name in arguments}
-    settings = Settings(**arguments)
-    record = as_record(data, baseline, **given)
+    if (model := arguments.pop("observable", None)) is not None:
+        model = as_model(model)
+    settings = Settings(**arguments, observable=model)
+    record = as_record(data, baseline, **given, needs=model and model.needs)
+    if model:
+        # Records that are joined here keep no account of how each was read.
+        last = data[-1] if isinstance(data, list | tuple) else data
+        check_carried(model, record, (last if isinstance(last, Record) else record).logarithms)
+    if not settings.ordered and settings.detrend == "auto" and record.baseline:
+        # Rows without an order have no trend, and may be sorted by their values.
+        settings = replace(settings, detrend="none")
     for label, part in zip(record.labels, record.slices, strict=True):
         _check_length(part, label, LEAST_IN_SLICE if record.baseline else LEAST_IN_RECORD)
     if settings.period == "year":

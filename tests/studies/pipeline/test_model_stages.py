@@ -41,7 +41,7 @@ def hidden():
     sample = sample_states(**case(plan, "samples", seed=0))
     maps = [diffusion_coordinates(sample, **case(plan, "maps", str(n))) for n in range(6)]
     fits, spectrum = fit_observables(sample, maps[-1]), spectrum_sweep(**case(plan, "spectra"))
-    comparison, _ = compare_observables(plan, sample, maps, fits, spectrum)
+    comparison, *_ = compare_observables(plan, sample, maps, fits, spectrum)
     return sample, summarise(plan, comparison, {})
 
 
@@ -67,6 +67,13 @@ def test_a_quiet_mode_is_recommended_and_the_loud_observables_are_named(hidden):
     assert judged["recommended"]["autocorrelation_trend"] == "rises"
     for name in ("u", "v", "ξ1", "first principal component"):
         assert judged[name]["variance_trend"] == judged[name]["autocorrelation_trend"] == "stays"
+
+
+def test_a_mode_that_is_hidden_in_each_variable_needs_both_as_sensors(hidden):
+    sensors = hidden[1]["sensors"]
+    assert sensors["shares"][0] < 0.2 < 0.95 < sensors["shares"][1]
+    assert sensors["weights"][0] == pytest.approx(sensors["weights"][1], rel=0.02)
+    assert sensors["record"]["is_enough"] and 32 < sensors["record"]["samples"] <= 512
 
 
 def test_the_basin_ends_at_the_saddle():

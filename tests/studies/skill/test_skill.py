@@ -111,6 +111,10 @@ def test_slowing_is_found_beside_shifts_inputs_and_outliers(name):
     assert alarms(name, 30).mean() > 0.65
 
 
+def test_three_sensors_keep_nearly_as_much_as_the_best_three():
+    assert scores("sensors-louder", 10)["sensor_share"].median() > 0.9
+
+
 def test_the_summary():
     pair = [scores("quiet"), scores("still")]
     table = skill_table(pair).set_index(["case", "method"])

@@ -11,6 +11,9 @@ _IN_YEARS = {"years": 1, "months": 1 / 12, "kyr": 1e3, "Myr": 1e6}
 
 def plural(unit: str) -> str:
     """A unit of time as results name it; one that is not known stays as it is."""
+    if unit == "1":
+        # CF's unit of a pure number would read as part of the value before it.
+        return ""
     name = unit.lower().removesuffix("s") + "s"
     return name if name in (STEPS, *_IN_DAYS, *_IN_YEARS) else unit
 

@@ -38,19 +38,41 @@ def diffusion_figure(diffusion: xr.Dataset) -> Figure:
     return figure
 
 
-def map_figure(field: xr.DataArray) -> Figure:
-    """A pattern on its grid. Beyond two dimensions, the levels where it is strongest."""
-    field = field.squeeze(drop=True)
+def collapse_figure(collapse: xr.Dataset) -> Figure:
+    """ξ2 and ξ3 against ξ1 in each slice's own diffusion map, from far to near."""
+    figure, shape = grid_figure(3.3), (collapse.sizes["component"] - 1, collapse.sizes["slice"])
+    limit = float(np.nanquantile(abs(collapse["observable"]), 0.99))
+    for (row, column), panel in np.ndenumerate(figure.subplots(*shape, squeeze=False)):
+        own = collapse.isel(slice=column)
+        panel.scatter(
+            own["xi"][:, 0], own["xi"][:, row + 1], c=own["observable"], s=6, linewidths=0,
+            cmap="viridis", vmin=-limit, vmax=limit, rasterized=True,
+        )  # fmt: skip
+        name = f"{own['slice'].item().replace('near', 'input')}\n" * (row == 0)
+        panel.set_title(f"{name}R² = {own['function_r2'][row + 1]:.2f}")
+        panel.set(xlabel="ξ₁", ylabel=f"ξ{_SUBSCRIPTS[row + 1]}", xticks=[], yticks=[])
+    return figure
+
+
+def map_figure(field: xr.DataArray, sensors: xr.DataArray | None = None) -> Figure:
+    """A pattern on its grid, with the numbers of the ``sensors``, which are NaN in other cells.
+
+    Beyond two dimensions it shows the levels that have a sensor, and those where it is strongest.
+    """
+    sensors = field * np.nan if sensors is None else sensors
+    field, sensors = field.squeeze(drop=True), sensors.squeeze(drop=True)
     units = field.attrs.get("units")
     label = f"{field.name}{f' ({units})' if units else ''}"[:60]
     if field.ndim < 2:
         figure = Figure(figsize=(PAGE_WIDTH, 2.0))
-        _profile(figure.add_subplot(), field, label)
+        _profile(panel := figure.add_subplot(), field, label)
+        _mark(panel, sensors, _axis(field, field.dims[0])[0], field.values)
         return figure
     plane = plane_of(field)
     others = [dim for dim in field.dims if dim not in plane]
-    stack = field.transpose(*others, *plane)
+    stack, sensors = field.transpose(*others, *plane), sensors.transpose(*others, *plane)
     strength = np.nansum(stack.values**2, axis=(-2, -1)).ravel()
+    strength[sensors.notnull().any(plane).values.ravel()] = np.inf
     levels = np.sort(np.argsort(-strength)[: min(MOST_LEVELS, max(1, np.count_nonzero(strength)))])
     rows, columns = (2, 2) if len(levels) == 4 else (1, len(levels))
     figure = Figure(figsize=(PAGE_WIDTH, 0.3 + rows * (2.2 if columns > 1 else 2.9)))
@@ -59,12 +81,27 @@ def map_figure(field: xr.DataArray) -> Figure:
     for panel, level in zip(panels, levels, strict=True):
         at = dict(zip(others, np.unravel_index(level, stack.shape[:-2]), strict=True))
         mesh = draw_plane(panel, stack.isel(at), cmap=BALANCE, vmin=-limit, vmax=limit)
+        y, x = np.meshgrid(*(_axis(stack, dim)[0] for dim in plane), indexing="ij")
+        _mark(panel, sensors.isel(at), x, y)
         panel.set_title(
             ", ".join(f"{dim} = {spell_position(stack[dim].values[at[dim]])}" for dim in others)
         )
         panel.label_outer()
     figure.colorbar(mesh, ax=panels.tolist(), label=label, extend="both", pad=0.02)
     return figure
+
+
+def _mark(panel: Axes, sensors: xr.DataArray, x: np.ndarray, y: np.ndarray) -> None:
+    for cell in map(tuple, np.argwhere(sensors.notnull().values)):
+        place, box = (x[cell], y[cell]), {"boxstyle": "round,pad=0.15", "fc": "white", "lw": 0.5}
+        panel.scatter(*place, s=22, c="white", edgecolors="black", zorder=3, clip_on=False)
+        # Each number lies to another side, since sensors may be neighbours.
+        number = int(sensors.values[cell])
+        offset = 11 * np.cos(2.1 * number), 11 * np.sin(2.1 * number)
+        panel.annotate(
+            str(number), place, offset, textcoords="offset points", ha="center", va="center",
+            bbox=box,
+        )  # fmt: skip
 
 
 def plane_of(field: xr.DataArray) -> list[Any]:

@@ -16,6 +16,7 @@ from critmode.observables.polynomial import Polynomial, fit_polynomial
 from critmode.spectral.diffusion.diffusion_map import DiffusionMap
 from critmode.spectral.harmonics import residuals_of_first
 from critmode.studies.pipeline.observables import stored_fit
+from critmode.studies.pipeline.sensors import sensor_table
 from critmode.studies.pipeline.variance import moved_states, observable_series
 from critmode.verdict.analysis import analyze
 from critmode.verdict.observable import Observable
@@ -35,12 +36,14 @@ def compare_observables(
     coordinates: Sequence[xr.Dataset],
     observables: xr.Dataset,
     spectrum: xr.Dataset,
-) -> tuple[xr.Dataset, Observable]:
+    sensors: int = 3,
+) -> tuple[xr.Dataset, Observable, Observable]:
     """Each observable's indicators at each level and its ``likeness`` to the true mode.
 
     ``variance`` and ``autocorrelation`` are given for each member, whose scatter is their error.
     The recommendation is the linear part of the learnt observable of most :func:`_merit`, at a lag
-    of half the nearest level's relaxation time. The true mode has no say in it.
+    of half the nearest level's relaxation time. The true mode has no say in it. It is also returned
+    as a function, and so is its stand-in that needs only the ``sensors``.
     """
     length, interval = sample.attrs["member_samples"], sample.attrs["sample_interval"]
     moved = moved_states(sample, coordinates[-1]).values
@@ -104,8 +107,13 @@ def compare_observables(
         modes=Modes(np.ones((1, 1))),
         names=tuple(map(str, sample["variable"].values)),
         detrend="linear",
+        units=(),
     )
-    return table.assign(xr.concat(levels, "control")), model
+    chosen = sensor_table(learning, fits[best](learning), moved[[0, -1], half:], length, sensors)
+    few = np.zeros((len(weights), 1))
+    few[chosen["sensor_column"].values, 0] = chosen["sensor_weight"].values
+    table = table.assign(xr.concat(levels, "control")).assign(chosen)
+    return table, model, replace(model, loadings=few, centre=learning.mean(axis=0) @ few)
 
 
 def _linear_part(points: Array, values: Array) -> Polynomial:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from critmode.observables.formula import Formula
 from critmode.studies.pipeline.comparison import RECOMMENDED
+from critmode.verdict.whittle.constants import POWER
 
 # From this correlation on, an observable is the true mode; from this R² on, points form a curve.
 ALIKE, COLLAPSED = 0.9, 0.8
@@ -55,6 +56,7 @@ def summarise(
             str(name): _judged(comparison.sel(observable=name))
             for name in comparison["observable"].values
         },
+        "sensors": _sensors(comparison, cases["samples"][""]["sample_interval"]),
         "verdict_of_analyze": comparison.attrs["verdict"],
         "ramps": {speed: _forecasts(ramp, cases["ramps"][speed]) for speed, ramp in ramps.items()},
         "settings": {"given": json.loads(about["given"]), "map_points": int(about["map_points"])}
@@ -90,6 +92,22 @@ def _recommendation(comparison: xr.Dataset) -> dict[str, Any]:
         "formula": str(formula) + " + …" * (len(names) > _MOST_TERMS),
         "weights": dict(zip(names, weights, strict=True)),
         "likeness": comparison["likeness"].sel(observable=RECOMMENDED).item(),
+    }
+
+
+def _sensors(comparison: xr.Dataset, interval: float) -> dict[str, Any]:
+    alarms, samples = comparison["record_alarm"].values, comparison["record_samples"].item()
+    return {
+        "names": comparison["variable"].values[comparison["sensor_column"].values].tolist(),
+        "shares": comparison["sensor_share"].values.tolist(),
+        "weights": comparison["sensor_weight"].values.tolist(),
+        "record": {
+            "samples": samples,
+            "duration": samples * interval,
+            "trials": len(alarms),
+            "found": int(alarms.sum()),
+            "is_enough": bool(alarms.mean() >= POWER),
+        },
     }
 
 

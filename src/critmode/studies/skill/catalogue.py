@@ -10,11 +10,19 @@ import numpy as np
 from scipy.signal import lfilter
 
 from critmode.models import DoubleWell1D, DoubleWell2D, SaddleNode
-from critmode.studies.skill import instruments, jacobians, known, realistic, systems, textbook
+from critmode.studies.skill import (
+    instruments,
+    jacobians,
+    known,
+    realistic,
+    sensors,
+    systems,
+    textbook,
+)
 from critmode.studies.skill.linear import FAR_RATE, NEAR_RATE, Draw, Regime, mixed_modes
 
 BATCH = 50
-DEFAULT_ONLY = ("jacobian", "textbook", "known", "promise")
+DEFAULT_ONLY = ("jacobian", "textbook", "known", "promise", "sensors", "carried")
 
 
 @dataclass(frozen=True)
@@ -112,6 +120,22 @@ def _jacobians() -> dict[str, Case]:
     }
 
 
+def _sensors() -> dict[str, Case]:
+    def case(title: str, group: str, slows: bool, **options: Any) -> Case:
+        make: Any = sensors.carried if group == "carried" else sensors.seen_by_sensors
+        return Case(title, group, slows, partial(make, **options))
+
+    return {
+        "sensors": case("Five modes, 12 noisy sensors", "sensors", True),
+        "sensors-louder": case("The same, and a mode gets louder", "sensors", True, louder=2.5),
+        "carried-far": case("Carried to the six, which stay far", "carried", False, stays=0),
+        "carried-near": case("Carried to the six, which stay near", "carried", False, stays=1),
+    } | {
+        f"{name}-carried": case(f"{title}, carried", "carried", True, name=name)
+        for name, (title, _) in jacobians.SYSTEMS.items()
+    }
+
+
 def _textbook() -> dict[str, Case]:
     return {
         f"{name}-{form}": Case(
@@ -163,6 +187,7 @@ CASES: dict[str, Case] = {
     **_realistic(),
     **_jacobians(),
     **_textbook(),
+    **_sensors(),
     **{name: _drawn(case[0], "known", *case[1:]) for name, case in known.CASES.items()},
     **{name: _drawn(case[0], "stress", *case[1:]) for name, case in instruments.CASES.items()},
     "promise-300": _drawn("One series of 300", "promise", realistic.promised(300), False),

@@ -21,7 +21,8 @@ class Draw:
     ``rate`` and ``kind`` are its late rate and its kind. ``fold`` is the time or the control at
     which it would tip, and ``shift`` the time by which the record has left its state. ``slowed``
     draws the system anew, with a rate that falls by a given factor. ``ratio`` is the mode's
-    relaxation time in the last part over that in the first.
+    relaxation time in the last part over that in the first. ``kept_by`` gives the evidence in some
+    columns, as a share of that in the best ones.
     """
 
     data: Any
@@ -33,6 +34,7 @@ class Draw:
     kind: str | None = None
     slowed: Callable[[float], "Draw"] | None = None
     ratio: float | None = None
+    kept_by: Callable[[Any], float] | None = None
 
 
 @dataclass(frozen=True)

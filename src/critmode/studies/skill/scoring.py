@@ -16,6 +16,7 @@ from critmode.studies.skill.catalogue import CASES, DEFAULT_ONLY, draws
 from critmode.studies.skill.linear import Draw
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.reduction import reduce
+from critmode.verdict.carried import carried
 from critmode.verdict.describe import bifurcation
 from critmode.verdict.describe.alternatives import BEST_VARIABLE, by_method
 from critmode.verdict.describe.effect import ratio_of
@@ -26,6 +27,7 @@ from critmode.verdict.describe.wording import findings
 from critmode.verdict.detectable import detectable
 from critmode.verdict.evidence import Evidence, weigh
 from critmode.verdict.operator.candidates import amplitudes, candidates
+from critmode.verdict.sensors import sensors_of
 from critmode.verdict.settings import METHODS
 from critmode.verdict.validation import prepare
 
@@ -45,7 +47,7 @@ FINDINGS = (
 DETAILS = (
     *FINDINGS, "likeness", "rate_covered", "finite", "covered", "error", "cut", "placed",
     "inconclusive", "detectable", "kept_promise", "right_kind", "ratio_covered",
-    "ratio_covered_if_slowing",
+    "ratio_covered_if_slowing", "sensor_share",
 )  # fmt: skip
 # A shift is placed well if the cut lies at most this many samples before it.
 PLACED_WITHIN = 80
@@ -95,7 +97,7 @@ def score_case(
 def judged(draw: Draw, **options: Any) -> tuple[Anomalies, Modes, Evidence]:
     """The steps of :func:`critmode.analyze` up to the p-value."""
     record, settings = prepare(draw.data, **draw.options, **options)
-    found = reduce(record, settings)
+    found = carried(reduce(record, settings), settings.observable)
     modes = candidates(found, settings)
     return found, modes, weigh(found, amplitudes(found, modes), settings)
 
@@ -141,6 +143,10 @@ def _details(found: Anomalies, modes: Modes, own: Evidence, draw: Draw) -> dict[
     if draw.mode is not None and not detail["cut"] and (own.slows or draw.rate is not None):
         series = observable_of(own, modes)(found.scores)[-len(draw.mode) :, 0]
         detail["likeness"] = likeness(series, draw.mode)
+    if draw.kept_by and own.settings.sensors:
+        series = observable_of(own, modes)(found.scores)[:, 0]
+        chosen = sensors_of(own, series, own.settings.sensors)
+        detail["sensor_share"] = draw.kept_by(chosen.columns)
     if draw.ratio is not None:
         _, low, high = ratio_of(own, own.chosen, mode)
         detail["ratio_covered"] = low <= draw.ratio <= high

@@ -33,6 +33,8 @@ def skill_table(scores: Sequence[xr.Dataset]) -> pd.DataFrame:
         summary = details.mean().to_dict() | {
             "likeness": details["likeness"].median(),
             "worst_tenth": details["likeness"].quantile(0.1),
+            "sensor_share": details["sensor_share"].median(),
+            "sensor_fifth": details["sensor_share"].quantile(0.2),
             "error": details["error"].median(),
             "detectable": details["detectable"].median(),
             "promised": details["detectable"].notna().mean(),
@@ -86,6 +88,10 @@ def markdown_tables(table: pd.DataFrame) -> str:
             "kept_promise": "of those found, %",
         },
     )
+    carried = columns(group == "carried", {"alarm": "slowing"})
+    anew = default["case"].str.replace("-carried", "-short")[carried.index]
+    anew = anew[anew.str.endswith("-short")].map(default.set_index("case")["alarm"])
+    carried["when learnt anew"] = 100 * anew
     parts = {
         "Realistic records: detections, and false alarms in their twins, %": (100 * realistic, 1),
         "Other detections, %": (100 * others[slows], 1),
@@ -110,6 +116,11 @@ def markdown_tables(table: pd.DataFrame) -> str:
             1,
         ),
         "The ratio's 90% interval covers, %": (_ratio_coverage(default), 1),
+        "An observable from a simulation, tested on 2 × 150 samples, %": (carried, 1),
+        "The divergence rate that 3 sensors keep, as % of the best three's": (
+            columns(group == "sensors", {"sensor_share": "median", "sensor_fifth": "worst fifth"}),
+            1,
+        ),
         "Likeness of a detected observable to the true mode, %": (
             columns(default["slows"] & (group == "core"), likeness).dropna(),
             1,

@@ -28,13 +28,13 @@ BANDWIDTHS = (0.1, 0.2, 0.4)
 
 def by_method(found: Anomalies, own: Evidence, method: str) -> Evidence:
     if method != BEST_VARIABLE:
-        return _again(found, own, method=method, n_modes=None, epsilon=None)
+        return _again(found, own, method=method, n_modes=None, epsilon=None, observable=None)
     return weigh(found, _likeliest_variables(found), own.settings, len(found.used))
 
 
 def comparison(found: Anomalies, own: Evidence, observable: Array, otherwise: str) -> xr.Dataset:
     """``otherwise`` is the verdict where no slowing is found, which the data decide."""
-    trials = {own.settings.method: own}
+    trials = {own.settings.approach: own}
     trials |= {m: by_method(found, own, m) for m in (*RIVALS, BEST_VARIABLE) if m not in trials}
     rows = found.timeline.learning
     correlation = [

@@ -19,9 +19,10 @@ FORMULA_VARIABLES, FORMULA_ROWS = 200, 5000
 def as_observable(found: Anomalies, mode: Modes) -> Observable:
     """``mode``, a function of the principal components, as one of the input columns."""
     near, trend = found.record, found.trend
-    directions = np.hstack([np.eye(len(mode.linear), mode.width), mode.linear])
+    # The last feature is the linear part of the observable itself.
+    directions = np.hstack([np.eye(len(mode.linear), mode.width), mode.linear[:, ::-1]])
     loadings = found.loadings(directions)
-    last = np.eye(mode.width + 1)[:, -1:]
+    last = np.eye(directions.shape[1])[:, ::-1][:, : mode.linear.shape[1]]
     timeline, kept = found.timeline, found.timeline.kept
     rows = np.arange(len(timeline.part)) if kept is None else np.flatnonzero(kept)
     total = len(rows) if kept is None else len(kept)
@@ -35,6 +36,7 @@ def as_observable(found: Anomalies, mode: Modes) -> Observable:
         loadings, centre, Modes(last, mode.kernel, mode.curved, mode.width), *near.layout,
         trend.method, trend.sigma, trend.period and float(trend.period),
         float(np.median(np.diff(near.time))), near.unit,
+        units=tuple(near.reading["units"].items()), logarithms=near.logarithms,
     )  # fmt: skip
 
 

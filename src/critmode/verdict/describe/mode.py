@@ -265,7 +265,10 @@ def _strongest_peak(tested: Mode, amplitude: Complex, rows: Mask) -> Mode:
 
 
 def observable_of(evidence: Evidence, modes: Modes) -> Modes:
-    """The chosen mode as it is near tipping, as a function of the principal components."""
+    """The chosen mode as it is near tipping, as a function of the principal components.
+
+    An oscillation has a second column, which is a quarter of a period out of phase.
+    """
     found, leading, chosen = evidence.test.found, evidence.leading, evidence.chosen
     timeline, rows = found.timeline, found.timeline.learning
     near = modes.combine(np.eye(len(evidence.tests))[:, [chosen]])
@@ -287,6 +290,8 @@ def observable_of(evidence: Evidence, modes: Modes) -> Modes:
     # The sign that makes the heaviest standardised variable rise with the observable.
     lean = found.values[rows].T @ series
     sign = 1 if lean.max() >= -lean.min() else -1
+    if len(weights) == 2:
+        weights = np.hstack([weights, [-weights[1], weights[0]]])
     return parts.combine(weights * sign / max(series.std(), 1e-300))
 
 

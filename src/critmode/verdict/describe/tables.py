@@ -134,7 +134,7 @@ def _sign(series: Array, observable: Array) -> float:
 
 
 def _per(unit: str) -> dict[str, str]:
-    return {"units": f"1/{'time unit' if unit == '1' else unit.removesuffix('s')}"}
+    return {"units": f"1/{unit.removesuffix('s')}"}
 
 
 def _noise(mode: Mode) -> Array:

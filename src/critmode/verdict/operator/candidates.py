@@ -21,6 +21,8 @@ from critmode.verdict.whittle.constants import SLOW_MODES
 
 def candidates(found: Anomalies, settings: Settings) -> Modes:
     """Functions of the principal components, the longest-lived first. They may be complex."""
+    if settings.observable:
+        return settings.observable.amplitude
     return learn_modes(found, settings, found.timeline.pairs)
 
 
@@ -89,6 +91,8 @@ def standardised(found: Anomalies, values: Complex) -> Complex:
 
 def kernel_bandwidth(found: Anomalies, settings: Settings, modes: Modes) -> float | None:
     """The ε at which ``modes`` were learnt; None where no kernel is at stake."""
+    if settings.observable:
+        return None
     if modes.kernel is not None:
         return float(modes.kernel.epsilon_)
     if settings.method != "slow-mode" or found.scores.shape[1] == 1:
