@@ -4,8 +4,9 @@
 
 A mode f·w with K w = μ w is multiplied by μ in each step, and forgets nothing else. μ is positive
 for a mode that decays, complex for one that oscillates, and negative for one that alternates. On
-the variables these are principal oscillation patterns (Hasselmann 1988), and on further functions
-of them extended dynamic mode decomposition (Williams, Kevrekidis & Rowley 2015).
+the variables, the weights w are the adjoints of the principal oscillation patterns (Hasselmann
+1988). On further functions of them, this is extended dynamic mode decomposition (Williams,
+Kevrekidis & Rowley 2015).
 """
 
 from typing import Any, NamedTuple, Self
