@@ -21,6 +21,7 @@ rule tabulate_transitions:
         ),
     output:
         table="{results}/cases/transitions.md",
+        figure="{results}/cases/transitions.png",
     log:
         "{results}/logs/tabulate_transitions.log",
     conda:

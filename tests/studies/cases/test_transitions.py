@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from critmode.studies.cases.transitions import judge, markdown_table, records
+from critmode.studies.cases.transitions import judge, markdown_table, records, transitions_figure
 
 
 def test_a_heart_ends_before_its_transition_and_is_judged(tmp_path):
@@ -17,5 +17,11 @@ def test_a_heart_ends_before_its_transition_and_is_judged(tmp_path):
     paths[1].write_text("tsid,transition\n1,370\n")
     found = [(name, tips, len(series)) for name, tips, series in records("chick_heart", paths)]
     assert found == [("neutral 1", False, 500), ("pd 1", True, 370)]
-    table = markdown_table(judge("chick_heart", paths))
+    judged = judge("chick_heart", paths)
+    tipping = judged[judged["tips"]].iloc[0]
+    assert tipping["ratio_low"] > 1
+    assert tipping["pooled_high"] >= tipping["ratio_high"]
+    assert len(transitions_figure(judged).axes[0].get_yticks()) == 1
+    table = markdown_table(judged)
+    assert "| Heart cells | Nulls | " in table
     assert "| Heart cells | critmode | 1 of 1 | 0 of 1 | 1.00 |" in table

@@ -5,9 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
+from critmode.report.plots.forest import forest_figure, spell_ratio
 from critmode.studies.skill.summary import area_under_curve
 from critmode.verdict.analysis import analyze
+from critmode.verdict.maps.pooling import Pooled, error_correlation, pool
+from critmode.verdict.result import Result
 from critmode.verdict.whittle.constants import LEAST_IN_RECORD
 
 TITLES = {
@@ -18,6 +22,7 @@ TITLES = {
     "paleoclimate": "Climate shifts",
 }
 APPROACHES = ("critmode", "τ variance", "τ autocorrelation")
+RATIO = ("ratio", "ratio_low", "ratio_high")
 # The years before the vegetation collapses (Morr & Boers 2024).
 SAHARA_YEARS = slice(-9950, -6950)
 # A record's name, whether a transition follows it, and its values along time.
@@ -55,8 +60,11 @@ def records(name: str, paths: list[Path]) -> Iterator[Labelled]:
 
 
 def judge(name: str, paths: list[Path]) -> pd.DataFrame:
-    """A row for each record and approach, from :func:`critmode.analyze` with its defaults."""
-    rows = []
+    """A row for each record and approach, from :func:`critmode.analyze` with its defaults.
+
+    The columns ``pooled_…`` hold the ratio of all records that tip, or of all that do not.
+    """
+    rows, results = [], dict[bool, list[Result]]()
     for record, tips, series in records(name, paths):
         about = {"set": name, "record": record, "tips": tips, "samples": len(series)}
         if len(series) < LEAST_IN_RECORD:
@@ -64,7 +72,8 @@ def judge(name: str, paths: list[Path]) -> pd.DataFrame:
             rows += [about | {"approach": approach, "alarm": False} for approach in APPROACHES]
             continue
         result = analyze(series.to_numpy(), time=series.index.to_numpy())
-        own = {
+        results.setdefault(tips, []).append(result)
+        own = dict(zip(RATIO, result.ratio, strict=True)) | {
             "verdict": result.verdict,
             "shift": result.shift,
             "kind": result.kind,
@@ -77,11 +86,29 @@ def judge(name: str, paths: list[Path]) -> pd.DataFrame:
         for approach, outcome in zip(APPROACHES, outcomes, strict=True):
             alarm = outcome["p_value"] <= result.settings["level"]
             rows.append(about | {"approach": approach, "alarm": alarm} | outcome)
-    return pd.DataFrame(rows)
+    pooled = pd.DataFrame({tips: _pooled(group)._asdict() for tips, group in results.items()})
+    return pd.DataFrame(rows).join(pooled.T.add_prefix("pooled_"), on="tips")
+
+
+def _pooled(results: list[Result]) -> Pooled:
+    """Cells of one climate model, or two proxies of one core, share their weather."""
+    times, series = ([r.series[key].values for r in results] for key in ("time", "held_out"))
+    return pool([result.ratio for result in results], error_correlation(times, series))
+
+
+def transitions_figure(judged: pd.DataFrame) -> Figure:
+    """The ratio of each record that ends in a transition."""
+    rows = judged[judged["tips"]].dropna(subset="ratio")
+    names = rows["set"].map(TITLES) + ": " + rows["record"].str.removeprefix("forced ")
+    findings = rows["verdict"].str.replace("_", " ")
+    return forest_figure(list(names), rows[list(RATIO)], list(findings))
 
 
 def markdown_table(judged: pd.DataFrame) -> str:
-    """Detections, false alarms and the area under the ROC curve, by set and approach."""
+    """Detections, false alarms and the area under the ROC curve, by set and approach.
+
+    A second table has each set's pooled ratio.
+    """
     lines = ["| Set | Approach | Found | False alarms | AUC |", "|---|---|--:|--:|--:|"]
     for (name, approach), rows in judged.groupby(["set", "approach"], sort=False):
         tipping, still = rows[rows["tips"]], rows[~rows["tips"]]
@@ -91,4 +118,10 @@ def markdown_table(judged: pd.DataFrame) -> str:
         scores = (np.asarray(own["score"]) for own in (tipping, still))
         area = f"{area_under_curve(*scores):.2f}" if len(still) else "–"
         lines.append(f"| {' | '.join([TITLES[name], approach, *counts, area])} |")
+    lines += ["", "| Set | Records | Pooled ratio (90%) | p | Spread |", "|---|---|--:|--:|--:|"]
+    for _, row in judged.drop_duplicates(["set", "tips"]).iterrows():
+        ratio = spell_ratio(row["pooled_ratio"], row["pooled_low"], row["pooled_high"])
+        cells = [TITLES[row["set"]], "Before a transition" if row["tips"] else "Nulls", ratio]
+        cells += [f"{row['pooled_p_value']:.2g}", f"{row['pooled_spread']:.2f}"]
+        lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines) + "\n"
