@@ -215,6 +215,8 @@ def test_the_coordinates_collapse_as_one_mode_comes_to_dominate():
         np.c_[red(rng, memory, 600), red(rng, 0.5, 600)] @ [[1, 1], [1, -1]]
         for memory in (0.5, 0.8, 0.99)
     ]
+    # On the near slice's scale, this would make the first slice look like a curve.
+    slices[0] = slices[0] * [1, 0.1]
     r2 = analyze(slices, detrend="none").collapse["function_r2"].sel(component=[2, 3])
     assert r2["slice"].values.tolist() == ["slice 1", "slice 2", "slice 3"]
     assert r2[0].min() < 0.3 < 0.8 < r2[-1].min()

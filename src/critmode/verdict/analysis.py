@@ -212,7 +212,7 @@ def assess(
         say("trying surrogates, other methods and other settings")
         epsilon, window = kernel_bandwidth(found, settings, modes), settings.window
         extras |= {
-            "collapse": collapse_table(whole, observable),
+            "collapse": collapse_table(whole, observable, settings),
             "trends": trend_test(timeline, evidence.series, found.trend, window, settings.seed),
             "comparison": alternatives.comparison(whole, evidence, observable, otherwise),
             "sensitivity": alternatives.sensitivity(found, evidence, epsilon, otherwise),

@@ -5,18 +5,19 @@ from contextlib import suppress
 import numpy as np
 import xarray as xr
 
-from critmode.arrays import Array
+from critmode.arrays import Array, Index
 from critmode.errors import InputError
 from critmode.observables.modes import diffusion_coordinates, spread_evenly
 from critmode.spectral.harmonics import residuals_of_first
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.settings import Settings
+from critmode.verdict.whittle.constants import MOST_COMPONENTS
 
-MOST_SLICES, COLLAPSE_POINTS = 5, 600
+MOST_SLICES = 5
 PERMUTATIONS, PERMUTED_POINTS = 1999, 2000
 
 
-def collapse_table(found: Anomalies, observable: Array) -> xr.Dataset:
+def collapse_table(found: Anomalies, observable: Array, settings: Settings) -> xr.Dataset:
     """Each part's own ξ1 to ξ3, and how far they lie on one curve, as in the paper's Figure 5.
 
     It is empty for a single component, whose points always do.
@@ -24,11 +25,11 @@ def collapse_table(found: Anomalies, observable: Array) -> xr.Dataset:
     timeline, tables = found.timeline, []
     for part in spread_evenly(len(timeline.labels), MOST_SLICES * (found.scores.shape[1] > 1)):
         rows = np.flatnonzero(timeline.part == part)
-        rows = rows[spread_evenly(len(rows), COLLAPSE_POINTS)]
+        rows = rows[spread_evenly(len(rows), settings.max_points)]
         # A part of very few distinct states has no map.
         with suppress(InputError):
-            points = found.scores[rows]
-            xi = diffusion_coordinates(points, 3, None, COLLAPSE_POINTS)(points)
+            points = _own_components(found, rows) if settings.standardize else found.scores[rows]
+            xi = diffusion_coordinates(points, 3, None, settings.max_points)(points)
             xi[:, 0] *= np.sign(xi[:, 0] @ observable[rows]) or 1
             columns = {
                 "xi": (("point", "component"), xi),
@@ -38,6 +39,20 @@ def collapse_table(found: Anomalies, observable: Array) -> xr.Dataset:
             labels = {"point": range(len(xi)), "component": 1 + np.arange(xi.shape[1])}
             tables.append(xr.Dataset(columns, labels).expand_dims(slice=[timeline.labels[part]]))
     return xr.concat(tables, "slice", join="outer") if tables else xr.Dataset()
+
+
+def _own_components(found: Anomalies, rows: Index) -> Array:
+    """Of the variables as standardised in these ``rows``, which is how the paper takes each slice.
+
+    On the near slice's scale, the variables that grow louder would be flat in the others. Wide data
+    are known only through their leading components, and keep that scale.
+    """
+    if len(found.basis) or len(found.used) > MOST_COMPONENTS:
+        return found.scores[rows]
+    own, near = found.values[rows], found.values[found.timeline.learning]
+    own = own * near.std(axis=0) / np.maximum(own.std(axis=0), 1e-300)
+    left, sizes, _ = np.linalg.svd(own - own.mean(axis=0), full_matrices=False)
+    return np.asarray(left * sizes)
 
 
 def variance_test(found: Anomalies, settings: Settings) -> tuple[float, float]:

@@ -41,11 +41,12 @@ def diffusion_figure(diffusion: xr.Dataset) -> Figure:
 def collapse_figure(collapse: xr.Dataset) -> Figure:
     """ξ2 and ξ3 against ξ1 in each slice's own diffusion map, from far to near."""
     figure, shape = grid_figure(3.3), (collapse.sizes["component"] - 1, collapse.sizes["slice"])
+    size = np.clip(3000 / collapse.sizes["point"], 2, 12)
     limit = float(np.nanquantile(abs(collapse["observable"]), 0.99))
     for (row, column), panel in np.ndenumerate(figure.subplots(*shape, squeeze=False)):
         own = collapse.isel(slice=column)
         panel.scatter(
-            own["xi"][:, 0], own["xi"][:, row + 1], c=own["observable"], s=6, linewidths=0,
+            own["xi"][:, 0], own["xi"][:, row + 1], c=own["observable"], s=size, linewidths=0,
             cmap="viridis", vmin=-limit, vmax=limit, rasterized=True,
         )  # fmt: skip
         name = f"{own['slice'].item().replace('near', 'input')}\n" * (row == 0)
