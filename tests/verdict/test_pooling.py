@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from scipy.stats import norm
 
 from critmode import InputError, analyze, map_slowing, read
-from critmode.studies.skill.many import score_records
+from critmode.studies.skill.many import CASES, score_records
 from critmode.verdict.maps.cell_test import FINDINGS
 from critmode.verdict.maps.pooling import error_correlation, pool
 
@@ -86,7 +86,8 @@ def test_copies_of_a_series_add_no_evidence():
 )
 def test_twenty_short_records_together(case, draws, least, most):
     """Each limit is about the 2% tail of the promised rate. A plain mean alarms in most draws."""
-    total = score_records(f"many-{case}", draws, 0)["outcome"].sum("draw").to_series()
+    count = draws * (1 + CASES[f"many-{case}"].costly)
+    total = score_records(f"many-{case}", count, 0)["outcome"].sum("draw").to_series()
     assert least <= total["slowing together"] <= most
     assert total["pooled ratio covered"] >= 0.7 * draws
     if case in ("slowing", "shared"):

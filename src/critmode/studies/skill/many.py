@@ -22,7 +22,8 @@ class Records:
     The typical ``ratio`` of their relaxation times scatters by ``spread`` in its logarithm. The
     share ``shared`` of the forcing's variance is common to all. Late, the forcing is ``louder`` by
     this factor and has the lag-1 autocorrelation ``colour``. Early, a sensor adds the share
-    ``sensor`` of the variance. Each slice has a length within ``samples``.
+    ``sensor`` of the variance. Each slice has a length within ``samples``. A ``costly`` case gets
+    half of the draws.
     """
 
     title: str
@@ -34,6 +35,7 @@ class Records:
     sensor: float = 0.0
     count: int = 20
     samples: tuple[int, int] = (80, 80)
+    costly: bool = False
 
     def draw(self, rng: Generator) -> tuple[Array, Array, Array]:
         """The late slice (time, record), the early one, and each record's true ratio."""
@@ -58,8 +60,8 @@ CASES = {
     "many-slowing": Records("20 records of 2 × 80 samples, each slowing 1.7-fold", ratio=1.7),
     "many-still": Records("None slows, and the noise doubles", louder=2),
     "many-shared": Records("None slows, and half the noise is shared", shared=0.5),
-    "many-redder": Records("None slows, and the noise gets redder", colour=0.2),
-    "many-sensor": Records("None slows, and the sensor's noise vanishes", sensor=0.2),
+    "many-redder": Records("None slows, and the noise gets redder", colour=0.2, costly=True),
+    "many-sensor": Records("None slows, and the sensor's noise vanishes", sensor=0.2, costly=True),
     "many-unlike": Records(
         "6 records of unequal length and slowing", 1.7, 0.5, count=6, samples=(30, 300)
     ),
@@ -69,7 +71,7 @@ CASES = {
 def score_records(name: str, count: int, seed: int) -> xr.Dataset:
     """The ``outcome`` by draw and measure."""
     case, rng, rows = CASES[name], np.random.default_rng([seed, crc32(name.encode())]), []
-    for _ in range(count):
+    for _ in range(count // (1 + case.costly)):
         late, early, ratios = case.draw(rng)
         cells = map_slowing(late, baseline=early)
         covered = (cells["ratio_low"] <= ratios) & (cells["ratio_high"] >= ratios)

@@ -164,7 +164,9 @@ def markdown_tables(table: pd.DataFrame) -> str:
 def pooling_table(scores: Sequence[xr.Dataset]) -> str:
     """The table of the cases of many records, if there are any among the ``scores``."""
     rows = {
-        s.attrs["title"]: s["outcome"].mean("draw").to_series() for s in scores if "outcome" in s
+        f"{s.attrs['title']} ({s.sizes['draw']} draws)": s["outcome"].mean("draw").to_series()
+        for s in scores
+        if "outcome" in s
     }
     return (
         "\n" + markdown("Many records together, %", 100 * pd.DataFrame(rows).T, 1) if rows else ""
