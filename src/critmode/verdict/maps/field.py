@@ -20,7 +20,7 @@ from critmode.verdict.whittle.spectra import Spectra, block_spectra
 
 # Numbers in one task: some tenths of a second of work.
 _TASK = 300_000
-# A series takes some 20 times as long as a cell, so more than these are tested as cells.
+# A series takes some 50 times as long as a cell, so more than these are tested as cells.
 MOST_SERIES = 500
 
 
