@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 from critmode.report.plots.forest import forest_figure, spell_ratio
 from critmode.studies.skill.summary import area_under_curve
 from critmode.verdict.analysis import analyze
-from critmode.verdict.maps.pooling import Pooled, error_correlation, pool
-from critmode.verdict.result import Result
+from critmode.verdict.maps.slowing import map_slowing
 from critmode.verdict.whittle.constants import LEAST_IN_RECORD
 
 TITLES = {
@@ -64,7 +63,7 @@ def judge(name: str, paths: list[Path]) -> pd.DataFrame:
 
     The columns ``pooled_…`` hold the ratio of all records that tip, or of all that do not.
     """
-    rows, results = [], dict[bool, list[Result]]()
+    rows, groups = [], dict[bool, dict[str, pd.Series]]()
     for record, tips, series in records(name, paths):
         about = {"set": name, "record": record, "tips": tips, "samples": len(series)}
         if len(series) < LEAST_IN_RECORD:
@@ -72,7 +71,7 @@ def judge(name: str, paths: list[Path]) -> pd.DataFrame:
             rows += [about | {"approach": approach, "alarm": False} for approach in APPROACHES]
             continue
         result = analyze(series.to_numpy(), time=series.index.to_numpy())
-        results.setdefault(tips, []).append(result)
+        groups.setdefault(tips, {})[record] = series.rename_axis("time")
         own = dict(zip(RATIO, result.ratio, strict=True)) | {
             "verdict": result.verdict,
             "shift": result.shift,
@@ -86,14 +85,9 @@ def judge(name: str, paths: list[Path]) -> pd.DataFrame:
         for approach, outcome in zip(APPROACHES, outcomes, strict=True):
             alarm = outcome["p_value"] <= result.settings["level"]
             rows.append(about | {"approach": approach, "alarm": alarm} | outcome)
-    pooled = pd.DataFrame({tips: _pooled(group)._asdict() for tips, group in results.items()})
-    return pd.DataFrame(rows).join(pooled.T.add_prefix("pooled_"), on="tips")
-
-
-def _pooled(results: list[Result]) -> Pooled:
-    """Cells of one climate model, or two proxies of one core, share their weather."""
-    times, series = ([r.series[key].values for r in results] for key in ("time", "held_out"))
-    return pool([result.ratio for result in results], error_correlation(times, series))
+    # The records have their own times, so each column is empty at those of the others.
+    maps = {tips: map_slowing(pd.DataFrame(group)).attrs for tips, group in groups.items()}
+    return pd.DataFrame(rows).join(pd.DataFrame(maps).T.filter(like="pooled_"), on="tips")
 
 
 def transitions_figure(judged: pd.DataFrame) -> Figure:
