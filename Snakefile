@@ -25,7 +25,7 @@ report: "workflow/report/workflow.rst"
 
 
 rule reproduce_all:
-    """Make all of the paper's figures, its table, and the table of its claims."""
+    """Make the paper's figures and table, test its claims, and write the article."""
     name:
         "reproduce-all"
     default_target: True

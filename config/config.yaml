@@ -69,7 +69,7 @@ samples:
     burn_in: 75
     duration: 24.6
     sample_interval: 0.165
-  shallow_well:
+  shallow_well: &shallow_well
     model: DoubleWell2D
     sigma: 0.3
     controls: [0.5]
@@ -82,6 +82,10 @@ samples:
     duration: 24.6
     sample_interval: 0.165
     run_on: 5
+  # The caption of Figure 4e, f gives e = 0.5, and the paper's text implies 1.0.
+  shallow_near:
+    <<: *shallow_well
+    controls: [1.0]
   quiet_well:
     model: DoubleWell2D
     sigma: 0.09
@@ -110,6 +114,7 @@ samples:
 maps:
   both_wells: {sample: both_wells, control: 0.5, epsilon: 0.4}
   shallow_well: {sample: shallow_well, control: 0.5, epsilon: 0.1}
+  shallow_near: {sample: shallow_near, control: 1.0, epsilon: 0.1}
   well_far: {sample: quiet_well, control: 0.5, epsilon: 0.1}
   well_near: {sample: quiet_well, control: 1.5, epsilon: 0.1}
   well_nearest: {sample: quiet_well, control: 1.65, epsilon: 0.1}
@@ -123,6 +128,7 @@ fit_variables:
 agreement:
   both_wells: {spectrum: modes_far, modes: [1, 2, 3, 4]}
   shallow_well: {spectrum: modes_shallow, modes: [4, 9]}
+  shallow_near: {spectrum: modes_near, modes: [2, 3]}
 
 reference:
   quiet_well: 0.25

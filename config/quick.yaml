@@ -15,6 +15,7 @@ spectra:
 samples:
   both_wells: {points: 3000, sample_interval: 0.82}
   shallow_well: {points: 2000}
+  shallow_near: {points: 2000}
   quiet_well: {points: 2000, members: 384}
   five_box: {points: 2000, members: 256}
 

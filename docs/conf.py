@@ -11,6 +11,7 @@ from typing import Any
 
 import critmode
 from critmode.cli.arguments import command_parser
+from critmode.studies.article.page import embed_figures
 
 DOCS = Path(__file__).resolve().parent
 # These pages show a file that has to stay elsewhere.
@@ -19,6 +20,7 @@ ELSEWHERE = {
     "configuration": DOCS.parent / "config" / "README.md",
     "results": DOCS.parent / "results" / "README.md",
 }
+ARTICLE = DOCS / "article.html"
 RETURNED = (
     "critmode.verdict.result.Result",
     "critmode.verdict.result.TippingTime",
@@ -59,6 +61,7 @@ html_theme_options = {
 def site_links(text: str, folder: Path, home: Path) -> str:
     """Links from ``folder``, as links from ``home``. A file that is no page becomes a download."""
     pages = {path: DOCS / f"{name}.md" for name, path in ELSEWHERE.items()}
+    pages[ARTICLE] = ARTICLE.with_suffix(".md")
 
     def link(match: re.Match[str]) -> str:
         path = (folder / match[1]).resolve()
@@ -112,6 +115,14 @@ def plain_formulas(app: Any, what: str, name: str, _: Any, options: Any, lines: 
             lines[k] = re.sub(r"(``.*?``)|\|", lambda match: match[1] or r"\|", line)
 
 
+def publish_article(app: Any, error: Exception | None) -> None:
+    """The article is a page of its own design, and replaces the one made from article.md."""
+    if error is None:
+        page = embed_figures(ARTICLE.read_text(encoding="utf-8"), DOCS / "figures")
+        Path(app.outdir, ARTICLE.name).write_text(page, encoding="utf-8")
+
+
 def setup(app: Any) -> None:
     app.connect("source-read", read_page)
     app.connect("autodoc-process-docstring", plain_formulas)
+    app.connect("build-finished", publish_article)

@@ -82,13 +82,12 @@ def snakemake_in(directory, *arguments):
 
 
 def test_the_default_target_is_the_whole_paper(fresh):
-    assert {"reproduce-all", "claims", "fig14"} <= fresh.pending()
+    assert {"reproduce-all", "article", "claims", "fig14"} <= fresh.pending()
 
 
-def test_the_figures_without_medians_need_only_the_first_seed(fresh):
-    pending = fresh.pending(*(f"fig0{number}" for number in (1, 2, 3, 5, 6, 8, 9)))
-    assert {"simulate_sample", "simulate_ramp"} <= pending
-    assert not {"repeat_maps", "repeat_ramp"} & pending
+def test_a_random_figure_waits_for_the_repeats_that_choose_its_seed(fresh):
+    assert not {"repeat_maps", "repeat_ramp"} & fresh.pending("fig01", "fig02", "fig03")
+    assert {"repeat_ramp", "simulate_ramp"} <= fresh.pending("fig08")
 
 
 def test_figure_10_needs_no_diffusion_map(fresh):

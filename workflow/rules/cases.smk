@@ -1,7 +1,13 @@
 # A stage's cases: those of the config, and one named model-NAME.PART for each of `models`.
 import zlib
 
-SPEEDS = ["slow", "medium", "fast"]
+SPEEDS = [*constant("studies/pipeline/plan.py", "RAMPS")]
+# The cases that the claims judge on all seeds.
+JUDGED_MAPS = [*config["agreement"], "well_far", "well_near", "box_far", "box_near"]
+REPEATED = {
+    "samples": sorted({config["maps"][name]["sample"] for name in JUDGED_MAPS}),
+    "ramps": ["well_1d", "well_2d"],
+}
 
 
 def owner(group, name):
@@ -26,15 +32,19 @@ def case_of(group, name):
 
 
 def seeded(group, name, draw=0):
-    """A case's settings with a seed of its own, derived from the config's. Figures show draw 0."""
+    """A case's settings with a seed of its own, derived from the config's."""
     seed = zlib.crc32(f"{config['seed']} {group} {name} {draw or ''}".rstrip().encode())
     return case_of(group, name) | {"seed": seed}
 
 
 def plan_of(group):
+    """What completes a case: a model's plan, or the repeats from which the shown seed is chosen."""
+
     def files(wildcards):
-        model = owner(group, wildcards[0])
-        return {"plan": f"results/plans/{model}.nc"} if model else {}
+        if model := owner(group, name := wildcards[0]):
+            return {"plan": f"results/plans/{model}.nc"}
+        repeated = name in REPEATED.get(group, ())
+        return {"repeats": f"results/repeats/{group}/{name}.nc"} if repeated else {}
 
     return files
 

@@ -2,11 +2,12 @@ CLAIM_SOURCES = [
     *expand("branches/{case}", case=["well_1d", "well_2d", "five_box"]),
     *expand("spectra/{case}", case=["modes_1d", "modes_far", "modes_near"]),
     *expand("spectra/{case}", case=["strong_noise", "weak_noise", "crossing"]),
-    *sorted({f"repeats/samples/{config['maps'][name]['sample']}" for name in JUDGED_MAPS}),
-    *expand("repeats/ramps/{case}", case=["well_1d", "well_2d"]),
+    *(f"repeats/{group}/{case}" for group, cases in REPEATED.items() for case in cases),
 ]
 PAPER_RESULTS = [
-    *expand("results/figures/{figure}.{kind}", figure=GALLERY, kind=["png", "pdf"]),
+    *expand(
+        "results/figures/{figure}.{kind}", figure=PAPER_FIGURES + OCEAN_FIGURES, kind=["png", "pdf"]
+    ),
     "results/tables/table1.csv",
     "results/tables/table1.md",
     "results/claims.md",

@@ -5,6 +5,16 @@ from functools import cache
 from importlib.util import find_spec
 
 
+def definitions(file):
+    """The statements of a file of the package, which a rule cannot import for lack of libraries."""
+    return ast.parse((PACKAGE / file).read_bytes()).body
+
+
+def constant(file, name):
+    assignments = (node for node in definitions(file) if isinstance(node, ast.Assign))
+    return next(ast.literal_eval(a.value) for a in assignments if ast.unparse(a.targets[0]) == name)
+
+
 def module_files(names, folders):
     stems = [folder.joinpath(*name.split(".")) for folder in folders for name in names if name]
     paths = [path for stem in stems for path in (stem.with_suffix(".py"), stem / "__init__.py")]

@@ -9,8 +9,8 @@ def ramp_results(case):
 
 OCEAN_RESULTS = stored(SHOWN, comparison="comparison", fingerprint="fingerprint")
 
-# Each figure's function in critmode.studies, whose docstring is the caption, and its arguments:
-# a file is read, a list of files gives a list, and a number is passed as it is.
+# Each figure's function in critmode.studies, and its arguments: a file is read, a list of files
+# gives a list, and a number is passed as it is. The captions are in the article's templates.
 FIGURES = {
     "fig01": ("paper.plots.modes_1d:eigenfunctions_1d", stored("spectra", spectrum="modes_1d")),
     "fig02": (
@@ -26,17 +26,21 @@ FIGURES = {
     ),
     "fig04": (
         "paper.plots.reconstruction:reconstructed_modes",
-        stored("agreement", both_wells="both_wells", shallow_well="shallow_well")
-        | {"both_seeds": repeats_of("both_wells"), "shallow_seeds": repeats_of("shallow_well")},
+        {
+            "cases": [f"results/agreement/{name}.nc" for name in config["agreement"]],
+            "seeds": [repeats_of(name) for name in config["agreement"]],
+        },
     ),
     "fig05": (
         "paper.plots.embedding:embeddings",
-        stored("observables", far="well_far", near="well_near"),
+        stored("observables", far="well_far", near="well_near")
+        | {"far_seeds": repeats_of("well_far"), "near_seeds": repeats_of("well_near")},
     ),
     "fig06": (
         "paper.plots.well_observables:well_observables",
         stored("observables", far="well_far", near="well_near")
-        | stored("variance", variance="well_near", nearest="well_nearest"),
+        | stored("variance", variance="well_near", nearest="well_nearest")
+        | {"seeds": repeats_of("well_near")},
     ),
     "fig07": (
         "paper.plots.five_box:five_box_observable",
@@ -73,7 +77,7 @@ FIGURES = {
         stored("convergence", result="errors"),
     ),
 }
-GALLERY = [*(name for name in FIGURES if name.startswith("fig")), *OCEAN_FIGURES]
+PAPER_FIGURES = [name for name in FIGURES if name.startswith("fig")]
 
 
 def drawing_file(figure):
@@ -81,7 +85,6 @@ def drawing_file(figure):
     return PACKAGE.joinpath("studies", *dotted.split(".")).with_suffix(".py")
 
 
-def caption(figure):
-    name = FIGURES[figure][0].partition(":")[2]
-    nodes = ast.parse(drawing_file(figure).read_text(encoding="utf-8")).body
+def title(figure):
+    name, nodes = FIGURES[figure][0].partition(":")[2], definitions(drawing_file(figure))
     return next(ast.get_docstring(node) for node in nodes if getattr(node, "name", "") == name)

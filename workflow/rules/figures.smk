@@ -19,7 +19,7 @@ for figure, (function, arguments) in FIGURES.items():
         params:
             function=f"critmode.studies.{function}",
             numbers=without(arguments, *files),
-            caption=caption(figure),
+            title=title(figure),
             code=code("draw_figure", drawing_file(figure)),
         script:
             "../scripts/draw_figure.py"

@@ -1,6 +1,6 @@
 import snakemake
 
-REPRODUCTION = [*PAPER_RESULTS, "results/provenance.json"]
+REPRODUCTION = [*PAPER_RESULTS, "results/provenance.json", "results/article.html"]
 
 
 rule provenance:
@@ -22,12 +22,32 @@ rule provenance:
         "../scripts/provenance.py"
 
 
+rule article:
+    """Write the replication article, results/article.html."""
+    input:
+        figures=expand("results/figures/{figure}.png", figure=PAPER_FIGURES),
+        table="results/tables/table1.csv",
+        claims="results/claims.json",
+        provenance="results/provenance.json",
+    output:
+        article="results/article.html",
+    log:
+        "results/logs/article.log",
+    conda:
+        CONDA
+    params:
+        changed=changed_settings("config", "ocean"),
+        code=code("article"),
+    script:
+        "../scripts/article.py"
+
+
 # It declares no output, as Snakemake would delete the committed files before a run.
 rule gallery:
-    """Copy the figures and the claims into the docs."""
+    """Copy the article, its figures and the claims into the docs."""
     input:
-        figures=[f"results/figures/{figure}.png" for figure in GALLERY],
-        table="results/tables/table1.md",
+        figures=expand("results/figures/{figure}.png", figure=PAPER_FIGURES),
+        article="results/article.html",
         claims="results/claims.md",
     log:
         "results/logs/gallery.log",
@@ -36,7 +56,6 @@ rule gallery:
         CONDA
     params:
         docs=str(ROOT / "docs"),
-        captions=[caption(figure) for figure in GALLERY],
     script:
         "../scripts/gallery.py"
 

@@ -1,6 +1,3 @@
-JUDGED_MAPS = ["both_wells", "shallow_well", "well_far", "well_near", "box_far", "box_near"]
-
-
 def seeded_cases(group, name):
     return [seeded(group, name, draw) for draw in range(config["n_seeds"])]
 

@@ -39,6 +39,12 @@ def load_settings():
     config.update(settings)
 
 
+def changed_settings(*names):
+    """The keys of these default files whose values this run does not keep."""
+    defaults = [item for name in names for item in read_yaml(f"config/{name}.yaml").items()]
+    return [key for key, value in defaults if config[key] != value]
+
+
 def wants_two_basins():
     """A config that sets `model` and names no ocean setup means the two basins too."""
     given = config

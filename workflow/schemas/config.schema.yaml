@@ -97,7 +97,7 @@ properties:
 
   agreement:
     type: object
-    propertyNames: {enum: [both_wells, shallow_well]}
+    propertyNames: {enum: [both_wells, shallow_well, shallow_near]}
     additionalProperties:
       type: object
       additionalProperties: false

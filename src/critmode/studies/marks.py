@@ -9,12 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.contour import QuadContourSet
 from matplotlib.offsetbox import AnchoredText
 
-from critmode.report.plots.style import BALANCE, GREEN
+from critmode.report.plots.style import BALANCE, BLUE, GREEN, RED
 
 SYMBOLS = {"beta": r"\beta", "S_IP": "S_{IP}"}
 BASE_MARK: dict[str, Any] = {"marker": "o", "color": "#E8000B", "mec": "w", "ms": 5.5, "ls": ""}
 EDGE_MARK: dict[str, Any] = {"marker": "^", "color": GREEN, "mec": "w", "ms": 7, "ls": ""}
-
+# The lines through the early and the late data of a ramp.
+FIT_COLOURS = {"early": RED, "late": BLUE}
 
 # For fields scaled to a peak of 1. Even steps would hide the weak lobes of an eigenfunction.
 LOBE_STEPS = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9])
@@ -32,6 +33,13 @@ def setting(case: xr.Dataset) -> str:
     sigma = np.ravel(case.attrs["sigma"])[0]
     control = f"{symbol(case.attrs['control_name'])} = {case['control'].item():g}"
     return rf"{control}, $\sigma$ = {sigma:g}"
+
+
+def seed_median(repeats: xr.Dataset, case: xr.Dataset, name: str) -> str:
+    """Such as "10-seed median 0.89", for the measure ``name`` of one coordinate of a map."""
+    same = repeats.isel(map=repeats["learnt_at"] == case["control"].item())
+    median = same[name].sel(scaling="standardised", component=case["component"].item()).median()
+    return f"{repeats.sizes['seed']}-seed median {median.item():.2f}"
 
 
 def note(panel: Axes, text: str, corner: str) -> None:

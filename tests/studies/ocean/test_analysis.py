@@ -13,7 +13,6 @@ from critmode.studies.ocean.fingerprint import fingerprint, pattern_correlation
 from critmode.studies.ocean.modes import learn_modes
 from critmode.studies.ocean.plots.maps import local_kernel_maps, mode_maps
 from critmode.studies.ocean.plots.series import bifurcation_diagram, cubic_observable, time_series
-from critmode.studies.ocean.runs import median_seed
 from critmode.studies.ocean.table import as_markdown, top_variables
 
 NAMES = ["salt deep NA", "temp deep NA", "salt deep TA", "amoc", "rho deep SA", "temp surf SO"]
@@ -167,9 +166,9 @@ def rivalled(label, size, seed):
 
 
 @pytest.mark.parametrize(
-    ("middle", "rising"), [((1, 1, 9), "reproduced"), ((1, 9, 9), "differs")], ids=["most", "one"]
+    ("middle", "rising"), [((1, 1, 1), "reproduced"), ((1, 9, 9), "inconclusive")]
 )
-def test_a_planted_emergence_is_judged_by_the_median_seed(edge, middle, rising):
+def test_a_planted_emergence_is_judged_on_every_seed(edge, middle, rising):
     comparisons, fingerprints, last = [], [], []
     for seed, sizes in enumerate(zip([0.02] * 3, middle, (5, 3, 4), strict=True)):
         runs = [rivalled("I" * n, size, seed) for n, size in enumerate(sizes, 1)]
@@ -182,8 +181,7 @@ def test_a_planted_emergence_is_judged_by_the_median_seed(edge, middle, rising):
     for name in ("mode-emerges", "learnt-near", "diffusion-map-deep-salt"):
         assert (claims[f"ocean-{name}"].status, claims[f"ocean-{name}"].passed) == ("reproduced", 3)
     assert claims["ocean-keeps-rising"].status == rising
-    assert claims["ocean-verdict"].status == "differs"
-    assert median_seed(comparisons) == 2
+    assert claims["ocean-verdict"].status == "inconclusive"
 
 
 @pytest.mark.parametrize("with_edge", [True, False])

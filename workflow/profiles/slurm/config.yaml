@@ -47,8 +47,8 @@ groups:
   claims: figures
 group-components:
   skeleton: 5
-  samples: 4
-  maps: 7
-  comparisons: 5
+  samples: 5
+  maps: 8
+  comparisons: 6
   ocean: 2
   figures: 16

@@ -21,12 +21,6 @@ def with_maps(run: xr.Dataset) -> xr.Dataset:
     return run.drop_dims("pattern").assign(maps)
 
 
-def median_seed(comparisons: Sequence[xr.Dataset]) -> int:
-    """The place of the seed whose projection gains the median variance; the lower of two."""
-    gains = [each["variance_ratio"].sel(observable="projection")[-1] for each in comparisons]
-    return int(np.argsort(gains)[(len(gains) - 1) // 2])
-
-
 def check_alike(runs: Sequence[xr.Dataset], variables: bool = True) -> None:
     """Refuse runs whose differences would be those of their grids or their sampling."""
     first = runs[0]

@@ -19,7 +19,7 @@ from critmode.report.plots.style import (
     RED,
     letter_panels,
 )
-from critmode.studies.marks import cloud
+from critmode.studies.marks import FIT_COLOURS, cloud
 from critmode.studies.pipeline.comparison import ANALYZE, CUBIC, LINEAR, PC1, RECOMMENDED, TRUE, XI1
 from critmode.studies.pipeline.findings import ALIKE, RIGHT_WITHIN, critical_rate, forecast
 
@@ -166,7 +166,7 @@ def warning_figure(plan: xr.Dataset, ramps: Mapping[str, xr.Dataset]) -> Figure:
         top.plot(1 - plan["distance"], theory, color="0.6", lw=2, label="critical mode, at rest")
         top.plot(case["time"] / end, case["mu"], "k.", ms=2, label="across the ensemble")
         top.plot(case["window"] / end, case["window_mu"], "x", c=ORANGE, label="in moving windows")
-        for segment, colour in (("early", BLUE), ("late", RED)):
+        for segment, colour in FIT_COLOURS.items():
             fit = case.sel(segment=segment, estimator="ensemble")
             time = np.array([fit["segment_start"].item(), 1.5 * end])
             line = fit["intercept"].item() + fit["slope"].item() * time

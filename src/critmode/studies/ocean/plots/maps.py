@@ -23,11 +23,7 @@ WESTERN_EDGE, STRETCH = 120.0, 1.3
 
 
 def mode_maps(modes: Sequence[xr.Dataset], fingerprint: xr.Dataset) -> Figure:
-    """The leading diffusion coordinate as maps of deep temperature and salinity: the mean over its
-    highest samples minus that over its lowest, in an earlier run and in the last. The third column
-    is the anomaly of the mean collapse path, or of the edge state where that was tracked, and r the
-    area-weighted pattern correlation with it. Land is grey, within the model's own coasts.
-    """
+    """The ocean's first diffusion coordinate as maps of deep temperature and salinity."""
     with_edge = "correlation" in fingerprint
     columns = len(modes) + with_edge
     figure = Figure(figsize=(PAGE_WIDTH, 2.1 + 2 * _height(modes[0], PAGE_WIDTH / columns)))
@@ -45,10 +41,7 @@ def mode_maps(modes: Sequence[xr.Dataset], fingerprint: xr.Dataset) -> Figure:
 
 
 def local_kernel_maps(modes: Sequence[xr.Dataset], fingerprint: xr.Dataset) -> Figure:
-    """As Figure 13, for the local-kernel diffusion map. The last row shows the leading eigenvalues
-    of its Markov matrix: the stationary one (open), that of the mode above (red), and the next.
-    Those off the real axis belong to oscillations.
-    """
+    """The same maps from the local-kernel diffusion map, and its eigenvalues."""
     row = 0.45 + _height(modes[0], 0.8 * PAGE_WIDTH / len(modes))
     figure = Figure(figsize=(0.8 * PAGE_WIDTH, 3.1 + 2 * row))
     grid = figure.subplots(3, len(modes), height_ratios=[row, row, 1.3], squeeze=False)
@@ -56,19 +49,16 @@ def local_kernel_maps(modes: Sequence[xr.Dataset], fingerprint: xr.Dataset) -> F
     for panel, each in zip(grid[2], modes, strict=True):
         values = each["eigenvalue"].values
         panel.axhline(0, color=GREY, lw=0.5)
-        panel.plot(values.real[1:], values.imag[1:], "o", color=BLUE, mec="w", ms=5)
+        # The matrix is real, so an eigenvalue's conjugate is one too, even if it was not computed.
+        later = np.r_[values[1:], values.conj()]
+        panel.plot(later.real, later.imag, "o", color=BLUE, mec="w", ms=5)
         panel.plot(values.real[0], values.imag[0], "o", color=RED, mec="w", ms=6)
-        panel.plot(1, 0, "o", color="k", mfc="none", ms=4)
-        for text, point, colour, rise in (
-            (r"$\lambda_1$", values[0], RED, 7),
-            (r"$\lambda_0$", 1, "k", -7),
-        ):
-            place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
-            panel.annotate(text, (point.real, point.imag), (0, 1.3 * rise), color=colour, **place)
-        panel.set_xlabel(r"Re $e^{\lambda_n}$")
+        panel.plot(1, 0, "o", color="k", mfc="none", ms=7)
+        panel.set_title(rf"$\xi_1$: {values[0].real:.4f}", loc="right", color=RED)
+        panel.set_xlabel("real part of the eigenvalue")
         panel.sharex(grid[2, 0])
         panel.sharey(grid[2, 0])
-    grid[2, 0].set_ylabel(r"Im $e^{\lambda_n}$")
+    grid[2, 0].set_ylabel("imaginary part")
     letter_panels(grid.flat)
     state_origin(figure, modes[0])
     return figure

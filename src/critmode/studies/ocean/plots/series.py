@@ -27,6 +27,8 @@ from critmode.studies.ocean.sweep import jumps
 GREY = "0.35"
 # A leg of the sweep has settled if its AMOC varies by less than this share of the strongest.
 SETTLED = 0.05
+# More points than this would hide the field under them.
+MOST_DOTS = 500
 
 
 def state_origin(figure: Figure, data: xr.Dataset) -> None:
@@ -40,13 +42,7 @@ def bifurcation_diagram(
     sweep: xr.Dataset | None = None,
     edge: xr.Dataset | None = None,
 ) -> Figure:
-    """The maximum of the Atlantic overturning against the meltwater input F. Solid lines join the
-    states of a sweep without noise, up in F and down again, and dotted arrows are the jumps between
-    its branches. Open circles have not settled. The noisy runs are drawn as their mean and standard
-    deviation over all seeds, and panel b enlarges them. The dashed line marks the F at which their
-    noise tips the ocean, and the triangle the mean collapse path there. Where the edge state was
-    tracked, the triangle is that state.
-    """
+    """The ocean's overturning against the meltwater input."""
     figure = Figure(figsize=(PAGE_WIDTH, 3.3))
     whole, close = panels = figure.subplots(1, 2)
     levels = {run.attrs["meltwater"]: run.attrs["label"] for run in reversed(runs)}
@@ -58,20 +54,22 @@ def bifurcation_diagram(
     for panel in panels:
         if sweep is not None:
             _branches(panel, sweep)
-        # A dash for the mean, as a dot would hide the bars.
-        bars: dict[str, Any] = {"fmt": "_", "ms": 6, "capsize": 2, "lw": 0.9, "zorder": 3}
-        panel.errorbar(forcing, mean, spread, color=RED, label="noisy runs (mean ± s.d.)", **bars)
-        if edge is not None and np.isfinite(at_edge):
-            edge_forcing, kind = edge.attrs["meltwater"], edge.attrs["label"]
-            marks.append(([edge_forcing], [at_edge]))
-            panel.plot(*marks[-1], **EDGE_MARK, label=BETWEEN[kind])
-            if kind == "collapse":
-                tips = "noise tips the ocean"
-                panel.axvline(edge_forcing, color=RED, ls="--", lw=0.8, zorder=1, label=tips)
         panel.set_xlabel("meltwater $F$ (Sv)")
+    # A dash for the mean, as a dot would hide the bars.
+    bars: dict[str, Any] = {"fmt": "_", "ms": 6, "capsize": 2, "lw": 0.9, "zorder": 3}
+    # The sweep's whole range leaves the runs no room.
+    for panel in panels if sweep is None else [close]:
+        panel.errorbar(forcing, mean, spread, color=RED, label="noisy runs (mean ± s.d.)", **bars)
+    if edge is not None and np.isfinite(at_edge):
+        edge_forcing, kind = edge.attrs["meltwater"], edge.attrs["label"]
+        marks.append(([edge_forcing], [at_edge]))
+        close.plot(*marks[-1], **EDGE_MARK, label=BETWEEN[kind])
+        if kind == "collapse":
+            close.axvline(
+                edge_forcing, c=RED, ls="--", lw=0.8, zorder=1, label="noise tips the ocean"
+            )
     for name, *place in zip(levels.values(), forcing, mean - spread, strict=True):
-        text = close.annotate(name, place, (0, -4), textcoords="offset points", ha="center")
-        text.set(va="top", backgroundcolor="w", zorder=1.5)
+        close.annotate(name, place, (-3, -3), textcoords="offset points", ha="right", va="top")
     if sweep is not None and np.isfinite(at_edge):
         # The state on the edge's other side, unless it would leave the runs no room.
         near = abs(sweep["amoc"] - at_edge) < np.ptp(np.hstack(marks)[1])
@@ -82,7 +80,9 @@ def bifurcation_diagram(
         if (span := np.ptp(values)) > 0:
             limit(values.min() - 0.15 * span, values.max() + 0.3 * span)
     whole.set_ylabel("AMOC maximum (Sv)")
-    figure.legend(*whole.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    (left, right), (low, high) = close.get_xlim(), close.get_ylim()
+    whole.fill_between([left, right], low, high, color="0.92", zorder=0)
+    figure.legend(*close.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     letter_panels(panels)
     state_origin(figure, runs[-1])
     return figure
@@ -108,10 +108,7 @@ def _branches(panel: Axes, sweep: xr.Dataset) -> None:
 
 
 def time_series(comparison: xr.Dataset) -> Figure:
-    """Anomalies in the noisy runs, from far to near the collapse: two box means, and the projection
-    of deep salinity on the map of the leading diffusion coordinate of the last run. Variances are
-    relative to the first run. Of an ensemble, Figures 11-14 and Table I show the median seed.
-    """
+    """Anomalies in the ocean's noisy runs, from far to near the collapse."""
     rows = [
         (comparison["example"].sel(shown=name), f"{name}\n({unit})")
         for name, unit in zip(
@@ -142,10 +139,7 @@ def time_series(comparison: xr.Dataset) -> Figure:
 
 
 def cubic_observable(comparison: xr.Dataset, modes: xr.Dataset, fingerprint: xr.Dataset) -> Figure:
-    """A cubic polynomial in two box means (field and contours), fitted to the leading diffusion
-    coordinate of the last run (points), and drawn only where there are data. The arrow points from
-    the mean state to the mean collapse path, or to the edge state where that was tracked.
-    """
+    """A cubic fit of the ocean's first diffusion coordinate in two variables."""
     figure = Figure(figsize=(1.25 * COLUMN_WIDTH, 3.6))
     panel = figure.subplots()
     u, v, xi = comparison["u"], comparison["v"], modes["xi"].sel(component=1).values
@@ -156,14 +150,9 @@ def cubic_observable(comparison: xr.Dataset, modes: xr.Dataset, fingerprint: xr.
     filled = panel.contourf(u, v, field, levels, extend="both", **colours)
     panel.contour(u, v, field, levels, colors="0.2", linewidths=0.3, linestyles="-")
     points = comparison["cubic_points"].values.T
-    dots: dict[str, Any] = {
-        "s": 5,
-        "edgecolors": "0.15",
-        "linewidths": 0.12,
-        "rasterized": True,
-        "zorder": 3,
-    }
-    panel.scatter(points[0], points[1], c=xi, **dots, **colours)
+    dots: dict[str, Any] = {"s": 7, "edgecolors": "0.15", "linewidths": 0.2, "zorder": 3}
+    some = slice(None, None, -(-len(xi) // MOST_DOTS))
+    panel.scatter(points[0, some], points[1, some], c=xi[some], **dots, **colours)
     if "direction" in fingerprint and np.isfinite(fingerprint["direction"]).all():
         edge = fingerprint["direction"].values
         # An edge state far beyond the data would leave them no room, so the arrow stops short.

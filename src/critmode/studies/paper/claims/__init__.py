@@ -1,1 +1,1 @@
-"""The paper's checkable statements, each set beside our result."""
+"""The measurements that test the paper's statements on Figures 1-9."""

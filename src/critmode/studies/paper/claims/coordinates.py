@@ -4,88 +4,68 @@ Each case holds the measures (seed, scaling, ...) of one map.
 """
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import xarray as xr
 
-from critmode.studies.claim import Claim, Statement
-
-# Our readings of the paper's words.
-AGREES = STRONG = 0.7
-FUNCTION_OF = MONOTONIC = 0.9
-INDEPENDENT = 0.5
+from critmode.studies.claims.claim import Claim, judge
 
 
-def both_scalings(
-    said: Statement, ours: xr.DataArray, control: str, wrong: xr.DataArray
-) -> tuple[Statement, xr.DataArray]:
+def judge_scaled(key: str, ours: xr.DataArray, control: xr.DataArray, **details: Any) -> Claim:
     """The paper standardises, so that result is judged. The other goes into the note."""
-    said = said.unlike(control, wrong.sel(scaling="standardised"))
-    said = said.varied("Unstandardised", ours.sel(scaling="unstandardised"))
-    return said, ours.sel(scaling="standardised")
+    judged, control = (values.sel(scaling="standardised") for values in (ours, control))
+    return judge(key, judged, control, ours.sel(scaling="unstandardised"), **details)
 
 
 def median(values: xr.DataArray) -> float:
     return values.sel(scaling="standardised").median().item()
 
 
-def agreement_claims(both_wells: xr.Dataset, shallow_well: xr.Dataset) -> Iterator[Claim]:
-    for key, case, source in (
-        ("both", both_wells, "both wells"),
-        ("shallow", shallow_well, "one well"),
-    ):
+def agreement_claims(maps: Mapping[str, xr.Dataset]) -> Iterator[Claim]:
+    for name, suffix in (("both_wells", ""), ("shallow_well", ""), ("shallow_near", "-near")):
+        case, at = maps[name], maps[name]["learnt_at"]
+        key = "xi{n}-both" if name == "both_wells" else "xi{n}-shallow{suffix}"
         for n in case["backward_mode"].dropna("component")["component"].values:
-            mode = case.sel(component=n)
-            partner = f"φ{median(mode['backward_mode']):.0f} of the same e and σ"
-            text = f"From {source}, ξ{n} resembles {partner} (correlation)"
-            said = Statement(f"xi{n}-{key}", "4", text)
-            said, ours = both_scalings(said, mode["correlation"], "best other φ", mode["rival"])
-            yield said.at_least(ours, "qualitative agreement", AGREES)
-
-    first, second = (shallow_well["monotony"].sel(component=n) for n in (1, 2))
-    text = "From one well, ξ1 is monotonic towards the saddle (net over total change)"
-    said, ours = both_scalings(Statement("xi1-monotonic", "4", text), first, "ξ2", second)
-    yield said.at_least(ours, "monotonic", MONOTONIC)
+            xi = case.sel(component=n)
+            details = {"n": n, "mode": int(median(xi["backward_mode"])), "suffix": suffix}
+            yield judge_scaled(key, xi["correlation"], xi["rival"], at=at, **details)
+        if name != "both_wells":
+            first, second = (case["monotony"].sel(component=n) for n in (1, 2))
+            yield judge_scaled("xi1-monotonic{suffix}", first, second, at=at, suffix=suffix)
 
 
 def harmonic_claims(maps: Mapping[str, xr.Dataset]) -> Iterator[Claim]:
     def explained(name: str, n: int) -> xr.DataArray:
         return maps[name]["function_r2"].sel(component=n)
 
-    harmonics = [
-        ("shallow", "4", "In the shallow well", "shallow_well", 2),
-        ("well-near", "5", "Near the fold", "well_near", 2),
-        ("well-near", "5", "Near the fold", "well_near", 3),
-        ("box-far", "7", "Five-box, far from the fold,", "box_far", 2),
-        ("box-near", "7", "Five-box, near the fold,", "box_near", 2),
-        ("box-near", "7", "Five-box, near the fold,", "box_near", 3),
-    ]
-    for key, figure, where, name, n in harmonics:
-        case, shape = maps[name].sel(component=n), ("quadratic", "cubic")[n - 2]
-        text = f"{where} ξ{n} is a function of ξ1 (share explained)"
-        note = f"A {shape} polynomial explains {median(case['harmonic_r2']):.2f}."
-        note += _mixing(maps[name], n)
-        said = Statement(f"harmonic{n}-{key}", figure, text, note)
-        control = "ξ2 of Figure 5b", explained("well_far", 2)
-        said, ours = both_scalings(said, case["function_r2"], *control)
-        yield said.at_least(ours, f"a {shape} function", FUNCTION_OF)
+    for figure, name, n in (
+        (4, "shallow_well", 2),
+        (4, "shallow_near", 2),
+        (5, "well_near", 2),
+        (5, "well_near", 3),
+        (7, "box_far", 2),
+        (7, "box_near", 2),
+        (7, "box_near", 3),
+    ):
+        # Coordinates of nearly equal rate mix. The sum of their shares does not depend on how.
+        pair = maps[name].sel(component=[n, n + 1])
+        yield judge_scaled(
+            "harmonic{n}-{case}",
+            explained(name, n),
+            control=explained("well_far", 2),
+            n=n,
+            case=name.removesuffix("_well").replace("_", "-"),
+            figure=figure,
+            model="the five-box model at H" if figure == 7 else "the shallow well at e",
+            at=pair["learnt_at"],
+            polynomial=median(pair["harmonic_r2"].sel(component=n)),
+            apart=median(pair["rate_ratio"][..., 1] / pair["rate_ratio"][..., 0] - 1),
+            total=median(pair["function_r2"].sum("component")),
+        )
 
-    independent = [
-        ("surface-well-far", "5", "Far from the fold", "well", 2, "a surface"),
-        ("independent-box-far", "7", "Five-box, far from the fold,", "box", 3, "independent"),
-    ]
-    for key, figure, where, model, n, paper in independent:
-        said = Statement(key, figure, f"{where} ξ{n} is no function of ξ1 (share unexplained)")
+    for key, model, n in (("surface-well-far", "well", 2), ("independent-box-far", "box", 3)):
         far, near = (1 - explained(f"{model}_{side}", n) for side in ("far", "near"))
-        said, ours = both_scalings(said, far, "near the fold", near)
-        yield said.at_least(ours, paper, INDEPENDENT)
-
-
-def _mixing(case: xr.Dataset, n: int) -> str:
-    """Coordinates of nearly equal rate mix. The sum of their shares does not depend on how."""
-    pair = case.sel(component=[n, n + 1])
-    rates = pair["rate_ratio"]
-    apart, total = median(rates[..., 1] / rates[..., 0] - 1), pair["function_r2"].sum("component")
-    return f" ξ{n + 1} is {apart:.0%} faster, and their two shares add up to {median(total):.2f}."
+        yield judge_scaled(key, far, control=near)
 
 
 def salinity_claims(far: xr.Dataset, near: xr.Dataset) -> Iterator[Claim]:
@@ -93,14 +73,7 @@ def salinity_claims(far: xr.Dataset, near: xr.Dataset) -> Iterator[Claim]:
         return case["spearman"].sel(component=n, variable=name)
 
     for n, name, other in ((1, "S_S", "S_N"), (1, "S_IP", "S_N"), (3, "S_N", "S_S")):
-        text = f"Far from the fold ξ{n} follows {name} (|Spearman|)"
-        said = Statement(f"far-xi{n}-{name}", "7", text)
-        said, ours = both_scalings(said, abs(rho(far, n, name)), other, abs(rho(far, n, other)))
-        yield said.at_least(ours, "correlated", STRONG)
-
-    said = Statement("near-xi1-S_N", "7", "Near the fold ξ1 runs against S_N (Spearman)")
-    said, ours = both_scalings(said, rho(near, 1, "S_N"), "far from the fold", rho(far, 1, "S_N"))
-    yield said.at_most(ours, "strong, negative", -STRONG)
-    said = Statement("near-xi1-S_T", "7", "Near the fold ξ1 follows S_T (Spearman)")
-    said, ours = both_scalings(said, rho(near, 1, "S_T"), "ξ2", abs(rho(near, 2, "S_T")))
-    yield said.at_least(ours, "positive", STRONG)
+        ours, control = abs(rho(far, n, name)), abs(rho(far, n, other))
+        yield judge_scaled("far-xi{n}-{name}", ours, control, n=n, name=name, other=other)
+    yield judge_scaled("near-xi1-S_N", rho(near, 1, "S_N"), control=rho(far, 1, "S_N"))
+    yield judge_scaled("near-xi1-S_T", rho(near, 1, "S_T"), control=abs(rho(near, 2, "S_T")))

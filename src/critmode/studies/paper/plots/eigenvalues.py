@@ -8,8 +8,6 @@ from critmode.report.plots.style import PAGE_WIDTH, letter_panels
 from critmode.studies.marks import symbol
 
 YELLOW = "#F0E442"
-# Half the height of the band of a mode that has the whole share, in the eigenvalues' unit.
-BAND = 0.2
 
 
 def eigenvalue_sweeps(
@@ -20,26 +18,17 @@ def eigenvalue_sweeps(
     branch_1d: xr.Dataset,
     branch_2d: xr.Dataset,
 ) -> Figure:
-    """Eigenvalues along the control parameter; the dashed line is the fold. **a-c** The one-
-    dimensional well under three noise levels: the weaker the noise, the nearer λ2 comes to zero.
-    **d** The two-dimensional well, where the critical mode (yellow) overtakes the slow mode along y
-    (grey). The yellow band's width is a mode's share of the variance towards the edge state, so it
-    narrows where two modes mix. Near e = 0.6, λ3 and λ4 avoid a crossing, and the share passes
-    between them. Eigenvalues are numbered by size, so a curve has a corner where two modes cross.
-    """
+    """Fokker-Planck eigenvalues along the control parameter."""
     figure = Figure(figsize=(PAGE_WIDTH, 2.7))
     panels = figure.subplots(1, 4, width_ratios=[1, 1, 1, 1.4])
     named = crossing.isel(control=crossing["lateral_mode"].values > 0)
     lateral = named["eigenvalue"].sel(mode=named["lateral_mode"])
-    panels[3].plot(
-        lateral["control"], lateral, c="0.8", lw=6, label="slow mode along $y$", zorder=0
-    )
+    band = {"lw": 6, "zorder": 0, "solid_capstyle": "butt"}
+    panels[3].plot(lateral["control"], lateral, c="0.8", label="slow mode along $y$", **band)
     # Two modes share the critical direction where they avoid a crossing, so no one curve is it.
-    for mode in crossing["mode"].values:
-        own = crossing.sel(mode=mode)
-        edges = (own["eigenvalue"] + side * BAND * own["critical_share"] for side in (-1, 1))
-        band = panels[3].fill_between(own["control"], *edges, color=YELLOW, lw=0)
-    band.set_label("critical mode")
+    share = crossing["critical_share"]
+    critical = (share * crossing["eigenvalue"]).sum("mode", skipna=False)
+    panels[3].plot(critical["control"], critical, c=YELLOW, label="critical mode", **band)
     sweeps = [(strong, branch_1d), (medium, branch_1d), (weak, branch_1d), (crossing, branch_2d)]
     for panel, (sweep, branch) in zip(panels, sweeps, strict=True):
         lines = panel.plot(sweep["control"], sweep["eigenvalue"].sel(mode=slice(1, None)))

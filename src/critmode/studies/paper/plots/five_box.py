@@ -1,11 +1,10 @@
 """Figure 7: diffusion coordinates and the learnt observable of the five-box model."""
 
-import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from critmode.report.plots.style import BLUE, ORANGE, PAGE_WIDTH, letter_panels
-from critmode.studies.marks import cloud, fitted_field, note, symbol
+from critmode.studies.marks import cloud, fitted_field, symbol
 from critmode.studies.paper.plots.embedding import projections
 
 PER_MILLE = 1000
@@ -18,27 +17,15 @@ def five_box_observable(
     far_seeds: xr.Dataset,
     near_seeds: xr.Dataset,
 ) -> Figure:
-    """The five-box AMOC model. **a-d** The data in the first three diffusion coordinates, far from
-    the fold and near it. R² is the share of the coordinate that a function of ξ1 explains, on the
-    seed shown and as the median of all. **e** A cubic fit of ξ1 in the northern and the tropical
-    salinity, with the data that it was learnt on (blue) and the far data moved to the same mean
-    (orange). Colour steps are finer near zero. On this seed a few stray points take ξ3 in d, and
-    hide its curve.
-    """
+    """Diffusion coordinates and the learnt observable of the five-box model."""
     figure = Figure(figsize=(PAGE_WIDTH, 3.6))
     left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[1.15, 1]).flat
     grid, panel = left.subplots(2, 2), right.subplots()
-    repeats = far_seeds.sel(map="box_far"), near_seeds.sel(map="box_near")
-    for row, case, seeds in zip(grid, (far, near), repeats, strict=True):
+    for row, case, seeds in zip(grid, (far, near), (far_seeds, near_seeds), strict=True):
         salinity = PER_MILLE * case["state"].sel(variable="S_N")
-        points = projections(list(row), case, salinity)
+        points = projections(list(row), case, seeds, salinity)
         left.colorbar(points, ax=row, label="$S_N$ (g/kg)", pad=0.02)
-        typical = seeds["function_r2"].sel(scaling="standardised").median("seed")
-        for axes, n in zip(row, (2, 3), strict=True):
-            ours, median = (r2.sel(component=n).item() for r2 in (case["function_r2"], typical))
-            text = f"$R^2$ = {ours:.2f}\n{seeds.sizes['seed']}-seed median {median:.2f}"
-            note(axes, text, "lower left")
-            axes.set_ylim(bottom=axes.get_ylim()[0] - 0.3 * np.ptp(axes.get_ylim()))
+        for axes in row:
             axes.set_title(f"$H$ = {case['control'].item():g} Sv", loc="right")
 
     fitted_field(panel, near, "cubic", PER_MILLE)

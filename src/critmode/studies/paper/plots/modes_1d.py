@@ -12,11 +12,7 @@ INFLECTION = 6**-0.5
 
 
 def eigenfunctions_1d(spectrum: xr.Dataset) -> Figure:
-    """Fokker-Planck eigenfunctions of the one-dimensional double well, darker towards the fold.
-    **a-d** Forward modes ψ0 to ψ3. **e** The potential. **f-h** Backward modes φ1 to φ3, each
-    scaled to a maximum of 1. Dots mark the saddle, and the dashed line the shallow well's
-    inflection point. The dotted lines in f are the committor, scaled to φ1 at the two wells.
-    """
+    """Fokker-Planck eigenfunctions of the one-dimensional double well."""
     figure = Figure(figsize=(PAGE_WIDTH, 3.8))
     panels = figure.subplots(2, 4, sharex=True)
     shades = colormaps["Blues"](np.linspace(0.35, 1, spectrum.sizes["control"]))

@@ -23,11 +23,7 @@ VIEW: dict[str, Any] = {"x": slice(-1.7, 1.7), "y": slice(-2.5, 1.0)}
 def eigenfunctions_2d(
     far: xr.Dataset, near: xr.Dataset, far_route: xr.Dataset, near_route: xr.Dataset
 ) -> Figure:
-    """Forward (ψ) and backward (φ) eigenfunctions of the two-dimensional double well, far from the
-    fold (**a-j**) and nearer to it (**k-t**). Black lines are zero contours; the colour steps are
-    finer near zero. **a, k** The stationary density over its peak, in decades, so that the shallow
-    well shows. **f, p** The potential with its fixed points, basin boundary and instanton.
-    """
+    """Fokker-Planck eigenfunctions of the two-dimensional double well."""
     figure = Figure(figsize=(PAGE_WIDTH, 6.6))
     panels = figure.subplots(4, 5, sharex=True, sharey=True)
     for rows, spectrum, route in ((panels[:2], far, far_route), (panels[2:], near, near_route)):

@@ -1,6 +1,9 @@
 """Figure 4: eigenfunctions reconstructed by the diffusion map."""
 
+from collections.abc import Sequence
+
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from critmode.report.plots.style import PAGE_WIDTH, letter_panels
@@ -9,50 +12,41 @@ from critmode.studies.marks import (
     LOBE_TICKS,
     cloud,
     mark_states,
-    note,
+    seed_median,
     setting,
     signed_field,
 )
 
 
-def reconstructed_modes(
-    both_wells: xr.Dataset,
-    shallow_well: xr.Dataset,
-    both_seeds: xr.Dataset,
-    shallow_seeds: xr.Dataset,
-) -> Figure:
-    """Diffusion coordinates, extended to a grid by the Nyström formula, from data of both wells
-    (**a-d**) and of the shallow well alone (**e, f**). Dots are every fifth data point, and grey is
-    beyond the kernel's width from all data. r is the correlation, at the data, with a backward
-    eigenfunction of the same e and σ. Those of a-d are in Figure 3g-j; φ4 and φ9 are the two
-    slowest that relax within the shallow well. This is the first seed; each panel also gives the
-    median r of all.
-    """
-    figure = Figure(figsize=(PAGE_WIDTH, 4.9))
-    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1, 1.1]).flat
+def reconstructed_modes(cases: Sequence[xr.Dataset], seeds: Sequence[xr.Dataset]) -> Figure:
+    """Diffusion coordinates beside the backward eigenfunctions that they estimate."""
+    figure = Figure(figsize=(PAGE_WIDTH, 5.2))
+    top, bottom = figure.subfigures(2, 1, squeeze=False).flat
+    parts = [top, *bottom.subfigures(1, len(cases) - 1, squeeze=False).flat]
     panels = []
-    for row, case, seeds, title in (
-        (top, both_wells, both_seeds.sel(map="both_wells"), "both wells"),
-        (bottom, shallow_well, shallow_seeds.sel(map="shallow_well"), "shallow well"),
-    ):
-        row.suptitle(f"{title}: {setting(case)}", fontsize=8)
-        axes = row.subplots(1, case.sizes["component"], sharey=True, squeeze=False)[0]
+    for part, case, repeats in zip(parts, cases, seeds, strict=True):
+        wells = "both wells" if part is top else "shallow well"
+        part.suptitle(f"{wells}: {setting(case)}", fontsize=8)
+        axes = part.subplots(1, case.sizes["component"], sharey=True, squeeze=False)[0]
         for panel, n in zip(axes, case["component"].values, strict=True):
             mode = case.sel(component=n)
             field = mode["xi_field"].where(case["sampled"])
-            field = field / abs(field).max()
-            panel.set_facecolor("0.8")
-            filled = signed_field(panel, case["u"], case["v"], field, LOBE_STEPS)
-            mark_states(panel, case, "xy")
-            cloud(panel, *case["state"].values[::5].T, color="k", s=0.8, alpha=0.4)
+            filled = signed_field(panel, case["u"], case["v"], field / abs(field).max(), LOBE_STEPS)
+            _frame(panel, case)
             match = rf"$r(\xi_{n}, \phi_{mode['backward_mode'].item()})$"
-            panel.set_title(f"{match} = {mode['correlation'].item():.2f}", loc="right")
-            median = seeds["correlation"].sel(scaling="standardised", component=n).median().item()
-            note(panel, f"{seeds.sizes['seed']}-seed median {median:.2f}", "upper right")
-            panel.set_xlabel("$x$")
+            median = seed_median(repeats, mode, "correlation")
+            panel.set_title(f"{match} = {mode['correlation'].item():.2f}\n{median}", loc="right")
         axes[0].set_ylabel("$y$")
-        row.colorbar(filled, ax=axes, ticks=LOBE_TICKS, pad=0.015, label=r"$\xi_n$ / max $|\xi_n|$")
         panels += list(axes)
-    bottom.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    top.colorbar(filled, ax=top.axes, ticks=LOBE_TICKS, pad=0.015, label=r"$\xi_n$ / max $|\xi_n|$")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     letter_panels(panels)
     return figure
+
+
+def _frame(panel: Axes, case: xr.Dataset) -> None:
+    """Cut the panel to the region that the data reach, and mark them and the fixed points."""
+    u, v = (case[axis][case["sampled"].any(other)] for axis, other in ("uv", "vu"))
+    panel.set(facecolor="0.8", xlabel="$x$", xlim=u.values[[0, -1]], ylim=v.values[[0, -1]])
+    cloud(panel, *case["state"].values[::10].T, color="k", s=0.8, alpha=0.4)
+    mark_states(panel, case, "xy")

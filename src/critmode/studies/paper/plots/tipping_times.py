@@ -1,49 +1,39 @@
 """Figures 8 and 9: extrapolating a ramped ensemble to its tipping time."""
 
+from itertools import product
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from critmode.report.plots.style import BLUE, COLUMN_WIDTH, GREEN, PAGE_WIDTH, RED, letter_panels
-from critmode.studies.marks import symbol
-
-COLOURS = {"early": RED, "late": BLUE}
-WINDOW_LINES = {"early": ":", "late": "--"}
+from critmode.report.plots.style import GREEN, ORANGE, PAGE_WIDTH, letter_panels
+from critmode.studies.marks import FIT_COLOURS, symbol
 
 
 def one_observable(ramp: xr.Dataset, branch: xr.Dataset, tipping: xr.Dataset) -> Figure:
-    """The one-dimensional well, ramped through its fold. **a** One member on the bifurcation
-    diagram. **b** The control parameter as reconstructed from the lag-1 autocorrelation, across the
-    ensemble and in detrended windows (crosses, at their ends), until 2% of the members have tipped.
-    The lines fit the first half and the last sixth; the numbers are the times at which they reach
-    zero.
-    """
-    figure = Figure(figsize=(COLUMN_WIDTH, 5.0))
-    top, bottom = figure.subplots(2, 1, sharex=True, height_ratios=[1, 1.5])
-    _path(top, ramp, branch, tipping)
-    _extrapolation(bottom, tipping.isel(observable=0), ramp["time"].values[-1])
-    top.set_xlabel("")
-    narrow = {"fontsize": 6.5, "columnspacing": 0.8, "handletextpad": 0.4}
-    entries = bottom.get_legend_handles_labels()
-    figure.legend(*entries, loc="outside lower center", ncols=2, **narrow)
-    letter_panels([top, bottom])
+    """The one-dimensional double well, ramped through its fold."""
+    figure = Figure(figsize=(PAGE_WIDTH, 3.5))
+    left, right = figure.subplots(1, 2, width_ratios=[1, 1.3])
+    _path(left, ramp, branch, tipping)
+    case = tipping.isel(observable=0)
+    right.plot(case["window"], case["window_mu"], "x", color=ORANGE, label="in moving windows")
+    _extrapolation(right, case, ramp["time"].values[-1], {"ensemble": "-", "window": "--"})
+    figure.legend(*right.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    letter_panels([left, right])
     return figure
 
 
 def each_observable(ramp: xr.Dataset, branch: xr.Dataset, tipping: xr.Dataset) -> Figure:
-    """As Figure 8, for the two-dimensional well. **a** One member on the bifurcation diagram. The
-    loop on the left is a third well, which exists for e below 0.04 and which the member never
-    visits. **b-f** The reconstructed control parameter and the predicted tipping times of five
-    observables. The last is the cubic fit of Figure 6f, on states moved to the mean that it was
-    learnt at.
-    """
+    """Forecasts of the tipping time from each observable of the two-dimensional double well."""
     names = tipping["observable"].values
     figure = Figure(figsize=(PAGE_WIDTH, 2.5 * (len(names) // 3 + 1)))
     panels = [figure.add_subplot(len(names) // 3 + 1, 3, n + 1) for n in range(len(names) + 1)]
     _path(panels[0], ramp, branch, tipping)
     for panel, name in zip(panels[1:], names, strict=True):
-        _extrapolation(panel, tipping.sel(observable=name), 1.3 * ramp["time"].values[-1])
+        end = 1.3 * ramp["time"].values[-1]
+        _extrapolation(panel, tipping.sel(observable=name), end, {"ensemble": "-"})
         fitted = name in ("cubic", "linear")
         panel.set_title(rf"$O$ = {name} fit of $\xi_1$" if fitted else f"$O = {name}$")
     figure.legend(*panels[1].get_legend_handles_labels(), loc="outside lower center", ncols=4)
@@ -78,24 +68,23 @@ def _name_third_well(panel: Axes, branch: xr.Dataset, tipping: xr.Dataset) -> No
         panel.annotate(text, tip, (14, -12), textcoords="offset points", arrowprops=arrow, size=6)
 
 
-def _extrapolation(panel: Axes, case: xr.Dataset, end: float) -> None:
+def _extrapolation(panel: Axes, case: xr.Dataset, end: float, estimators: dict[str, str]) -> None:
+    """The two fits of each of the ``estimators``, in its style of line."""
     panel.plot(case["time"], case["mu"], "k", lw=0.15, alpha=0.7, rasterized=True)
     panel.plot([], [], "k", lw=0.8, label="across the ensemble")
-    panel.plot(case["window"], case["window_mu"], "x", color="#E69F00", label="in moving windows")
-    for segment, colour in COLOURS.items():
-        predictions = []
-        for estimator, line in (("ensemble", "-"), ("window", WINDOW_LINES[segment])):
-            fit = case.sel(segment=segment, estimator=estimator)
-            source = "windows (in brackets)" if estimator == "window" else estimator
-            time = np.array([fit["segment_start"].item(), end])
-            mu = fit["intercept"].item() + fit["slope"].item() * time
-            panel.plot(time, mu, line, color=colour, label=f"{segment} fit, {source}")
-            predicted = fit["predicted"].item()
-            predictions.append(f"{predicted:.0f}" if np.isfinite(predicted) else "never")
-        place = 0.97, 0.84 if segment == "late" else 0.92
-        text = "{}: $t$ = {} ({})".format(segment, *predictions)
-        panel.annotate(text, place, xycoords="axes fraction", ha="right", color=colour, size=7)
+    for number, (estimator, segment) in enumerate(product(estimators, FIT_COLOURS)):
+        fit, colour = case.sel(segment=segment, estimator=estimator), FIT_COLOURS[segment]
+        label = f"{segment} fit" + (" of the windows" if estimator == "window" else "")
+        time = np.array([fit["segment_start"].item(), end])
+        mu = fit["intercept"].item() + fit["slope"].item() * time
+        panel.plot(time, mu, estimators[estimator], color=colour, label=label)
+        predicted = fit["predicted"].item()
+        text = f"{label}: " + (f"$t$ = {predicted:.0f}" if np.isfinite(predicted) else "never")
+        place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        panel.annotate(
+            text, (1, 1), (-4, -11 * (number + 1)), ha="right", c=colour, size=7, **place
+        )
     fold = case["fold_time"].item()
-    panel.axvline(fold, ymax=0.8, color="0.4", ls="-.", lw=0.7, label=f"fold, $t$ = {fold:.0f}")
+    panel.axvline(fold, ymax=0.7, color="0.4", ls="-.", lw=0.7, label=f"fold, $t$ = {fold:.0f}")
     top = 1.1 * max(case["mu"].quantile(0.99).item(), case["window_mu"].max().item())
     panel.set(xlim=(0, end), ylim=(0, top), xlabel="time", ylabel=r"$(\ln \rho_1 / 2 \Delta t)^2$")

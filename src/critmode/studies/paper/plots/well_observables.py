@@ -1,5 +1,7 @@
 """Figure 6: observables for early warning in the two-dimensional double well."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
@@ -9,18 +11,14 @@ from matplotlib.figure import Figure
 from critmode.report.plots.style import BLUE, GREEN, PAGE_WIDTH, RED, letter_panels
 from critmode.studies.marks import fitted_field
 
+# Below this density a bin holds only a few points.
+RAREST = 3e-4
+
 
 def well_observables(
-    far: xr.Dataset, near: xr.Dataset, variance: xr.Dataset, nearest: xr.Dataset
+    far: xr.Dataset, near: xr.Dataset, variance: xr.Dataset, nearest: xr.Dataset, seeds: xr.Dataset
 ) -> Figure:
-    """Observables of the two-dimensional well. Each slice is moved to the mean of the one that ξ1
-    was learnt on. **a** ξ1 from near the fold, on its own data and, by Nyström, on data far from
-    it. **b** Variance over that of the first slice. **c, d** Distributions of the cubic and the
-    linear fit. The axis of the anomalies is compressed outwards (asinh), to hold the whole tail.
-    **e-g** Fits of ξ1 with some of the data, each dot in the colour of its own ξ1: it stands out
-    where the fit is poor. Colour steps are finer near zero. The arrow points to an edge state
-    beyond the panel.
-    """
+    """Observables of the two-dimensional double well, and the rise of their variance."""
     figure = Figure(figsize=(PAGE_WIDTH, 6.2))
     rows = figure.subfigures(3, 1, squeeze=False, height_ratios=[1, 0.9, 1.1]).ravel()
     (a, b), (c, d), maps = rows[0].subplots(1, 2), rows[1].subplots(1, 2), rows[2].subplots(1, 3)
@@ -43,6 +41,9 @@ def well_observables(
     for source, name, label, colour, line in curves:
         ratio = source["variance_ratio"].sel(observable=name)
         b.plot(ratio["control"], ratio, line, color=colour, label=label, ms=3)
+    ratios = seeds["variance_ratio"].sel(map="well_near", scaling="standardised", control=learnt)
+    ends = ratios.sel(observable="cubic").quantile([0, 1])
+    b.plot([learnt] * 2, ends, "_-", color="k", lw=0.8, label="cubic fit, range of the seeds")
     b.set(xlabel="$e$", ylabel="variance ratio")
     b.legend()
 
@@ -62,20 +63,15 @@ def well_observables(
     return figure
 
 
-def _density(panel: Axes, variance: xr.Dataset, name: str, control: float, **look: object) -> None:
+def _density(panel: Axes, variance: xr.Dataset, name: str, control: float, **look: Any) -> None:
     density = variance["density"].sel(observable=name, control=control)
-    # The dots show a bin whose neighbours are empty.
-    look |= {"label": f"$e$ = {control:g}", "marker": ".", "ms": 1.5}
-    panel.plot(density["anomaly"], density.where(density > 0), **look)  # type: ignore[arg-type]
+    shown = density.where(density > 0)
+    panel.plot(shown["anomaly"], shown, label=f"$e$ = {control:g}", **look)
 
 
 def _finish_density(panel: Axes, variance: xr.Dataset, name: str) -> None:
     unit = f"standard deviations at $e$ = {variance.attrs['reference']:g}"
     panel.set(xlabel=f"anomaly of {name} ({unit})", ylabel="probability density", yscale="log")
-    # One range for all panels, which holds the longest tail.
-    reached = variance["anomaly"][(variance["density"] > 0).any(["observable", "control"])]
-    panel.set_xscale("asinh", linear_width=5)
-    ticks = [-50, -20, -10, -5, 0, 5, 10, 20, 50, 100, 200]
-    panel.set_xticks(ticks, [f"${tick}$" for tick in ticks])
-    panel.set_xticks([], minor=True)
-    panel.set(xlim=1.1 * reached.values[[0, -1]], ylim=(5e-6, 1))
+    # One range for all panels.
+    reached = variance["anomaly"][(variance["density"] > RAREST).any(["observable", "control"])]
+    panel.set(xlim=reached.values[[0, -1]], ylim=(RAREST, 1))

@@ -15,6 +15,9 @@ from critmode.studies.pipeline.settings import Settings, stack
 
 LOUDER = 5
 _LOUD_MEMBERS = 256
+# The paper does not give the ramp of Figure 9. These segments are the first half of the data of
+# ramps that begin a quarter and half of the way along ours.
+LATER_STARTS = {"from a quarter": (0.25, 0.625), "from half": (0.5, 0.75)}
 
 
 def repeat_ramp(
@@ -40,7 +43,7 @@ def repeat_ramp(
         ramp = simulate_ramp(ensemble, tipped_share)
         learnt = _learn(draw, **fits) if fits else None
         indicators = ramp_indicators(ensemble, ramp, names, window, learnt)
-        tipping = predict_tipping(ramp, indicators, branch, segments)
+        tipping = predict_tipping(ramp, indicators, branch, {**segments, **LATER_STARTS})
         mu = tipping["mu"].dropna("time")
         scaled = (mu / mu.mean("time")).values.T
         curvature = np.polyfit(mu["time"] / tipping["fold_time"], scaled, 2)[0]
