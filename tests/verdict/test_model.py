@@ -16,7 +16,7 @@ from critmode.verdict.whittle.fitting import Fitter
 from critmode.verdict.whittle.simulation import paths
 from critmode.verdict.whittle.spectra import block_spectra
 
-STEADY = terms.Model((), {}, terms.Profile(np.zeros(1)))
+STEADY = terms.SpectralModel((), {}, terms.Profile(np.zeros(1)))
 
 
 def process(rng, n, *roots):
@@ -144,7 +144,9 @@ def test_a_rate_and_a_level_that_come_and_go_seldom_alarm():
 def test_a_slice_whose_smooth_mode_is_very_slow_keeps_it():
     rng = np.random.default_rng(0)
     pairs = [(process(rng, 4000, 0.999, 0.9), process(rng, 4000, 0.99, 0.9)) for _ in range(10)]
-    assert np.mean([evidence(*pair).test.found.trend.method != "gaussian" for pair in pairs]) > 0.7
+    assert (
+        np.mean([evidence(*pair).test.anomalies.trend.method != "gaussian" for pair in pairs]) > 0.7
+    )
 
 
 def test_slices_that_no_model_describes_get_a_warning():

@@ -131,8 +131,8 @@ def analyze(
     --------
     >>> from scipy.signal import lfilter
     >>> rng = np.random.default_rng(0)
-    >>> def record(memory):
-    ...     slow = lfilter([1], [1, -memory], rng.normal(size=1000))
+    >>> def record(autocorrelation):
+    ...     slow = lfilter([1], [1, -autocorrelation], rng.normal(size=1000))
     ...     loud = 5 * rng.normal(size=1000)
     ...     return np.column_stack([slow + loud, slow - loud])
     >>> result = analyze(record(0.92), baseline=record(0.7))
@@ -149,21 +149,21 @@ def analyze(
     )  # fmt: skip
     say = progress or (lambda _: None)
     say("removing trends and reducing the variables")
-    found = reduce(record, settings)
+    anomalies = reduce(record, settings)
     say("fitting the diffusion map")
-    diffusion = diffusion_table(found, settings)
+    diffusion = diffusion_table(anomalies, settings)
     say(f"learning the observable by {method}" if observable is None else "taking the observable")
-    return assess(found, settings, diffusion, candidates(found, settings), say)
+    return assess(anomalies, settings, diffusion, candidates(anomalies, settings), say)
 
 
-def diffusion_table(found: Anomalies, settings: Settings) -> xr.Dataset:
+def diffusion_table(anomalies: Anomalies, settings: Settings) -> xr.Dataset:
     """The paper's first six diffusion coordinates of the near slice, at all rows."""
-    near = found.scores[found.timeline.learning]
+    near = anomalies.scores[anomalies.timeline.learning]
     modes = diffusion_coordinates(near, 6, settings.epsilon, settings.max_points)
     return xr.Dataset(
         {
             "eigenvalue": ("component", modes.kernel.eigenvalues_),
-            "xi": (("sample", "component"), modes(found.scores)),
+            "xi": (("sample", "component"), modes(anomalies.scores)),
         },
         {"component": np.arange(1, len(modes.kernel.eigenvalues_) + 1)},
         {"epsilon": modes.kernel.epsilon_},
@@ -171,7 +171,7 @@ def diffusion_table(found: Anomalies, settings: Settings) -> xr.Dataset:
 
 
 def assess(
-    found: Anomalies,
+    anomalies: Anomalies,
     settings: Settings,
     diffusion: xr.Dataset,
     modes: Modes,
@@ -180,10 +180,14 @@ def assess(
     """Test the candidate ``modes``, choose the observable, and describe it."""
     say("testing for slowing")
     if settings.sensors:
-        check_sensors(found, settings.sensors)
+        check_sensors(anomalies, settings.sensors)
     # The other methods, and the diffusion maps, still see the variables themselves.
-    timeline, whole, found = found.timeline, found, carried(found, settings.observable)
-    evidence = weigh(found, amplitudes(found, modes), settings)
+    timeline, whole, anomalies = (
+        anomalies.timeline,
+        anomalies,
+        carried(anomalies, settings.observable),
+    )
+    evidence = weigh(anomalies, amplitudes(anomalies, modes), settings)
     limit = detectable(evidence)
     otherwise: Verdict = "no_evidence" if limit.can_tell else "inconclusive"
 
@@ -191,31 +195,34 @@ def assess(
     function = observable_of(evidence, modes)
     followed = [mode_of(evidence, candidate) for candidate in range(len(evidence.tests))]
     mode = followed[evidence.chosen]
-    observable, xi1 = function(found.scores)[:, 0], diffusion["xi"].values[:, 0]
-    model, scales = composition.as_observable(found, function), time_scales(evidence, followed)
+    observable, xi1 = function(anomalies.scores)[:, 0], diffusion["xi"].values[:, 0]
+    model, scales = composition.as_observable(anomalies, function), time_scales(evidence, followed)
     # What the other methods learn on the near slice is louder there by chance.
     ratio = timeline.variance_ratio(
         observable if settings.method == "slow-mode" else evidence.series
     )
-    variables = composition.variable_table(found, model, observable, xi1)
+    variables = composition.variable_table(anomalies, model, observable, xi1)
     reason = wording.reason(evidence, scales, limit, ratio)
     extras: dict[str, Any] = {}
     if settings.sensors:
         say("choosing the sensors")
         chosen = sensors_of(evidence, observable, settings.sensors)
-        model, extras["sensor_shares"] = on_sensors(found, chosen), tuple(chosen.shares.tolist())
-        extras["sensors"] = tuple(map(found.record.name, chosen.columns))
+        model, extras["sensor_shares"] = (
+            on_sensors(anomalies, chosen),
+            tuple(chosen.shares.tolist()),
+        )
+        extras["sensors"] = tuple(map(anomalies.record.name, chosen.columns))
     if not settings.ordered and not timeline.is_record:
         extras["xi1_variance_ratio"], extras["xi1_p_value"] = rise = variance_test(whole, settings)
         reason += variance_sentence(*rise)
     if settings.diagnostics:
         say("trying surrogates, other methods and other settings")
-        epsilon, window = kernel_bandwidth(found, settings, modes), settings.window
+        epsilon, window = kernel_bandwidth(anomalies, settings, modes), settings.window
         extras |= {
             "collapse": collapse_table(whole, observable, settings),
-            "trends": trend_test(timeline, evidence.series, found.trend, window, settings.seed),
+            "trends": trend_test(timeline, evidence.series, anomalies.trend, window, settings.seed),
             "comparison": alternatives.comparison(whole, evidence, observable, otherwise),
-            "sensitivity": alternatives.sensitivity(found, evidence, epsilon, otherwise),
+            "sensitivity": alternatives.sensitivity(anomalies, evidence, epsilon, otherwise),
         }
     return Result(
         verdict="slowing" if evidence.slows else otherwise,
@@ -226,9 +233,9 @@ def assess(
         reason=reason,
         findings=wording.findings(evidence),
         warnings=(
-            *shift_sentences(found.shifts),
-            *found.record.warnings,
-            *found.notes,
+            *shift_sentences(anomalies.shifts),
+            *anomalies.record.warnings,
+            *anomalies.notes,
             *wording.not_ruled_out(evidence, mode),
             *wording.caveats(evidence),
             *wording.fragility(extras.get("sensitivity")),
@@ -236,14 +243,14 @@ def assess(
         method=settings.approach,
         variance_ratio=ratio,
         n_samples=int(np.sum(timeline.sampling.source == len(timeline.names) - 1)),
-        n_variables=len(found.used),
+        n_variables=len(anomalies.used),
         time_unit=timeline.unit,
         model=model,
-        formula=composition.formula_for(found, observable),
+        formula=composition.formula_for(anomalies, observable),
         tipping_time=bifurcation.tipping_time(mode),
         threshold=bifurcation.threshold(mode),
-        shift=shift_time(found.shifts),
-        shifts=found.shifts,
+        shift=shift_time(anomalies.shifts),
+        shifts=anomalies.shifts,
         series=tables.series_table(evidence, observable, xi1),
         modes=tables.mode_table(evidence, followed),
         time_scales=scale_table(scales),
@@ -253,6 +260,6 @@ def assess(
         diffusion=diffusion.assign(observable=("sample", observable)).isel(
             sample=timeline.learning
         ),
-        settings=settings.plain() | {"detrend": found.trend.method},
+        settings=settings.plain() | {"detrend": anomalies.trend.method},
         **extras,
     )

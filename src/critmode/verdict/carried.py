@@ -24,28 +24,30 @@ class Projected(Anomalies):
         return self.projection @ directions
 
 
-def projected(found: Anomalies, projection: Array) -> Projected:
+def projected(anomalies: Anomalies, projection: Array) -> Projected:
     """``projection`` has a row for each input column."""
-    timeline = found.timeline
-    values = np.concatenate([project_rows(part, projection) for part in found.record.slices])
+    timeline = anomalies.timeline
+    values = np.concatenate([project_rows(part, projection) for part in anomalies.record.slices])
     values = values if timeline.kept is None else values[timeline.kept]
-    own: dict[str, Any] = {entry.name: getattr(found, entry.name) for entry in fields(Anomalies)}
+    own: dict[str, Any] = {
+        entry.name: getattr(anomalies, entry.name) for entry in fields(Anomalies)
+    }
     own |= {
-        "coordinates": found.trend.straightened(timeline.sampling, values),
+        "coordinates": anomalies.trend.straightened(timeline.sampling, values),
         "axes": np.eye(projection.shape[1]),
-        "basis": found.basis[:0],
+        "basis": anomalies.basis[:0],
     }
     return Projected(**own, projection=projection)
 
 
-def carried(found: Anomalies, model: Observable | None) -> Anomalies:
-    """The anomalies of the features that ``model.modes`` take. Without a model, ``found``."""
+def carried(anomalies: Anomalies, model: Observable | None) -> Anomalies:
+    """The anomalies of the features that ``model.modes`` take. Without a model, ``anomalies``."""
     if model is None:
-        return found
-    record = found.record
+        return anomalies
+    record = anomalies.record
     projection = np.zeros((len(record.names), model.loadings.shape[1]))
     projection[model.needs.columns_in(record.layout, record.names)] = model.loadings[model.used]
-    return projected(found, projection)
+    return projected(anomalies, projection)
 
 
 def as_model(given: Any) -> Observable:

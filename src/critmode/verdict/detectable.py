@@ -16,7 +16,7 @@ from critmode.verdict.anomalies.timeline import means
 from critmode.verdict.evidence import Evidence, select_for
 from critmode.verdict.whittle.constants import LARGEST_FALL, LEAST_POWER, POWER, POWER_PATHS
 from critmode.verdict.whittle.simulation import paths
-from critmode.verdict.whittle.terms import RATE, Model
+from critmode.verdict.whittle.terms import RATE, SpectralModel
 
 
 class Detectable(NamedTuple):
@@ -43,7 +43,7 @@ def detectable(evidence: Evidence) -> Detectable:
     return best if best.can_tell else Detectable()
 
 
-def _for_mode(evidence: Evidence, model: Model, mode: int) -> Detectable:
+def _for_mode(evidence: Evidence, model: SpectralModel, mode: int) -> Detectable:
     test, settings = evidence.test, evidence.settings
     # One seed for all records would make its error the same in all of them.
     ranks = np.argsort(abs(test.series), kind="stable")[-16:]
@@ -51,7 +51,7 @@ def _for_mode(evidence: Evidence, model: Model, mode: int) -> Detectable:
     # Scores scatter about their mean with unit variance, and grow about as the log of the fall.
     critical, most = evidence.critical(evidence.chosen), np.log(LARGEST_FALL)
     wanted, rate = critical + ndtri(POWER), min(np.exp(model[RATE.of(mode)].early), 0.5)
-    error = np.sqrt(2 / (rate * len(test.series))) / test.found.timeline.progress.std()
+    error = np.sqrt(2 / (rate * len(test.series))) / test.anomalies.timeline.progress.std()
     fall, short, enough = min(wanted * error, most), (0.0, 0.0), None
     for _ in range(6):
         score = np.maximum(_scores(evidence, model, mode, fall, rng), 0).mean()
@@ -79,10 +79,10 @@ def _for_mode(evidence: Evidence, model: Model, mode: int) -> Detectable:
 
 
 def _scores(
-    evidence: Evidence, model: Model, mode: int, fall: float, rng: np.random.Generator
+    evidence: Evidence, model: SpectralModel, mode: int, fall: float, rng: np.random.Generator
 ) -> Array:
-    test, found = evidence.test, evidence.test.found
-    timeline, trend, sampling = found.timeline, found.trend, found.timeline.sampling
+    test, anomalies = evidence.test, evidence.test.anomalies
+    timeline, trend, sampling = anomalies.timeline, anomalies.trend, anomalies.timeline.sampling
     noise = rng.normal(size=(len(model.kinds) + 1, len(test.series), POWER_PATHS)).view(complex)
     # Each noise runs both ways, so that its luck at one end cancels.
     noise = np.concatenate([noise, noise[:, ::-1]], axis=2)

@@ -17,18 +17,20 @@ MOST_SLICES = 5
 PERMUTATIONS, PERMUTED_POINTS = 1999, 2000
 
 
-def collapse_table(found: Anomalies, observable: Array, settings: Settings) -> xr.Dataset:
+def collapse_table(anomalies: Anomalies, observable: Array, settings: Settings) -> xr.Dataset:
     """Each part's own ξ1 to ξ3, and how far they lie on one curve, as in the paper's Figure 5.
 
     It is empty for a single component, whose points always do.
     """
-    timeline, tables = found.timeline, []
-    for part in spread_evenly(len(timeline.labels), MOST_SLICES * (found.scores.shape[1] > 1)):
+    timeline, tables = anomalies.timeline, []
+    for part in spread_evenly(len(timeline.labels), MOST_SLICES * (anomalies.scores.shape[1] > 1)):
         rows = np.flatnonzero(timeline.part == part)
         rows = rows[spread_evenly(len(rows), settings.max_points)]
         # A part of very few distinct states has no map.
         with suppress(InputError):
-            points = _own_components(found, rows) if settings.standardize else found.scores[rows]
+            points = (
+                _own_components(anomalies, rows) if settings.standardize else anomalies.scores[rows]
+            )
             xi = diffusion_coordinates(points, 3, None, settings.max_points)(points)
             xi[:, 0] *= np.sign(xi[:, 0] @ observable[rows]) or 1
             columns = {
@@ -41,33 +43,35 @@ def collapse_table(found: Anomalies, observable: Array, settings: Settings) -> x
     return xr.concat(tables, "slice", join="outer") if tables else xr.Dataset()
 
 
-def _own_components(found: Anomalies, rows: Index) -> Array:
+def _own_components(anomalies: Anomalies, rows: Index) -> Array:
     """Of the variables as standardised in these ``rows``, which is how the paper takes each slice.
 
     On the near slice's scale, the variables that grow louder would be flat in the others. Wide data
     are known only through their leading components, and keep that scale.
     """
-    if len(found.basis) or len(found.used) > MOST_COMPONENTS:
-        return found.scores[rows]
-    own, near = found.values[rows], found.values[found.timeline.learning]
+    if len(anomalies.basis) or len(anomalies.used) > MOST_COMPONENTS:
+        return anomalies.scores[rows]
+    own, near = anomalies.values[rows], anomalies.values[anomalies.timeline.learning]
     own = own * near.std(axis=0) / np.maximum(own.std(axis=0), 1e-300)
     left, sizes, _ = np.linalg.svd(own - own.mean(axis=0), full_matrices=False)
     return np.asarray(left * sizes)
 
 
-def variance_test(found: Anomalies, settings: Settings) -> tuple[float, float]:
+def variance_test(anomalies: Anomalies, settings: Settings) -> tuple[float, float]:
     """The variance of ξ1 in the last slice over that in the first, and the p-value of its rise.
 
     ξ1 is learnt on a random half of the last slice, where it is loud by construction, and measured
     on the other half. If those samples and the first slice's are independent draws from one
     distribution, every way of dealing them out to the two slices is equally likely.
     """
-    part, rng = found.timeline.part, np.random.default_rng(settings.seed)
+    part, rng = anomalies.timeline.part, np.random.default_rng(settings.seed)
     far, near = (rng.permutation(np.flatnonzero(part == k)) for k in (0, part.max()))
     learning, near = np.array_split(near, 2)
     far, near = far[:PERMUTED_POINTS], near[:PERMUTED_POINTS]
-    xi1 = diffusion_coordinates(found.scores[learning], 1, settings.epsilon, settings.max_points)
-    values = xi1(found.scores[np.r_[near, far]])[:, 0]
+    xi1 = diffusion_coordinates(
+        anomalies.scores[learning], 1, settings.epsilon, settings.max_points
+    )
+    values = xi1(anomalies.scores[np.r_[near, far]])[:, 0]
     dealt = np.vstack([values, rng.permuted(np.tile(values, (PERMUTATIONS, 1)), axis=1)])
     late, early = (own.var(axis=1, ddof=1) for own in np.split(dealt, [len(near)], axis=1))
     ratios = late / np.maximum(early, 1e-300)

@@ -25,13 +25,13 @@ from critmode.verdict.whittle.spectra import Spectra
 class Test:
     """One ``series``, complex for a pair of modes, its ``response`` if any, and its fits."""
 
-    found: Anomalies
+    anomalies: Anomalies
     series: Complex
     response: Response | None
     selection: Selection
 
     def spectra(self, block: Index) -> Spectra:
-        return spectra_of(self.found, self.series, self.response, block)
+        return spectra_of(self.anomalies, self.series, self.response, block)
 
     def accepted(self, slows: bool) -> tuple[Fit, list[int]]:
         """The fit with or without slowing, and its modes to speak of.
@@ -46,9 +46,9 @@ class Test:
     @cached_property
     def reach(self) -> float:
         """The longest relaxation time, in steps, that can be told from the trend."""
-        timeline = self.found.timeline
+        timeline = self.anomalies.timeline
         return float(
-            self.found.trend.cutoff(timeline.sampling)[timeline.is_near].mean() / timeline.step
+            self.anomalies.trend.cutoff(timeline.sampling)[timeline.is_near].mean() / timeline.step
         )
 
 
@@ -57,15 +57,17 @@ def corrected(score: Array, share: Array | float) -> Array:
     return np.minimum(score, ndtri_exp(log_ndtr(score) / share))
 
 
-def run_test(found: Anomalies, series: Complex, in_full: bool) -> Test:
+def run_test(anomalies: Anomalies, series: Complex, in_full: bool) -> Test:
     series = series if series.imag.any() else series.real
-    timeline = found.timeline
+    timeline = anomalies.timeline
     # A pulse that is gone within a step would pass for an outlier.
     if not len(timeline.pulses):
         series = without_outliers(series, timeline.sampling.piece, timeline.part)
-    response = fit_response(found, series)
-    spectra = spectra_of(found, series, response, found.timeline.block)
-    return Test(found, series, response, select_for(found.timeline, series, spectra, in_full))
+    response = fit_response(anomalies, series)
+    spectra = spectra_of(anomalies, series, response, anomalies.timeline.block)
+    return Test(
+        anomalies, series, response, select_for(anomalies.timeline, series, spectra, in_full)
+    )
 
 
 def select_for(timeline: Timeline, series: Complex, spectra: Spectra, in_full: bool) -> Selection:
@@ -76,10 +78,10 @@ def select_for(timeline: Timeline, series: Complex, spectra: Spectra, in_full: b
 
 
 def spectra_of(
-    found: Anomalies, series: Complex, response: Response | None, block: Index
+    anomalies: Anomalies, series: Complex, response: Response | None, block: Index
 ) -> Spectra:
-    timeline, rest = found.timeline, series - (response.series if response else 0)
-    spectra = timeline.spectra(rest, found.trend, block)
+    timeline, rest = anomalies.timeline, series - (response.series if response else 0)
+    spectra = timeline.spectra(rest, anomalies.trend, block)
     if response is None:
         return spectra
     factor, precision = response.by_block(block)
@@ -110,7 +112,7 @@ class Evidence:
     @cached_property
     def by_operator(self) -> Array:
         """Standard scores after Šidák's correction; −∞ where no eigenmode is seen to slow."""
-        scores, timeline = np.full(len(self.tests), -np.inf), self.tests[0].found.timeline
+        scores, timeline = np.full(len(self.tests), -np.inf), self.tests[0].anomalies.timeline
         if self.leading and np.isfinite(self.trends[0]):
             jitter = self.tests[0].selection.spectra.jitter[0]
             own = self.leading.scores(wandering(jitter) * timeline.is_record)
@@ -195,18 +197,20 @@ class Evidence:
 
     @property
     def variance_ratio(self) -> float:
-        return self.test.found.timeline.variance_ratio(self.series)
+        return self.test.anomalies.timeline.variance_ratio(self.series)
 
 
-def weigh(found: Anomalies, series: Complex, settings: Settings, tried: int = 0) -> Evidence:
+def weigh(anomalies: Anomalies, series: Complex, settings: Settings, tried: int = 0) -> Evidence:
     """Test the candidates (row, mode), which may have been picked among ``tried``."""
-    tests = tuple(run_test(found, column, k == 0) for k, column in enumerate(series.T))
+    tests = tuple(run_test(anomalies, column, k == 0) for k, column in enumerate(series.T))
     # The longer a mode lives in all parts pooled, the likelier it is the one that slows.
-    before, after = series[found.timeline.pairs], series[found.timeline.pairs + 1]
-    memory = abs(2 * (before.conj() * after).sum(axis=0)) / (
+    before, after = series[anomalies.timeline.pairs], series[anomalies.timeline.pairs + 1]
+    modulus = abs(2 * (before.conj() * after).sum(axis=0)) / (
         abs(before) ** 2 + abs(after) ** 2
     ).sum(axis=0)
-    weights = (memory + 1e-9) / (1.01 - memory) / np.arange(1, len(tests) + 1)
+    weights = (modulus + 1e-9) / (1.01 - modulus) / np.arange(1, len(tests) + 1)
     shares = np.full(len(tests), 1 / tried) if tried else weights / weights.sum()
     together = settings.method == "slow-mode" and settings.ordered and not tried
-    return Evidence(tests, shares, settings, LeadingModes.of(found, series) if together else None)
+    return Evidence(
+        tests, shares, settings, LeadingModes.of(anomalies, series) if together else None
+    )

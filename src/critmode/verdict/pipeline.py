@@ -29,8 +29,8 @@ def prepare_record(stored: xr.Dataset, settings: dict[str, Any]) -> tuple[Record
 
 def decompose(record: Record, settings: Settings) -> xr.Dataset:
     """The anomalies, and the paper's diffusion coordinates."""
-    found = reduce(record, settings)
-    return pack(reduced=found.to_dataset(), diffusion=diffusion_table(found, settings))
+    anomalies = reduce(record, settings)
+    return pack(reduced=anomalies.to_dataset(), diffusion=diffusion_table(anomalies, settings))
 
 
 def learn(record: Record, settings: Settings, decomposition: xr.Dataset) -> xr.Dataset:
@@ -40,8 +40,8 @@ def learn(record: Record, settings: Settings, decomposition: xr.Dataset) -> xr.D
 def judge(
     record: Record, settings: Settings, decomposition: xr.Dataset, learnt: xr.Dataset
 ) -> Result:
-    found, diffusion = _anomalies(record, decomposition), unpack(decomposition, "diffusion")
-    return assess(found, settings, diffusion, Modes.from_dataset(learnt), logger.info)
+    anomalies, diffusion = _anomalies(record, decomposition), unpack(decomposition, "diffusion")
+    return assess(anomalies, settings, diffusion, Modes.from_dataset(learnt), logger.info)
 
 
 def _anomalies(record: Record, decomposition: xr.Dataset) -> Anomalies:

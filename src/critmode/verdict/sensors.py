@@ -22,10 +22,10 @@ MOST_VALUES = 20_000_000
 SAMPLES_PER_SENSOR = 10
 
 
-def check_sensors(found: Anomalies, number: int) -> None:
-    rows = int(found.timeline.learning.sum())
-    if number > len(found.used):
-        usable = count(len(found.used), "variable")
+def check_sensors(anomalies: Anomalies, number: int) -> None:
+    rows = int(anomalies.timeline.learning.sum())
+    if number > len(anomalies.used):
+        usable = count(len(anomalies.used), "variable")
         raise InputError(f"{number} sensors were asked for, but the data have only {usable}.")
     if rows < SAMPLES_PER_SENSOR * number:
         raise InputError(
@@ -36,12 +36,12 @@ def check_sensors(found: Anomalies, number: int) -> None:
 
 def sensors_of(evidence: Evidence, observable: Array, number: int) -> Sensors:
     """Their columns are those of the input."""
-    found = evidence.test.found
-    rows, columns = found.timeline.learning, found.used
+    anomalies = evidence.test.anomalies
+    rows, columns = anomalies.timeline.learning, anomalies.used
     mode = _slowing_series(evidence, observable)[rows]
 
     def batches() -> Iterator[Array]:
-        return (found.of_columns(batch)[rows] for batch in found.batches(columns))
+        return (anomalies.of_columns(batch)[rows] for batch in anomalies.batches(columns))
 
     if len(columns) > (most := max(MOST_VALUES // int(rows.sum()), 4 * number)):
         # Those that follow the mode, and an even sample of all, which may cancel their noise.
@@ -56,7 +56,7 @@ def sensors_of(evidence: Evidence, observable: Array, number: int) -> Sensors:
 
 def _slowing_series(evidence: Evidence, observable: Array) -> Array:
     """Where modes have about the same rate, an eigenmode mixes them, but their change does not."""
-    timeline = evidence.test.found.timeline
+    timeline = evidence.test.anomalies.timeline
     if evidence.p_value > SUGGESTIVE or evidence.test.response:
         return observable
     series = np.column_stack([test.series for test in evidence.tests])
@@ -65,8 +65,8 @@ def _slowing_series(evidence: Evidence, observable: Array) -> Array:
     return observable if weights is None else features @ weights
 
 
-def on_sensors(found: Anomalies, sensors: Sensors) -> Observable:
+def on_sensors(anomalies: Anomalies, sensors: Sensors) -> Observable:
     """Their combination, as a function of the input columns."""
-    loadings = np.zeros((len(found.scale), 1))
+    loadings = np.zeros((len(anomalies.scale), 1))
     loadings[sensors.columns, 0] = sensors.weights
-    return as_observable(projected(found, loadings), Modes(np.ones((1, 1))))
+    return as_observable(projected(anomalies, loadings), Modes(np.ones((1, 1))))

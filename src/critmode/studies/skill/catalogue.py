@@ -115,7 +115,7 @@ def _jacobians() -> dict[str, Case]:
         cases[f"{name}-short"] = case(f"{title}, 2 × 150", 150, [system])
     return cases | {
         "six-noisy": case("The six, with sensor noise", 1000, every, sensor=0.5),
-        "six-red": case("The six, with red forcing", 1000, every, memory=0.5),
+        "six-red": case("The six, with red forcing", 1000, every, autocorrelation=0.5),
         "six-uneven": case("The six, at uneven steps", 1000, every, kept=0.5),
     }
 
@@ -179,7 +179,7 @@ CASES: dict[str, Case] = {
     "wide": Case("Nothing changes, 500 × 50", "core", False, _both(variables=50, samples=500)),
     "unmixed": Case("Nothing changes, 500 × 50 independent", "core", False, _unmixed),
     "louder": Case("The noise gets louder", "core", False, _linear(Regime(noise=2))),
-    "redder": Case("The noise gets redder", "core", False, _linear(Regime(noise_memory=0.6))),
+    "redder": Case("The noise gets redder", "core", False, _linear(Regime(colour=0.6))),
     **_with_twins("double-well", "2-D double well", systems.double_well),
     **_with_twins("five-box", "Five-box model", systems.five_box),
     **_with_twins("bent", "Fold behind a curved map", systems.bent_fold),
@@ -200,7 +200,7 @@ CASES: dict[str, Case] = {
     "smooth": _drawn("The last of three boxes, seen alone", "jacobian", realistic.smooth, True),
     "smooth-still": _drawn("One smooth series, unchanged", "stress", realistic.smooth, False),
     "wide-redder": _stress(
-        "Redder noise, 500 × 50", False, _both(Regime(noise_memory=0.6), variables=50, samples=500)
+        "Redder noise, 500 × 50", False, _both(Regime(colour=0.6), variables=50, samples=500)
     ),
     "curve": _stress("The mean drifts along a curve", False, _linear(Regime(drift="curve"))),
     "jump": _stress("The mean jumps", False, _linear(Regime(drift="jump"))),
@@ -212,7 +212,7 @@ CASES: dict[str, Case] = {
     ),
     "field-still": _stress("Nothing changes, 300 × 1,000", False, _field),
     "redder-uneven": _stress(
-        "Redder noise, uneven steps", False, _both(Regime(noise_memory=0.6), spacing=1.0)
+        "Redder noise, uneven steps", False, _both(Regime(colour=0.6), spacing=1.0)
     ),
     "record-still": _stress("One record, nothing changes", False, _linear(_FAR, None)),
     "pooled-still": _stress(
@@ -222,12 +222,12 @@ CASES: dict[str, Case] = {
     "slow-noise": _stress(
         "Noise slower than the system gets redder",
         False,
-        _linear(Regime(noise_memory=0.95), Regime(noise_memory=0.85)),
+        _linear(Regime(colour=0.95), Regime(colour=0.85)),
     ),
     "coarse-redder": _stress(
         "Slightly redder noise, coarse steps, one variable",
         False,
-        _linear(Regime(1.2, noise_memory=0.15), Regime(1.2), variables=1),
+        _linear(Regime(1.2, colour=0.15), Regime(1.2), variables=1),
     ),
     "patterns": _stress(
         "The fast modes change their patterns", False, _linear(_FAR, distortion=0.2)
@@ -239,7 +239,7 @@ CASES: dict[str, Case] = {
         "One mode slows, measurement error", True, _both(_NEAR, measurement_error=0.5)
     ),
     "slowing-redder": _stress(
-        "One mode slows as the noise gets redder", True, _linear(replace(_NEAR, noise_memory=0.6))
+        "One mode slows as the noise gets redder", True, _linear(replace(_NEAR, colour=0.6))
     ),
     "slowing-short": _stress("One mode slows, 500 samples", True, _both(_NEAR, samples=500)),
     "slowing-weak": _stress("One mode slows from 0.3 to 0.2", True, _linear(Regime(0.2))),

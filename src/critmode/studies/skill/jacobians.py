@@ -84,13 +84,13 @@ def advection(rng: Generator) -> tuple[Array, Array]:
     return with_rate(early), with_rate(late)
 
 
-def path(rng: Generator, jacobian: Array, samples: int, memory: float = 0.0) -> Array:
-    """The stationary process at unit steps, whose kicks have the autocorrelation ``memory``."""
+def path(rng: Generator, jacobian: Array, samples: int, autocorrelation: float = 0.0) -> Array:
+    """The stationary process at unit steps, whose innovations have this ``autocorrelation``."""
     step, burn_in = expm(jacobian), 200
     covariance = solve_continuous_lyapunov(jacobian, -np.eye(len(jacobian)))
-    kicks = rng.normal(size=(burn_in + samples, len(step)))
-    kicks = kicks @ np.linalg.cholesky(covariance - step @ covariance @ step.T).T
-    states = lfilter([1], [1, -memory], kicks, axis=0)
+    innovations = rng.normal(size=(burn_in + samples, len(step)))
+    innovations = innovations @ np.linalg.cholesky(covariance - step @ covariance @ step.T).T
+    states = lfilter([1], [1, -autocorrelation], innovations, axis=0)
     for k in range(1, len(states)):
         states[k] += step @ states[k - 1]
     return np.asarray(states[burn_in:])
@@ -101,14 +101,16 @@ def two_slices(
     system: System,
     samples: int,
     sensor: float = 0.0,
-    memory: float = 0.0,
+    autocorrelation: float = 0.0,
     kept: float = 1.0,
 ) -> Draw:
     """``sensor`` is a measurement error, in standard deviations of the baseline. Of the samples a
     random share is ``kept``, which makes the steps uneven."""
     jacobians, size = system(rng), round(samples / kept)
     times = [np.sort(rng.choice(size, samples, replace=False)) for _ in jacobians]
-    far, near = (path(rng, J, size, memory)[t] for J, t in zip(jacobians, times, strict=True))
+    far, near = (
+        path(rng, J, size, autocorrelation)[t] for J, t in zip(jacobians, times, strict=True)
+    )
     eigenvalues, left = np.linalg.eig(jacobians[1].T)
     slowest, error = eigenvalues.real.argmax(), sensor * far.std(axis=0)
     seen = [values + error * rng.normal(size=values.shape) for values in (far, near)]

@@ -31,11 +31,11 @@ def _among_others(rng: Generator, series: Array, spread: float) -> Array:
 def _well(rng: Generator, tilt: Array, noise: float, pace: float) -> Array:
     """dx = pace (x − x³ − tilt) dt + noise dW from the upper well, which folds at 2 / √27."""
     x, path = float(np.roots([-1, 0, 1, -tilt[0]]).real.max()), []
-    for own, kicks in zip(
+    for own, innovations in zip(
         tilt.tolist(), rng.normal(0, noise / 2, (len(tilt), 4)).tolist(), strict=True
     ):
-        for kick in kicks:
-            x += pace / 4 * (x - x**3 - own) + kick
+        for innovation in innovations:
+            x += pace / 4 * (x - x**3 - own) + innovation
         path.append(x)
     return np.array(path)
 
@@ -51,10 +51,10 @@ def past_a_fold(rng: Generator, slows: bool) -> Draw:
 
 
 def forced_shift(rng: Generator, slows: bool) -> Draw:
-    n, memory = round(about(rng, 1200)), rng.uniform(0.5, 0.9)
+    n, autocorrelation = round(about(rng, 1200)), rng.uniform(0.5, 0.9)
     start, length = rng.uniform(0.5, 0.9) * n, rng.uniform(10, 60)
     mean = about(rng, 10, 2) * np.clip((np.arange(n) - start) / length, 0, 1)
-    series = mean + relax(np.append(0, np.full(n - 1, memory)), _noise(rng, n))[:, 0]
+    series = mean + relax(np.append(0, np.full(n - 1, autocorrelation)), _noise(rng, n))[:, 0]
     return Draw(_among_others(rng, series, 1.0), shift=start + length / 2)
 
 
@@ -70,8 +70,8 @@ def noise_jump(rng: Generator, slows: bool) -> Draw:
 def coming_and_going(rng: Generator, slows: bool) -> Draw:
     """The rate and the noise level wander with a memory of about a tenth of the record."""
     n = round(about(rng, 1500, 1.5))
-    memory = np.append(0, np.full(n - 1, np.exp(-about(rng, 20, 1.5) / n)))
-    rate, level = np.exp(about(rng, 0.4) * relax(memory, rng.normal(size=(n, 2)))).T
+    autocorrelation = np.append(0, np.full(n - 1, np.exp(-about(rng, 20, 1.5) / n)))
+    rate, level = np.exp(about(rng, 0.4) * relax(autocorrelation, rng.normal(size=(n, 2)))).T
     return Draw(
         recursion(np.exp(-about(rng, 0.3, 2) * rate), level[:, None] * _noise(rng, n))[:, 0]
     )
@@ -80,19 +80,19 @@ def coming_and_going(rng: Generator, slows: bool) -> Draw:
 def wandering_level(rng: Generator, slows: bool) -> Draw:
     """The same for the noise level alone."""
     n = round(about(rng, 800, 1.5))
-    memory = np.append(0, np.full(n - 1, np.exp(-about(rng, 10, 1.5) / n)))
-    level = np.exp(about(rng, 0.5) * relax(memory, _noise(rng, n)))
+    autocorrelation = np.append(0, np.full(n - 1, np.exp(-about(rng, 10, 1.5) / n)))
+    level = np.exp(about(rng, 0.5) * relax(autocorrelation, _noise(rng, n)))
     return Draw(recursion(np.full(n, np.exp(-about(rng, 0.4))), level * _noise(rng, n))[:, 0])
 
 
-def with_driver(redder: bool, memory: tuple[float, float] = (0.5, 0.8)) -> Kind:
+def with_driver(redder: bool, autocorrelation: tuple[float, float] = (0.5, 0.8)) -> Kind:
     """300 samples. A measured red driver makes four fifths of the forcing."""
 
     def kind(rng: Generator, slows: bool) -> Draw:
         def ramp(first: float, last: float) -> Array:
             return np.append(np.full(BURN_IN, first), np.linspace(first, last, 300))
 
-        first, last = (1 - about(rng, 1 - value, 1.15) for value in memory)
+        first, last = (1 - about(rng, 1 - value, 1.15) for value in autocorrelation)
         driver = relax(ramp(first, last if redder else first), _noise(rng, BURN_IN + 300))
         early, late = np.array([0.4, 0.75]) + rng.uniform(-0.03, 0.03, 2)
         forcing = 2 * np.roll(driver, rng.integers(2)) + _noise(rng, len(driver))

@@ -48,7 +48,7 @@ class Regime:
     rate: float | tuple[float, float] = FAR_RATE
     other_rates: tuple[float, ...] = ()
     noise: float = 1.0
-    noise_memory: float = 0.0
+    colour: float = 0.0
     heavy_tails: bool = False
     measurement_error: float = 0.0
     spacing: float | None = None
@@ -66,7 +66,7 @@ class Regime:
         noise = (
             rng.standard_t(3, shape) / np.sqrt(3) if self.heavy_tails else rng.normal(size=shape)
         )
-        carried = self.noise_memory**step
+        carried = self.colour**step
         noise = lfilter([self.noise * np.sqrt(1 - carried**2)], [1, -carried], noise, axis=0)
         first, last = np.broadcast_to(self.rate, 2)
         progress = np.maximum(np.arange(shape[0]) - burn_in, 0) / gaps.sum()
@@ -74,9 +74,13 @@ class Regime:
         modes = [relax(np.exp(-rate * step), noise[:, :1] / np.sqrt(2 * rate[:, None]))[:, 0]]
         others = [*self.other_rates, *np.linspace(0.5, 2, count - 1 - len(self.other_rates))]
         for k, other in enumerate(others, 1):
-            memory = np.exp(-other * step)
+            autocorrelation = np.exp(-other * step)
             modes.append(
-                lfilter([np.sqrt((1 - memory**2) / (2 * other))], [1, -memory], noise[:, k])
+                lfilter(
+                    [np.sqrt((1 - autocorrelation**2) / (2 * other))],
+                    [1, -autocorrelation],
+                    noise[:, k],
+                )
             )
         return (rows - burn_in) * step, np.column_stack(modes)[rows]
 

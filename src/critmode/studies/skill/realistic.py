@@ -212,10 +212,12 @@ def new_period(rng: Generator, slows: bool) -> Draw:
 
 
 def redder(rng: Generator, slows: bool) -> Draw:
-    memory = rng.uniform(0.3, 0.65)
+    autocorrelation = rng.uniform(0.3, 0.65)
 
     def later(rate: float, n: int) -> Array:
-        forcing = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=n + BURN_IN))
+        forcing = lfilter(
+            [np.sqrt(1 - autocorrelation**2)], [1, -autocorrelation], rng.normal(size=n + BURN_IN)
+        )
         return _driven(forcing, rate)[-n:, None]
 
     return _slices(rng, slows, lambda rate, n: _real(rng, rate, n), later=later)

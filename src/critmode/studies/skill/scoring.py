@@ -76,13 +76,19 @@ def score_case(
     outcomes: list[Any] = []
     details = []
     for draw in draws(name, count, seed):
-        found, modes, own = judged(draw, max_points=max_points)
-        trends: dict[str, Any] = trend_outcomes(found, own) if set(methods) & set(TRENDS) else {}
+        anomalies, modes, evidence = judged(draw, max_points=max_points)
+        trends: dict[str, Any] = (
+            trend_outcomes(anomalies, evidence) if set(methods) & set(TRENDS) else {}
+        )
         if compared is not None and len(outcomes) >= compared:
             trends |= dict.fromkeys(set(methods) - {DEFAULT, *TRENDS}, (np.nan, np.nan))
-        outcomes.append([trends.get(method) or _outcome(found, own, method) for method in methods])
+        outcomes.append(
+            [trends.get(method) or _outcome(anomalies, evidence, method) for method in methods]
+        )
         # Without slowing, every mode keeps its rate.
-        detail = _details(found, modes, own, draw if CASES[name].slows else replace(draw, ratio=1))
+        detail = _details(
+            anomalies, modes, evidence, draw if CASES[name].slows else replace(draw, ratio=1)
+        )
         details.append([detail.get(key, np.nan) for key in DETAILS])
     by_approach = zip(("score", "alarm"), np.array(outcomes).transpose(2, 0, 1), strict=True)
     by_draw = zip(DETAILS, np.array(details, dtype=float).T, strict=True)
@@ -97,16 +103,21 @@ def score_case(
 def judged(draw: Draw, **options: Any) -> tuple[Anomalies, Modes, Evidence]:
     """The steps of :func:`critmode.analyze` up to the p-value."""
     record, settings = prepare(draw.data, **draw.options, **options)
-    found = carried(reduce(record, settings), settings.observable)
-    modes = candidates(found, settings)
-    return found, modes, weigh(found, amplitudes(found, modes), settings)
+    anomalies = carried(reduce(record, settings), settings.observable)
+    modes = candidates(anomalies, settings)
+    return anomalies, modes, weigh(anomalies, amplitudes(anomalies, modes), settings)
 
 
-def trend_outcomes(found: Anomalies, own: Evidence) -> dict[str, tuple[float, bool]]:
+def trend_outcomes(anomalies: Anomalies, evidence: Evidence) -> dict[str, tuple[float, bool]]:
     """Kendall's τ of the leading principal component, as it is commonly used, and its alarm."""
-    settings, leading = own.settings, found.scores[:, 0]
+    settings, leading = evidence.settings, anomalies.scores[:, 0]
     test = trend_test(
-        found.timeline, leading, found.trend, settings.window, settings.seed, FEWEST_SURROGATES
+        anomalies.timeline,
+        leading,
+        anomalies.trend,
+        settings.window,
+        settings.seed,
+        FEWEST_SURROGATES,
     )
     rows = {name: test.sel(indicator=indicator) for name, indicator in TRENDS.items()}
     return {
@@ -114,47 +125,49 @@ def trend_outcomes(found: Anomalies, own: Evidence) -> dict[str, tuple[float, bo
     }
 
 
-def _outcome(found: Anomalies, own: Evidence, method: str) -> tuple[float, bool]:
+def _outcome(anomalies: Anomalies, default: Evidence, method: str) -> tuple[float, bool]:
     if method != RECIPE:
-        evidence = own if method == DEFAULT else by_method(found, own, method)
-        return evidence.score, evidence.p_value <= own.settings.level
+        evidence = default if method == DEFAULT else by_method(anomalies, default, method)
+        return evidence.score, evidence.p_value <= default.settings.level
     # The paper's: learn ξ1 on the near slice, project both on its pattern, compare the variances.
-    is_near, scores = found.timeline.is_near, found.scores
+    is_near, scores = anomalies.timeline.is_near, anomalies.scores
     near = scores[is_near]
-    xi1 = diffusion_coordinates(near, 1, None, own.settings.max_points)(near)[:, 0]
+    xi1 = diffusion_coordinates(near, 1, None, default.settings.max_points)(near)[:, 0]
     series = scores @ extreme_pattern(near, xi1)
     ratio = series[is_near].var() / series[~is_near].var()
     return ratio, ratio > RECIPE_ALARM
 
 
-def _details(found: Anomalies, modes: Modes, own: Evidence, draw: Draw) -> dict[str, float]:
-    seen, shift = findings(own), shift_time(found.shifts)
+def _details(
+    anomalies: Anomalies, modes: Modes, evidence: Evidence, draw: Draw
+) -> dict[str, float]:
+    seen, shift = findings(evidence), shift_time(anomalies.shifts)
     detail: dict[str, float] = {key: key in seen for key in FINDINGS}
-    detail["cut"] = bool(found.shifts) and not found.shifts["kept"].all()
+    detail["cut"] = bool(anomalies.shifts) and not anomalies.shifts["kept"].all()
     if draw.shift is not None:
         detail["placed"] = shift is not None and 0 <= draw.shift - shift <= PLACED_WITHIN
     if draw.slowed is not None:
-        limit = detectable(own)
-        detail["inconclusive"] = not own.slows and not limit.can_tell
+        limit = detectable(evidence)
+        detail["inconclusive"] = not evidence.slows and not limit.can_tell
         if np.isfinite(limit.factor):
             detail["detectable"] = limit.factor
             detail["kept_promise"] = judged(draw.slowed(limit.factor))[2].slows
-    mode = mode_of(own, own.chosen)
-    if draw.mode is not None and not detail["cut"] and (own.slows or draw.rate is not None):
-        series = observable_of(own, modes)(found.scores)[-len(draw.mode) :, 0]
+    mode = mode_of(evidence, evidence.chosen)
+    if draw.mode is not None and not detail["cut"] and (evidence.slows or draw.rate is not None):
+        series = observable_of(evidence, modes)(anomalies.scores)[-len(draw.mode) :, 0]
         detail["likeness"] = likeness(series, draw.mode)
-    if draw.kept_by and own.settings.sensors:
-        series = observable_of(own, modes)(found.scores)[:, 0]
-        chosen = sensors_of(own, series, own.settings.sensors)
+    if draw.kept_by and evidence.settings.sensors:
+        series = observable_of(evidence, modes)(anomalies.scores)[:, 0]
+        chosen = sensors_of(evidence, series, evidence.settings.sensors)
         detail["sensor_share"] = draw.kept_by(chosen.columns)
     if draw.ratio is not None:
-        _, low, high = ratio_of(own, own.chosen, mode)
+        _, low, high = ratio_of(evidence, evidence.chosen, mode)
         detail["ratio_covered"] = low <= draw.ratio <= high
-        detail["ratio_covered_if_slowing"] = detail["ratio_covered"] if own.slows else np.nan
+        detail["ratio_covered_if_slowing"] = detail["ratio_covered"] if evidence.slows else np.nan
     if draw.rate is not None:
         _, low, high = mode.by_part[:, -1]
         detail["rate_covered"] = low <= draw.rate <= high
-    if draw.kind is not None and own.slows:
+    if draw.kind is not None and evidence.slows:
         detail["right_kind"] = mode.kind == draw.kind
     if draw.fold is not None:
         place = (bifurcation.threshold if "control" in draw.options else bifurcation.tipping_time)(

@@ -45,12 +45,12 @@ class System:
         state, size = np.tile(rest, count), np.reshape(self.noise, (-1, 1)) * np.sqrt(self.dt)
         paths, stayed = np.empty((len(gaps), *state.shape)), np.ones(count, dtype=bool)
         for sample, gap in enumerate(gaps):
-            kicks = rng.standard_normal((gap, *state.shape)) * size
+            innovations = rng.standard_normal((gap, *state.shape)) * size
             if heavy_tails:
                 # Student's t with 3 degrees of freedom over each sample step, of the same variance.
-                kicks /= np.sqrt(np.maximum(rng.chisquare(3, state.shape), 1e-3))
-            for kick in kicks:
-                state = state + self.drift(state) * self.dt + kick
+                innovations /= np.sqrt(np.maximum(rng.chisquare(3, state.shape), 1e-3))
+            for innovation in innovations:
+                state = state + self.drift(state) * self.dt + innovation
             tipped = ~(abs(state - rest) < reach).all(axis=0)
             state[:, tipped], stayed = rest, stayed & ~tipped
             paths[sample] = state

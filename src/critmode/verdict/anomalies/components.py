@@ -177,11 +177,11 @@ def components(record: Record, timeline: Timeline, settings: Settings) -> Anomal
         scale, products = scale * own, products * own**2
     scores = np.concatenate(drift)
     drifts = bool(scores.mean() > DRIFTING[0] or scores.max() > DRIFTING[1])
-    found = Anomalies(
+    anomalies = Anomalies(
         record, timeline, trend, trend, products if wide else np.hstack(batches), np.zeros(0),
         scale, basis if wide else basis[:0], drifts, tuple(notes),
     )  # fmt: skip
-    return replace(found, axes=_axes(found, 1e-6 if precision is np.float32 else 1e-12))
+    return replace(anomalies, axes=_axes(anomalies, 1e-6 if precision is np.float32 else 1e-12))
 
 
 def _batches(record: Record, columns: Index) -> list[Index]:
@@ -198,19 +198,19 @@ def _read(record: Record, timeline: Timeline, columns: Index) -> Array:
 def _drift_scores(timeline: Timeline, trend: Trend, raw: Array, rest: Array) -> Array:
     """The variance of each column's trend, over what fluctuations alone would put there."""
     variance = np.maximum(np.einsum("ij,ij->j", rest, rest) / len(rest), 1e-300)
-    memory = np.clip(np.einsum("ij,ij->j", rest[1:], rest[:-1]) / len(rest) / variance, 0, 0.999)
+    rho = np.clip(np.einsum("ij,ij->j", rest[1:], rest[:-1]) / len(rest) / variance, 0, 0.999)
     cycle, sampling = 0.0, timeline.sampling
     if trend.period is not None:
         line = Trend("linear", 0).straightened(sampling, raw)
         cycle = line.var(axis=0) - trend.straightened(sampling, line).var(axis=0)
-    chance = variance * trend.freedom(sampling) * (1 + memory) / (1 - memory)
+    chance = variance * trend.freedom(sampling) * (1 + rho) / (1 - rho)
     return np.asarray((raw.var(axis=0) - cycle - variance) / chance)
 
 
-def _axes(found: Anomalies, floor: float) -> Array:
-    values, wide = found.values, bool(len(found.basis))
-    rows = found.basis if wide else np.arange(len(values))
-    part = found.timeline.part[rows]
+def _axes(anomalies: Anomalies, floor: float) -> Array:
+    values, wide = anomalies.values, bool(len(anomalies.basis))
+    rows = anomalies.basis if wide else np.arange(len(values))
+    part = anomalies.timeline.part[rows]
     # A part that is louder must not have more say.
     energy = values[rows, np.arange(len(rows))] if wide else np.einsum("ij,ij->i", values, values)
     gain = np.maximum(means(energy, part), floor * energy.mean())[part] ** -0.5
@@ -228,7 +228,7 @@ def _axes(found: Anomalies, floor: float) -> Array:
 
     everything = np.arange(len(rows))
     most = int(np.clip(len(values) // SAMPLES_PER_COMPONENT, 1, MOST_COMPONENTS))
-    if len(found.used) <= most:
+    if len(anomalies.used) <= most:
         return principal(everything, most)
     # Keep as many components as hold on to their variance in later rows. The rest are chance.
     first = equal_shares(part, 3) < 2

@@ -23,67 +23,81 @@ from critmode.verdict.whittle.constants import (
 
 
 def reduce(record: Record, settings: Settings) -> Anomalies:
-    found = components(record, Timeline.of(record), settings)
+    anomalies = components(record, Timeline.of(record), settings)
     # A lasting shift has the most variance for the size of its steps.
-    directions = _slowest(found, SAMPLES_FOR_SHIFT)[:, :3]
-    series = found.coordinates @ found.axes @ directions
-    kept, met = rows_to_keep(series, found.timeline, settings)
+    directions = _slowest(anomalies, SAMPLES_FOR_SHIFT)[:, :3]
+    series = anomalies.coordinates @ anomalies.axes @ directions
+    kept, met = rows_to_keep(series, anomalies.timeline, settings)
     if met:
-        table = _table(found, kept, met, directions[:, [met[-1].column]])
+        table = _table(anomalies, kept, met, directions[:, [met[-1].column]])
         jumps = tuple(shift.begins for shift in met if shift.is_jump)
         timeline = Timeline.of(record, kept, jumps)
         if (control := timeline.sampling.control) is not None and not np.ptp(control):
             raise InputError(
                 "the control is constant up to the record's shift. Leave it out, or keep the shift."
             )
-        found = components(record, timeline, settings)
-        found = replace(found, drifts=found.drifts or bool(jumps), shifts=table)
+        anomalies = components(record, timeline, settings)
+        anomalies = replace(anomalies, drifts=anomalies.drifts or bool(jumps), shifts=table)
     if settings.detrend != "auto":
-        return found
+        return anomalies
     # No more is taken out than the slowest of the leading components calls for.
-    slowest = found.coordinates @ found.axes @ _slowest(found, SAMPLES_FOR_CURVE)[:, :1]
-    if not found.trend.is_curved(found.timeline.sampling, slowest)[0]:
-        found = replace(found, trend=replace(found.trend, method="linear"))
-        if found.timeline.is_record or _line_shares(found, slowest)[1].max() < LINE_SHARE:
-            return found
+    slowest = anomalies.coordinates @ anomalies.axes @ _slowest(anomalies, SAMPLES_FOR_CURVE)[:, :1]
+    if not anomalies.trend.is_curved(anomalies.timeline.sampling, slowest)[0]:
+        anomalies = replace(anomalies, trend=replace(anomalies.trend, method="linear"))
+        if anomalies.timeline.is_record or _line_shares(anomalies, slowest)[1].max() < LINE_SHARE:
+            return anomalies
         # A line would take much of so slow a mode. Slices are meant to be steady, so they keep
         # their lines, unless one is steeper than the fluctuations would make it.
-        steady = components(record, found.timeline, replace(settings, detrend="none"))
+        steady = components(record, anomalies.timeline, replace(settings, detrend="none"))
         series = steady.scores @ _slowest(steady, SAMPLES_FOR_SHIFT)[:, :3]
         seen, chance = _line_shares(steady, series)
-        return found if (seen > CURVED * chance).any() else replace(steady, shifts=found.shifts)
+        return (
+            anomalies
+            if (seen > CURVED * chance).any()
+            else replace(steady, shifts=anomalies.shifts)
+        )
     note = (
         "A straight line left a slow swing in the data, so a Gaussian trend was removed. If the "
         "mean is known to be steady, the swing is the slow mode's: choose the linear detrending."
     )
-    notes = found.notes if found.timeline.is_record else (*found.notes, note)
-    return replace(found, trend=replace(found.trend, method="gaussian"), notes=notes)
+    notes = anomalies.notes if anomalies.timeline.is_record else (*anomalies.notes, note)
+    return replace(anomalies, trend=replace(anomalies.trend, method="gaussian"), notes=notes)
 
 
-def _line_shares(found: Anomalies, series: Array) -> tuple[Array, Array]:
+def _line_shares(anomalies: Anomalies, series: Array) -> tuple[Array, Array]:
     """By (piece, column), the variance of a line over that of the rest; and that for an AR(1)."""
-    sampling, seen, chance = found.timeline.sampling, [], []
+    sampling, seen, chance = anomalies.timeline.sampling, [], []
     rest = Trend("linear", 0).straightened(sampling, series)
     for rows in sampling.pieces:
         own, count = rest[rows], rows.stop - rows.start
-        memory = lag_one(own[:-1], own[1:], 2 / count)
+        rho = lag_one(own[:-1], own[1:], 2 / count)
         seen.append(series[rows].var(axis=0) / (own.var(axis=0) + 1e-300) - 1)
-        chance.append((1 + memory) / (1 - memory) / count)
+        chance.append((1 + rho) / (1 - rho) / count)
     return np.array(seen), np.array(chance)
 
 
-def _slowest(found: Anomalies, samples_each: int) -> Array:
+def _slowest(anomalies: Anomalies, samples_each: int) -> Array:
     """The maximum autocorrelation factors of the leading components, as weights on all."""
-    leading = np.eye(found.axes.shape[1])[:, : max(1, len(found.coordinates) // samples_each)]
-    moments = Moments.of(found.coordinates @ found.axes @ leading, found.timeline.pairs)
+    leading = np.eye(anomalies.axes.shape[1])[
+        :, : max(1, len(anomalies.coordinates) // samples_each)
+    ]
+    moments = Moments.of(anomalies.coordinates @ anomalies.axes @ leading, anomalies.timeline.pairs)
     return np.asarray(leading @ moments.reversible()[1])
 
 
-def _table(found: Anomalies, kept: Mask, met: list[Shift], direction: Array) -> xr.Dataset:
+def _table(anomalies: Anomalies, kept: Mask, met: list[Shift], direction: Array) -> xr.Dataset:
     """The whole record along ``direction``, in the unit of the variable that weighs most there."""
-    record, sampling, weights = found.record, found.timeline.sampling, found.loadings(direction)
-    heaviest = found.used[np.argmax(abs(weights[found.used, 0] / found.scale[found.used]))]
-    value = sum(record.stacked(batch) @ weights[batch, 0] for batch in found.batches(found.used))
+    record, sampling, weights = (
+        anomalies.record,
+        anomalies.timeline.sampling,
+        anomalies.loadings(direction),
+    )
+    heaviest = anomalies.used[
+        np.argmax(abs(weights[anomalies.used, 0] / anomalies.scale[anomalies.used]))
+    ]
+    value = sum(
+        record.stacked(batch) @ weights[batch, 0] for batch in anomalies.batches(anomalies.used)
+    )
     kinds = ["jump" if s.is_jump else "early" if kept[s.ends] else "shift" for s in met]
     name = record.name(heaviest)
     return xr.Dataset(
@@ -95,5 +109,5 @@ def _table(found: Anomalies, kept: Mask, met: list[Shift], direction: Array) -> 
             "kind": ("event", np.array(kinds, dtype=object)),
         },
         {name: ("row", getattr(sampling, name)) for name in ("time", "segment", "source")},
-        {"label": name if len(found.used) == 1 else f"{name} with the others"},
+        {"label": name if len(anomalies.used) == 1 else f"{name} with the others"},
     )

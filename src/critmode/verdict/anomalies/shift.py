@@ -2,7 +2,7 @@
 
 At each place a line is fitted to the stretch before, and extended. A shift is a departure from
 that line which is complete within a third of the stretch, lasts, and is far beyond what
-fluctuations with the stretch's memory would give. That memory is measured on means over a few
+fluctuations with the stretch's autocorrelation would give. That is measured on means over a few
 samples, since a sensor's noise hides it from single steps. A smooth series leaves any line, so the
 move must also be far beyond those that the whole record makes in as much time.
 """
@@ -138,8 +138,8 @@ def _standstill(values: Array, clock: Array, span: int) -> Shift | None:
 def _first_in_any(series: Array, clock: Array, rows: slice, span: int) -> Shift | None:
     """Among some ``rows``, from whose end it counts if they run backwards."""
     start = 0 if rows.step else rows.start
-    found = (_first(column, clock, rows, span) for column in series.T)
-    if not (shifts := [shift._replace(column=k) for k, shift in enumerate(found) if shift]):
+    searched = (_first(column, clock, rows, span) for column in series.T)
+    if not (shifts := [shift._replace(column=k) for k, shift in enumerate(searched) if shift]):
         return None
     earliest = min(shift.ends for shift in shifts)
     best = max((shift for shift in shifts if shift.begins <= earliest), key=lambda s: s.strength)
@@ -217,11 +217,11 @@ def _scan(
         # One stretch may be quiet or quick by chance, so the whole past has a say.
         seen, past = seen + size - 2, past + size * variance
         past_steps += (size - 2) * _step_variance(sums, first, place)
-        moved, memory = _step_variance(sums, 0, place), max(1 - past_steps / (2 * past), 0.0)
-        memory = max(memory, 1 - _step_variance(sums, first, place) / (2 * variance))
-        memory = min(memory + 4 * memory / size + _BEFORE / place, 1 - 1e-9)
+        moved, rho = _step_variance(sums, 0, place), max(1 - past_steps / (2 * past), 0.0)
+        rho = max(rho, 1 - _step_variance(sums, first, place) / (2 * variance))
+        rho = min(rho + 4 * rho / size + _BEFORE / place, 1 - 1e-9)
         alike, louder = (
-            (1 + memory) / (1 - memory),
+            (1 + rho) / (1 - rho),
             max(variance * size / (size - 2) * seen / past, 1),
         )
         # Student's t, to first order, for the error of these estimates.
@@ -236,7 +236,7 @@ def _scan(
             late -= slope * _mean(sums[0], stop - reach, stop)
             # The variance of the departure: for an AR(1) process, and at most a random walk's.
             lever, far = (ahead - centre) ** 2 / width, (gap + reach / 3) / size
-            steady = (min(alike / reach, 1) + (1 + lever) * alike / size) / (2 - 2 * memory)
+            steady = (min(alike / reach, 1) + (1 + lever) * alike / size) / (2 - 2 * rho)
             walking = (2 + 18 * far * (1 + far)) * max(louder * moved * size / 10, variance)
             # What has not yet lasted may be the first swing of a system that hardly recovers.
             lasted = stop - start > window // 2

@@ -71,17 +71,17 @@ class Trend:
         smooth = replace(self, method="gaussian", cubic=False)
         rest, density = smooth.smoothed_out(sampling, straight), 0.0
         line, curve = (own.freedom(sampling) for own in (replace(self, method="linear"), smooth))
-        # The memory may change, so each half of the data has its own.
+        # The autocorrelation ρ may change, so each half of the data has its own.
         half = np.searchsorted(sampling.source, sampling.source[-1]) or len(rest) // 2
         for own in np.split(rest, [half]):
-            # At zero frequency, an AR(1) process has the density of its noise over (1 − memory)².
-            memory, count = lag_one(own[:-1], own[1:], curve), np.isfinite(own).sum(axis=0)
+            # At zero frequency, an AR(1) process has the density of its noise over (1 − ρ)².
+            rho, count = lag_one(own[:-1], own[1:], curve), np.isfinite(own).sum(axis=0)
             if sampling.source[-1]:
                 # Slices are meant to be steady, so their modes get the benefit of the doubt.
-                memory = np.minimum(memory + 2 * np.sqrt((1 - memory**2) / (count + 1)), 1 - 1e-9)
-            kicks = own[1:] - memory * own[:-1]
-            scale = count / np.maximum(np.isfinite(kicks).sum(axis=0), 1)
-            density += np.nansum(kicks**2, axis=0) * scale / (1 - memory) ** 2
+                rho = np.minimum(rho + 2 * np.sqrt((1 - rho**2) / (count + 1)), 1 - 1e-9)
+            innovations = own[1:] - rho * own[:-1]
+            scale = count / np.maximum(np.isfinite(innovations).sum(axis=0), 1)
+            density += np.nansum(innovations**2, axis=0) * scale / (1 - rho) ** 2
         swing = np.nansum(straight**2 - rest**2, axis=0) * np.isfinite(rest).mean(axis=0)
         return np.asarray(swing > CURVED * density * (curve - line))
 

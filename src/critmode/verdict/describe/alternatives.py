@@ -26,17 +26,23 @@ SCREENED = 3
 BANDWIDTHS = (0.1, 0.2, 0.4)
 
 
-def by_method(found: Anomalies, own: Evidence, method: str) -> Evidence:
+def by_method(anomalies: Anomalies, original: Evidence, method: str) -> Evidence:
     if method != BEST_VARIABLE:
-        return _again(found, own, method=method, n_modes=None, epsilon=None, observable=None)
-    return weigh(found, _likeliest_variables(found), own.settings, len(found.used))
+        return _again(
+            anomalies, original, method=method, n_modes=None, epsilon=None, observable=None
+        )
+    return weigh(anomalies, _likeliest_variables(anomalies), original.settings, len(anomalies.used))
 
 
-def comparison(found: Anomalies, own: Evidence, observable: Array, otherwise: str) -> xr.Dataset:
+def comparison(
+    anomalies: Anomalies, original: Evidence, observable: Array, otherwise: str
+) -> xr.Dataset:
     """``otherwise`` is the verdict where no slowing is found, which the data decide."""
-    trials = {own.settings.approach: own}
-    trials |= {m: by_method(found, own, m) for m in (*RIVALS, BEST_VARIABLE) if m not in trials}
-    rows = found.timeline.learning
+    trials = {original.settings.approach: original}
+    trials |= {
+        m: by_method(anomalies, original, m) for m in (*RIVALS, BEST_VARIABLE) if m not in trials
+    }
+    rows = anomalies.timeline.learning
     correlation = [
         abs(np.corrcoef(t.series[rows], observable[rows])[0, 1]) for t in trials.values()
     ]
@@ -45,25 +51,33 @@ def comparison(found: Anomalies, own: Evidence, observable: Array, otherwise: st
 
 
 def sensitivity(
-    found: Anomalies, own: Evidence, epsilon: float | None, otherwise: str
+    anomalies: Anomalies, original: Evidence, epsilon: float | None, otherwise: str
 ) -> xr.Dataset:
     """``epsilon`` is the kernel bandwidth of the analysis, if it has one."""
-    timeline, settings = found.timeline, own.settings
+    timeline, settings = anomalies.timeline, original.settings
     base = "none" if settings.detrend == "none" else "linear"
-    trends = {base: replace(found.trend, method=base)} | {
-        f"gaussian {width:g}": replace(found.trend, method="gaussian", sigma=timeline.sigma(width))
+    trends = {base: replace(anomalies.trend, method=base)} | {
+        f"gaussian {width:g}": replace(
+            anomalies.trend, method="gaussian", sigma=timeline.sigma(width)
+        )
         for width in BANDWIDTHS
     }
     windows = sorted({*WINDOWS, *([settings.window] if settings.window <= 1 else [])})
-    trials, taus = {"as run": own}, []
+    trials, taus = {"as run": original}, []
     for name, trend in trends.items():
-        trial = own if trend == found.trend else _again(replace(found, trend=trend), own)
+        trial = (
+            original
+            if trend == anomalies.trend
+            else _again(replace(anomalies, trend=trend), original)
+        )
         trials[f"detrend {name}"] = trial
         rolling = (rolling_indicators(timeline, trial.series[:, None], w) for w in windows)
         taus.append([kendall_tau(timeline, indicators) for indicators in rolling])
     for factor in (0.5, 2.0) if epsilon else ():
         try:
-            trials[f"epsilon × {factor:g}"] = _again(found, own, epsilon=factor * (epsilon or 0))
+            trials[f"epsilon × {factor:g}"] = _again(
+                anomalies, original, epsilon=factor * (epsilon or 0)
+            )
         except InputError:
             # The graph falls apart at this bandwidth, so there is no result to show.
             continue
@@ -72,15 +86,15 @@ def sensitivity(
     return _table("variant", trials, otherwise).assign(tau=tau).assign_coords(labels)
 
 
-def _again(found: Anomalies, own: Evidence, **changes: Any) -> Evidence:
-    most = min(own.settings.max_points, RIVAL_POINTS)
-    settings = replace(own.settings, max_points=most, **changes)
-    series = amplitudes(found, candidates(found, settings))
-    if found.trend == own.test.found.trend and np.array_equal(
-        series.T, [t.series for t in own.tests]
+def _again(anomalies: Anomalies, original: Evidence, **changes: Any) -> Evidence:
+    most = min(original.settings.max_points, RIVAL_POINTS)
+    settings = replace(original.settings, max_points=most, **changes)
+    series = amplitudes(anomalies, candidates(anomalies, settings))
+    if anomalies.trend == original.test.anomalies.trend and np.array_equal(
+        series.T, [t.series for t in original.tests]
     ):
-        return own
-    return weigh(found, series, settings)
+        return original
+    return weigh(anomalies, series, settings)
 
 
 def _table(dim: str, trials: dict[str, Evidence], otherwise: str) -> xr.Dataset:
@@ -92,14 +106,14 @@ def _table(dim: str, trials: dict[str, Evidence], otherwise: str) -> xr.Dataset:
     return xr.Dataset(columns, {dim: list(trials)})
 
 
-def _likeliest_variables(found: Anomalies) -> Array:
+def _likeliest_variables(anomalies: Anomalies) -> Array:
     """The variables whose autocorrelation grew most; the test still pays for all of them."""
-    timeline, rises = found.timeline, []
-    for columns in found.batches(found.used):
-        field, memory = found.of_columns(columns), []
+    timeline, rises = anomalies.timeline, []
+    for columns in anomalies.batches(anomalies.used):
+        field, autocorrelations = anomalies.of_columns(columns), []
         for part in (field[~timeline.is_near], field[timeline.is_near]):
             products = np.einsum("ij,ij->j", part[1:], part[:-1])
-            memory.append(abs(products) / (np.einsum("ij,ij->j", part, part) + 1e-300))
-        rises.append(np.arcsin(memory[1]) - np.arcsin(memory[0]))
-    best = np.sort(found.used[np.argsort(-np.concatenate(rises))[:SCREENED]])
-    return standardised(found, found.of_columns(best))
+            autocorrelations.append(abs(products) / (np.einsum("ij,ij->j", part, part) + 1e-300))
+        rises.append(np.arcsin(autocorrelations[1]) - np.arcsin(autocorrelations[0]))
+    best = np.sort(anomalies.used[np.argsort(-np.concatenate(rises))[:SCREENED]])
+    return standardised(anomalies, anomalies.of_columns(best))

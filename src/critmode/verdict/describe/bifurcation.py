@@ -39,7 +39,7 @@ _NOISE = "noise does not tip the system earlier"
 
 
 def tipping_time(mode: Mode) -> TippingTime:
-    timeline = mode.test.found.timeline
+    timeline = mode.test.anomalies.timeline
     time, control = timeline.sampling.time, timeline.sampling.control
     reason = ""
     if (np.diff(time) <= 0).any():
@@ -56,17 +56,17 @@ def tipping_time(mode: Mode) -> TippingTime:
 
 
 def threshold(mode: Mode) -> TippingTime:
-    timeline = mode.test.found.timeline
+    timeline = mode.test.anomalies.timeline
     if (control := timeline.sampling.control) is None:
         return TippingTime(reason="no control was given")
     if reason := _no_law(mode):
         return TippingTime(reason=reason)
     sign = timeline.direction
-    found = _extrapolate(mode, sign * control, "the rate depends on the control alone, with no lag")
-    if found.estimate is None or found.low is None or found.high is None:
-        return found
-    low, high = sorted([sign * found.low, sign * found.high])
-    return replace(found, estimate=sign * found.estimate, low=low, high=high)
+    place = _extrapolate(mode, sign * control, "the rate depends on the control alone, with no lag")
+    if place.estimate is None or place.low is None or place.high is None:
+        return place
+    low, high = sorted([sign * place.low, sign * place.high])
+    return replace(place, estimate=sign * place.estimate, low=low, high=high)
 
 
 def _no_law(mode: Mode) -> str:
@@ -84,7 +84,7 @@ def _finer(timeline: Timeline) -> int:
 
 def _extrapolate(mode: Mode, position: Array, assumption: str) -> TippingTime:
     """The bifurcation lies beyond the largest ``position`` of a row."""
-    timeline, laws = mode.test.found.timeline, LAWS[mode.kind]
+    timeline, laws = mode.test.anomalies.timeline, LAWS[mode.kind]
     # A response is fitted in the test's own blocks.
     block = timeline.block if mode.test.response else timeline.split(_finer(timeline))
     blocks, first, last = block.max() + 1, position.min(), position.max()

@@ -16,14 +16,14 @@ RANKED_VALUES, LEAST_RANKED_ROWS = 20_000_000, 200
 FORMULA_VARIABLES, FORMULA_ROWS = 200, 5000
 
 
-def as_observable(found: Anomalies, mode: Modes) -> Observable:
+def as_observable(anomalies: Anomalies, mode: Modes) -> Observable:
     """``mode``, a function of the principal components, as one of the input columns."""
-    near, trend = found.record, found.trend
+    near, trend = anomalies.record, anomalies.trend
     # The last feature is the linear part of the observable itself.
     directions = np.hstack([np.eye(len(mode.linear), mode.width), mode.linear[:, ::-1]])
-    loadings = found.loadings(directions)
+    loadings = anomalies.loadings(directions)
     last = np.eye(directions.shape[1])[:, ::-1][:, : mode.linear.shape[1]]
-    timeline, kept = found.timeline, found.timeline.kept
+    timeline, kept = anomalies.timeline, anomalies.timeline.kept
     rows = np.arange(len(timeline.part)) if kept is None else np.flatnonzero(kept)
     total = len(rows) if kept is None else len(kept)
     own = (
@@ -40,19 +40,21 @@ def as_observable(found: Anomalies, mode: Modes) -> Observable:
     )  # fmt: skip
 
 
-def variable_table(found: Anomalies, model: Observable, series: Array, xi1: Array) -> xr.Dataset:
+def variable_table(
+    anomalies: Anomalies, model: Observable, series: Array, xi1: Array
+) -> xr.Dataset:
     """How each variable bears on the observable ``series`` and on ``xi1``, in the near slice."""
-    batches, name, used = found.batches, found.record.name, found.used
-    rows = np.flatnonzero(found.timeline.learning)
+    batches, name, used = anomalies.batches, anomalies.record.name, anomalies.used
+    rows = np.flatnonzero(anomalies.timeline.learning)
     target = series[rows] - series[rows].mean()
     ranked = spread_evenly(len(rows), max(LEAST_RANKED_ROWS, RANKED_VALUES // len(used)))
-    spearman, pattern, extremes = np.full((3, len(found.scale)), np.nan)
+    spearman, pattern, extremes = np.full((3, len(anomalies.scale)), np.nan)
     for columns in batches(used):
-        field = found.of_columns(columns)[rows]
+        field = anomalies.of_columns(columns)[rows]
         pattern[columns] = target @ field / (target @ target)
         extremes[columns] = extreme_pattern(field, xi1[rows])
         spearman[columns] = spearman_ranking(field[ranked], target[ranked])[1]
-    weight = np.where(found.scale > 0, model.loadings[:, -1], np.nan)
+    weight = np.where(anomalies.scale > 0, model.loadings[:, -1], np.nan)
     table = {"spearman": spearman, "pattern": pattern, "weight": weight, "xi1_pattern": extremes}
     names = np.array([name(column) for column in range(len(weight))], dtype=object)
     return xr.Dataset(
@@ -60,16 +62,16 @@ def variable_table(found: Anomalies, model: Observable, series: Array, xi1: Arra
     )
 
 
-def formula_for(found: Anomalies, series: Array) -> Formula | None:
-    batches, name, used = found.batches, found.record.name, found.used
-    rows = np.flatnonzero(found.timeline.learning)
+def formula_for(anomalies: Anomalies, series: Array) -> Formula | None:
+    batches, name, used = anomalies.batches, anomalies.record.name, anomalies.used
+    rows = np.flatnonzero(anomalies.timeline.learning)
     rows = rows[spread_evenly(len(rows), FORMULA_ROWS)]
     if len(used) > FORMULA_VARIABLES:
         # Screened on the first half alone, so that the share is still measured on unseen rows.
         early, strength = rows[: len(rows) // 2], []
         for columns in batches(used):
-            field = found.of_columns(columns)[early]
+            field = anomalies.of_columns(columns)[early]
             strength.append(abs(series[early] @ field) / (np.linalg.norm(field, axis=0) + 1e-300))
         used = np.sort(used[np.argsort(-np.concatenate(strength))[:FORMULA_VARIABLES]])
-    points = np.hstack([found.of_columns(c)[rows] for c in batches(used)])
+    points = np.hstack([anomalies.of_columns(c)[rows] for c in batches(used)])
     return short_formula(points, series[rows], [name(column) for column in used])

@@ -43,9 +43,9 @@ def ratio_of(evidence: Evidence, candidate: int, mode: Mode) -> Ratio:
     tail, (early, *_, late) = (1 - CONFIDENCE) / 2, mode.by_part[0]
     estimate = float(early / late)
     # Where the test discounts its evidence, as for rates that scatter, so does the interval.
-    found = evidence.tests[candidate].selection
-    gain = 2 * (found.slowing.penalised - found.null.penalised)
-    discount = np.sqrt(max(gain / found.score**2, 1)) if found.score > 0 else 1.0
+    selection = evidence.tests[candidate].selection
+    gain = 2 * (selection.slowing.penalised - selection.null.penalised)
+    discount = np.sqrt(max(gain / selection.score**2, 1)) if selection.score > 0 else 1.0
     critical = discount * evidence.critical(candidate, tail)
     low, high = mode.ratio_bounds(np.array([-critical, QUANTILE]))
     # No late relaxation time is claimed to be longer than the data can show.

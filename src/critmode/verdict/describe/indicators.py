@@ -34,7 +34,7 @@ def rolling_indicators(timeline: Timeline, values: Array, window: float) -> Arra
     Where steps are uneven, the autocorrelation is that of the rate over the median step.
     """
     sampling = timeline.sampling
-    found = np.full((len(values), len(INDICATORS), values.shape[1]), np.nan)
+    indicators = np.full((len(values), len(INDICATORS), values.shape[1]), np.nan)
     count = max(LEAST_WINDOW, int(span("window", window, timeline.usual_length)))
     for rows in runs(timeline.sampling.segment):
         if rows.stop - rows.start >= count:
@@ -43,10 +43,10 @@ def rolling_indicators(timeline: Timeline, values: Array, window: float) -> Arra
             rate = rate_from_correlation(correlation, steps, count)
             if not is_even(steps) or abs(np.log(steps.mean() / sampling.step)) > 0.1:
                 correlation = np.where(correlation > 0, np.exp(-rate * sampling.step), correlation)
-            found[rows] = np.stack(
+            indicators[rows] = np.stack(
                 [rolling_variance(values[rows], count), correlation, rate], axis=1
             )
-    return found
+    return indicators
 
 
 def kendall_tau(timeline: Timeline, indicators: Array) -> Array:
@@ -79,13 +79,13 @@ def trend_test(
     """
     sampling = timeline.sampling
     tau = kendall_tau(timeline, rolling_indicators(timeline, series[:, None], window))
-    memory = _pooled_memory(timeline, series, trend)
+    autocorrelation = _pooled_autocorrelation(timeline, series, trend)
     rng = np.random.default_rng(seed)
     total = int(np.clip(SURROGATE_WORK // len(series), FEWEST_SURROGATES, most))
     size, beyond = max(1, BATCH // 4 // len(series)), np.zeros(len(INDICATORS))
     for start in range(0, total, size):
         noise = rng.standard_normal((len(series), min(size, total - start)))
-        paths = trend.removed(sampling, relax(memory, noise))
+        paths = trend.removed(sampling, relax(autocorrelation, noise))
         taus = kendall_tau(timeline, rolling_indicators(timeline, paths, window))
         beyond += (DIRECTIONS[:, None] * (taus - tau) >= 0).sum(axis=1)
     p_values = np.where(np.isfinite(tau[:, 0]), (beyond + 1) / (total + 1), np.nan)
@@ -96,8 +96,10 @@ def trend_test(
     )
 
 
-def _pooled_memory(timeline: Timeline, series: Array, trend: Trend) -> Array:
+def _pooled_autocorrelation(timeline: Timeline, series: Array, trend: Trend) -> Array:
     """The autocorrelation over each row's step, with what the trend took of it restored."""
     sampling, pairs = timeline.sampling, timeline.pairs
-    memory = lag_one(series[pairs], series[pairs + 1], trend.freedom(sampling))
-    return np.sign(memory) * abs(memory) ** (sampling.steps / sampling.steps[pairs + 1].mean())
+    autocorrelation = lag_one(series[pairs], series[pairs + 1], trend.freedom(sampling))
+    return np.sign(autocorrelation) * abs(autocorrelation) ** (
+        sampling.steps / sampling.steps[pairs + 1].mean()
+    )

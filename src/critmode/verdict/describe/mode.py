@@ -37,15 +37,15 @@ from critmode.verdict.whittle.terms import (
     SENSOR,
     STEADY,
     STRENGTH,
-    Model,
     Profile,
+    SpectralModel,
     Value,
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """The mode ``number`` of a ``model`` of the spectra of a series; None if that has no memory.
+    """The mode ``number`` of a ``model`` of the spectra of a series; None if that is white.
 
     ``earlier`` slices may each have an eigenmode of their own. Having learnt the series multiplies
     the variance of its rate by ``inflation``.
@@ -53,7 +53,7 @@ class Mode:
 
     test: Test
     fitter: Fitter
-    model: Model
+    model: SpectralModel
     number: int | None
     slows: bool
     earlier: tuple["Mode", ...] = field(default=(), kw_only=True)
@@ -71,7 +71,7 @@ class Mode:
         if self.number is None or not rings(self.model, self.number):
             return np.nan
         turn = self.model[FREQUENCY.of(self.number)].late or np.pi
-        return float(2 * np.pi * self.test.found.timeline.step / abs(turn))
+        return float(2 * np.pi * self.test.anomalies.timeline.step / abs(turn))
 
     @property
     def kind(self) -> str:
@@ -81,7 +81,7 @@ class Mode:
 
     def rates(self, group: Index) -> Array:
         """Rows of the rate and its interval's ends in each ``group`` of blocks, per unit time."""
-        timeline = self.test.found.timeline
+        timeline = self.test.anomalies.timeline
         if self.number is None:
             # What may be left after a step is within the error of an autocorrelation.
             samples = np.bincount(group, np.bincount(timeline.block))
@@ -101,12 +101,12 @@ class Mode:
     @cached_property
     def by_part(self) -> Array:
         """The ``rates`` in the parts that are compared."""
-        return self.rates(self.test.found.timeline.part_of_block)
+        return self.rates(self.test.anomalies.timeline.part_of_block)
 
     @property
     def reach(self) -> Array:
         """By part, the longest relaxation time that the data can show."""
-        timeline = self.test.found.timeline
+        timeline = self.test.anomalies.timeline
         # A trend takes no oscillation, but no line is narrower than its block resolves.
         lines = means(1 / self.fitter.spectra.blur[0], timeline.part_of_block)
         return np.asarray(timeline.step * np.where(self.kind == "real", self.test.reach, lines))
@@ -115,12 +115,12 @@ class Mode:
         """The first part's rate over the last's, at a negative and a positive normal quantile."""
         if self.number is None or self.earlier:
             return independent_ratio(self.by_part, quantiles)
-        group = self.test.found.timeline.part_of_block
+        group = self.test.anomalies.timeline.part_of_block
         quantiles = quantiles * np.sqrt(self.inflation)
         return rate_ratio(self.fitter, self._widened, self.number, group, quantiles)
 
     @property
-    def _widened(self) -> Model:
+    def _widened(self) -> SpectralModel:
         """Noise too weak to earn its penalty still biases a rate, so intervals allow for it."""
         model = self.model
         for term, state in ((LEVEL, APPEARS), (SENSOR, STEADY), (COLOUR, STEADY)):
@@ -142,7 +142,7 @@ class Mode:
         block), whose coefficients have normal ``priors``. The first term is a constant.
         """
         assert self.number is not None
-        fitter, own = Fitter(self.test.spectra(block)), self.test.found.timeline.block
+        fitter, own = Fitter(self.test.spectra(block)), self.test.anomalies.timeline.block
         profile = Profile(means(self.model.profile.progress[own], block))
         paths = {term: means(path[own], block) for term, path in self.model.paths.items()}
         model = replace(self.model, profile=profile, paths=paths)
@@ -168,7 +168,7 @@ class Eigenmode(Mode):
     @cached_property
     def period(self) -> float:
         angle = self.leading.modes.angle(self.followed)
-        return 2 * np.pi * self.test.found.timeline.step / angle if angle else np.nan
+        return 2 * np.pi * self.test.anomalies.timeline.step / angle if angle else np.nan
 
     @property
     def kind(self) -> str:
@@ -176,7 +176,7 @@ class Eigenmode(Mode):
         return {0: "real", np.pi: "alternating"}.get(angle, "oscillatory")
 
     def rates(self, group: Index) -> Array:
-        timeline = self.test.found.timeline
+        timeline = self.test.anomalies.timeline
         return self.leading.in_groups(group[timeline.block]).rates(self.followed) / timeline.step
 
     def ratio_bounds(self, quantiles: Array) -> Array:
@@ -190,7 +190,7 @@ class Eigenmode(Mode):
         return self.leading.in_groups(block).deviances(self.followed, known, terms, priors)
 
 
-def rings(model: Model, mode: int) -> bool:
+def rings(model: SpectralModel, mode: int) -> bool:
     """A real series' oscillation, damped as heavily as allowed, stands for real rates in a row."""
     if model.kinds[mode] is not OSCILLATORY:
         return model.kinds[mode] is not REAL
@@ -223,7 +223,7 @@ def mode_of(evidence: Evidence, candidate: int) -> Mode:
         return peak if slows and (trend <= 0 or last <= first) else eigenmode
     if not slows:
         return peak
-    timeline = test.found.timeline
+    timeline = test.anomalies.timeline
     parts = (
         [] if timeline.is_record else [(k, timeline.part == k) for k in range(timeline.part.max())]
     )
@@ -241,8 +241,8 @@ def _strongest_peak(tested: Mode, amplitude: Complex, rows: Mask) -> Mode:
 
     Elsewhere that eigenmode mixes with others, so its spectrum's shape is chosen there alone.
     """
-    timeline = tested.test.found.timeline
-    amplitude = standardised(tested.test.found, amplitude[:, None])[:, 0]
+    timeline = tested.test.anomalies.timeline
+    amplitude = standardised(tested.test.anomalies, amplitude[:, None])[:, 0]
     test = replace(tested.test, series=amplitude if amplitude.imag.any() else amplitude.real)
     spectra = test.spectra(timeline.block)
     is_near = means(rows.astype(float), timeline.block)[:, None]
@@ -250,7 +250,7 @@ def _strongest_peak(tested: Mode, amplitude: Complex, rows: Mask) -> Mode:
     # The search starts from the one mode that an eigenmode's amplitude should hold.
     factor = np.vdot(amplitude[:-1][rows[1:]], amplitude[1:][rows[1:]])
     kind = ROTATING if spectra.two_sided else REAL if factor.real > 0 else ALTERNATING
-    start = Model((), {LEVEL: Value(APPEARS)}, timeline.ways[0])
+    start = SpectralModel((), {LEVEL: Value(APPEARS)}, timeline.ways[0])
     start = start.with_mode(kind, 0.0, tested.model[RATE.of(tested.number)].late, np.angle(factor))
     search = Search(fitter, timeline.ways)
     model = search.climb(search.best([start, start.set(COLOUR, STEADY, 0.3, 0.3)]), False).model
@@ -269,26 +269,26 @@ def observable_of(evidence: Evidence, modes: Modes) -> Modes:
 
     An oscillation has a second column, which is a quarter of a period out of phase.
     """
-    found, leading, chosen = evidence.test.found, evidence.leading, evidence.chosen
-    timeline, rows = found.timeline, found.timeline.learning
+    anomalies, leading, chosen = evidence.test.anomalies, evidence.leading, evidence.chosen
+    timeline, rows = anomalies.timeline, anomalies.timeline.learning
     near = modes.combine(np.eye(len(evidence.tests))[:, [chosen]])
     if evidence.settings.method != "slow-mode":
         # A method that fits no operator learns anew there.
         pairs = timeline.pairs[rows[timeline.pairs]]
-        anew, points = learn_modes(found, evidence.settings, pairs), found.scores[pairs]
+        anew, points = learn_modes(anomalies, evidence.settings, pairs), anomalies.scores[pairs]
         near = anew.combine(_regression(anew(points), near(points)))
     elif leading and chosen < len(leading.mode_of):
         weights = leading.weights(chosen)
-        parts = _parts(modes, found.scores)
-        features = _regression(parts(found.scores), leading.features)
+        parts = _parts(modes, anomalies.scores)
+        features = _regression(parts(anomalies.scores), leading.features)
         near = parts.combine(features @ weights[:, None])
     # Of a pair, the part that is most like the series tested.
-    parts = _parts(near, found.scores[rows])
-    values = parts(found.scores[rows])
+    parts = _parts(near, anomalies.scores[rows])
+    values = parts(anomalies.scores[rows])
     weights = _regression(values, evidence.series[rows, None])
     series = (values - values.mean(axis=0)) @ weights
     # The sign that makes the heaviest standardised variable rise with the observable.
-    lean = found.values[rows].T @ series
+    lean = anomalies.values[rows].T @ series
     sign = 1 if lean.max() >= -lean.min() else -1
     if len(weights) == 2:
         weights = np.hstack([weights, [-weights[1], weights[0]]])

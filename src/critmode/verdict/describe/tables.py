@@ -15,7 +15,7 @@ RATES = ("rate", "rate_low", "rate_high")
 
 
 def series_table(evidence: Evidence, observable: Array, xi1: Array) -> xr.Dataset:
-    timeline = evidence.test.found.timeline
+    timeline = evidence.test.anomalies.timeline
     tested = evidence.series * _sign(evidence.series, observable)
     rolling = rolling_indicators(timeline, tested[:, None], evidence.settings.window)[:, :, 0]
     columns = {"observable": observable, "xi1": xi1, "held_out": tested}
@@ -30,7 +30,7 @@ def series_table(evidence: Evidence, observable: Array, xi1: Array) -> xr.Datase
 
 def mode_table(evidence: Evidence, modes: list[Mode]) -> xr.Dataset:
     """``modes`` has one for each candidate."""
-    timeline = evidence.test.found.timeline
+    timeline = evidence.test.anomalies.timeline
     rates = np.stack([mode.by_part for mode in modes], axis=1)
     noise = np.stack([_noise(mode) for mode in modes], axis=1)
     variance = [means(test.series.real**2, timeline.part) for test in evidence.tests]
@@ -53,14 +53,14 @@ def mode_table(evidence: Evidence, modes: list[Mode]) -> xr.Dataset:
 
 def fit_table(evidence: Evidence, shown: Mode) -> xr.Dataset:
     """The tested series' spectra and explanations, and the shown mode's rate in each block."""
-    found, timeline = evidence.test.selection, shown.test.found.timeline
-    spectra, unit, used = found.spectra, _per(timeline.unit), found.spectra.weight[0] > 0
+    selection, timeline = evidence.test.selection, shown.test.anomalies.timeline
+    spectra, unit, used = selection.spectra, _per(timeline.unit), selection.spectra.weight[0] > 0
     block = np.nonzero(used)[0]
     step = ((spectra.steps[0] * spectra.shares[0]).sum(axis=1) * timeline.step)[block]
     density, frequency = 2 * spectra.scale * step, spectra.frequency[0][used] / (2 * np.pi * step)
     # Which way a pair of modes turns is a matter of naming.
     frequency *= np.sign(np.sum(spectra.frequency * spectra.power * spectra.width))
-    ranking = {name: fit.penalised for name, fit in found.ranking.items()}
+    ranking = {name: fit.penalised for name, fit in selection.ranking.items()}
     if evidence.rests_on_operator:
         ranking = {SLOWING: 0.0, NO_CHANGE: -(evidence.trends[evidence.chosen] ** 2) / 2}
     support = np.array(list(ranking.values()))
@@ -68,8 +68,14 @@ def fit_table(evidence: Evidence, shown: Mode) -> xr.Dataset:
     table = xr.Dataset(
         {
             "power": ("bin", spectra.power[0][used] * density),
-            "with_slowing": ("bin", found.fitter.spectrum(found.slowing.model)[used] * density),
-            "without_slowing": ("bin", found.fitter.spectrum(found.null.model)[used] * density),
+            "with_slowing": (
+                "bin",
+                selection.fitter.spectrum(selection.slowing.model)[used] * density,
+            ),
+            "without_slowing": (
+                "bin",
+                selection.fitter.spectrum(selection.null.model)[used] * density,
+            ),
             "support": ("explanation", support - support.max()),
         }
         | {name: ("block", values, unit) for name, values in zip(RATES, rates, strict=True)},
@@ -81,7 +87,7 @@ def fit_table(evidence: Evidence, shown: Mode) -> xr.Dataset:
         },
     )
     if (control := timeline.sampling.control) is not None:
-        near = shown.test.found.record
+        near = shown.test.anomalies.record
         about = {"long_name": near.control_name, "units": near.control_unit}
         table.coords["control"] = "block", means(control, timeline.block), about
     return table.isel(bin=np.lexsort((frequency, block)))
@@ -91,8 +97,8 @@ def response_table(shown: Mode, observable: Array) -> xr.Dataset:
     """The response to drivers and pulses, in the unit of the series; empty if there is none."""
     if (response := shown.test.response) is None:
         return xr.Dataset()
-    found, series = shown.test.found, shown.test.series
-    timeline, (loss, variance) = found.timeline, response.loss()
+    anomalies, series = shown.test.anomalies, shown.test.series
+    timeline, (loss, variance) = anomalies.timeline, response.loss()
     reach, size = QUANTILE * np.sqrt(variance), 1 - np.exp(loss)
     with np.errstate(divide="ignore"):
         rates = (
@@ -120,7 +126,7 @@ def response_table(shown: Mode, observable: Array) -> xr.Dataset:
             "start": ("stretch", timeline.sampling.time[first]),
             "row": ("stretch", first),
             "pulse": ("stretch", np.isin(first, response.pulses)),
-            "driver": np.array(found.record.driver_names, dtype=object),
+            "driver": np.array(anomalies.record.driver_names, dtype=object),
             "lag": ("lag", lag * timeline.step, {"units": timeline.unit}),
         },
     )
@@ -139,7 +145,7 @@ def _per(unit: str) -> dict[str, str]:
 
 def _noise(mode: Mode) -> Array:
     """Rows of the forcing's variance in a step, and of its autocorrelation, by part."""
-    model, part = mode.model, mode.test.found.timeline.part_of_block
+    model, part = mode.model, mode.test.anomalies.timeline.part_of_block
     own = (
         model.along(SENSOR)
         if mode.number is None

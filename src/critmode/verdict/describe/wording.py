@@ -49,7 +49,7 @@ _OTHER_CAUSES = {
     NO_CHANGE: "chance",
     FASTER: "another mode that speeds up",
     LEVEL.change: "a change in the strength of the noise",
-    COLOUR.change: "a change in the memory of the noise",
+    COLOUR.change: "a change in the autocorrelation of the noise",
     SENSOR.change: "a change in measurement noise",
     SMOOTHING.change: "a change in smoothing",
     FREQUENCY.change: "a drifting period",
@@ -62,7 +62,7 @@ def findings(evidence: Evidence) -> tuple[str, ...]:
     if not evidence.settings.ordered:
         return ()
     seen = _changes(evidence) - _rivals(evidence) | (
-        {"mean"} if evidence.test.found.drifts else set()
+        {"mean"} if evidence.test.anomalies.drifts else set()
     )
     slowing = ("slowing",) if evidence.slows else ()
     return slowing + tuple(finding for name, (finding, _) in _FINDINGS.items() if name in seen)
@@ -86,11 +86,13 @@ def _changes(evidence: Evidence) -> set[str]:
 
 def _rivals(evidence: Evidence) -> set[str]:
     """Where something changed but no slowing is found, the causes that can replace each other."""
-    found, seen, rivals = evidence.test.selection, _changes(evidence), set[str]()
-    unchanged = max((f.penalised for f in found.tried if not f.structure.changes), default=-np.inf)
-    for other in () if evidence.slows else (*found.ranking.values(), *found.tried):
-        instead = other.structure.names - found.null.structure.names - {NO_CHANGE, FASTER}
-        close = other.penalised > max(found.null.penalised - ALIKE, unchanged + ALIKE / 2)
+    selection, seen, rivals = evidence.test.selection, _changes(evidence), set[str]()
+    unchanged = max(
+        (f.penalised for f in selection.tried if not f.structure.changes), default=-np.inf
+    )
+    for other in () if evidence.slows else (*selection.ranking.values(), *selection.tried):
+        instead = other.structure.names - selection.null.structure.names - {NO_CHANGE, FASTER}
+        close = other.penalised > max(selection.null.penalised - ALIKE, unchanged + ALIKE / 2)
         if close and instead and (replaced := seen - other.structure.names):
             rivals |= replaced | instead
     return rivals
@@ -126,7 +128,7 @@ def reason(
     elif mode.number is None:
         text = (
             "Successive samples are uncorrelated: they have no time order, or the system recovers "
-            "within one step, or the record is too short to show its memory."
+            "within one step, or the record is too short to show a correlation."
         )
     else:
         text = (
@@ -137,7 +139,7 @@ def reason(
     for candidate, other, own in scales[1:]:
         if candidate == evidence.chosen:
             text += (
-                f" The series also holds {_A[other.kind]} mode, with a relaxation time of "
+                f" The series also holds {_A[other.kind]} mode, whose relaxation time is "
                 f"{_relaxation_time(other, 0)}; that time {_effect(own)}."
             )
     if rivals := [cause for name, cause in _OTHER_CAUSES.items() if name in _rivals(evidence)]:
@@ -148,7 +150,7 @@ def reason(
 
 
 def _slowing(mode: Mode, ratio: Ratio) -> str:
-    timeline = mode.test.found.timeline
+    timeline = mode.test.anomalies.timeline
     subject = {
         "real": "The observable recovers",
         "oscillatory": f"An oscillation of {_round(mode.period)} {timeline.unit} dies away",
@@ -178,6 +180,8 @@ def _factor(ratio: Ratio) -> str:
 
 def _effect(ratio: Ratio) -> str:
     """What a relaxation time did that did not grow significantly."""
+    if np.isinf(ratio.high) and not ratio.low:
+        return "may have changed by any factor"
     if np.isinf(ratio.high):
         return f"changed by a factor of {_factor(ratio)}, so even a strong slowing is not ruled out"
     bound = f"a slowing of more than {_outwards(ratio.high, ROUND_CEILING)}-fold"
@@ -200,10 +204,10 @@ def _variance(ratio: float) -> str:
 
 
 def _where(mode: Mode, end: int) -> str:
-    timeline = mode.test.found.timeline
+    timeline = mode.test.anomalies.timeline
     if (control := timeline.sampling.control) is not None:
         value = control[timeline.part == end % len(timeline.labels)].mean()
-        return f"at a {mode.test.found.record.control_name} of about {value:.3g}"
+        return f"at a {mode.test.anomalies.record.control_name} of about {value:.3g}"
     label = timeline.labels[end]
     return {"near": "in the input"}.get(
         label, f"in {label}" if label[-1].isdigit() else f"in the {label}"
@@ -221,7 +225,8 @@ def _no_evidence(evidence: Evidence, mode: Mode, ratio: Ratio, limit: Detectable
     named = "it"
     if limit.mode != mode.number:
         weaker = Mode(evidence.test, evidence.test.selection.fitter, mode.model, limit.mode, False)
-        named = f"a weaker {weaker.kind} mode, which relaxes in {_relaxation_time(weaker, 0)},"
+        named = f"a weaker {weaker.kind} mode, whose relaxation time is "
+        named += f"{_relaxation_time(weaker, 0)},"
     if np.isinf(limit.factor):
         cases = f"{int(10 * limit.power)} cases of 10"
         return f"{text}. Even a strong slowing of {named} would have shown in only about {cases}."
@@ -236,7 +241,7 @@ def _relaxation_time(mode: Mode, part: int) -> str:
     """With its interval, or as a bound where it lies beyond what the record can show."""
     with np.errstate(divide="ignore"):
         time, most, least = 1 / mode.by_part[:, part]
-    reach, unit = mode.reach[part], mode.test.found.timeline.unit
+    reach, unit = mode.reach[part], mode.test.anomalies.timeline.unit
     if least == 0:
         return f"at most {_round(most)} {unit}" if most < reach else "not known"
     if time > reach:
@@ -251,9 +256,9 @@ def not_ruled_out(evidence: Evidence, shown: Mode) -> list[str]:
         return []
     ranked, (fit, modes) = evidence.test.selection.ranking, evidence.test.accepted(True)
     notes = []
-    if shown.by_part[0, 0] * evidence.test.found.timeline.step > 2:
+    if shown.by_part[0, 0] * evidence.test.anomalies.timeline.step > 2:
         notes.append(
-            "The earliest data show no memory of this mode. If they were sampled more coarsely "
+            "In the earliest data this mode is uncorrelated. If they were sampled more coarsely "
             "than their times say, or are out of order, that alone would look like slowing."
         )
     if evidence.rests_on_operator:
@@ -276,7 +281,7 @@ def not_ruled_out(evidence: Evidence, shown: Mode) -> list[str]:
 
 def caveats(evidence: Evidence) -> list[str]:
     """What a reader should know about the sampling, the series and the inputs."""
-    timeline = evidence.test.found.timeline
+    timeline = evidence.test.anomalies.timeline
     notes, sampling, unit = [], timeline.sampling, timeline.unit
     inner = np.isfinite(sampling.steps)
     steps, part = sampling.steps[inner], timeline.part[inner]
@@ -313,8 +318,8 @@ def caveats(evidence: Evidence) -> list[str]:
 
 
 def _inputs(evidence: Evidence) -> list[str]:
-    test, timeline = evidence.test, evidence.test.found.timeline
-    names, notes = test.found.record.driver_names, []
+    test, timeline = evidence.test, evidence.test.anomalies.timeline
+    names, notes = test.anomalies.record.driver_names, []
     inputs = " and ".join(
         ["the drivers"] * bool(names) + ["the pulses"] * bool(len(timeline.pulses))
     )
@@ -325,7 +330,7 @@ def _inputs(evidence: Evidence) -> list[str]:
             f"The rate comes from the response to {quoted(list(names))}. Drivers are taken as "
             "outside causes, measured without error."
         )
-    if names and (moved := feeds_back(test.found, evidence.series)):
+    if names and (moved := feeds_back(test.anomalies, evidence.series)):
         notes.append(
             f"The state predicts later values of {quoted([names[k] for k in moved])}. If it feeds "
             "back on that, the rate is the system's without this feedback, and can miss a slowing "
@@ -344,14 +349,14 @@ def _cycle(evidence: Evidence) -> float | None:
         turn = abs(model[FREQUENCY.of(mode)].late)
         repeats = turn > 2 * fitter.spectra.blur[0, -1]
         if kind in (OSCILLATORY, ROTATING) and narrow and strong and repeats:
-            return float(2 * np.pi * evidence.test.found.timeline.step / turn)
+            return float(2 * np.pi * evidence.test.anomalies.timeline.step / turn)
     return None
 
 
 def _is_limit_cycle(evidence: Evidence) -> bool:
     """Whether the first candidate's envelope varies half as much as that of a damped mode."""
     test = evidence.tests[0]
-    near = test.series[test.found.timeline.is_near]
+    near = test.series[test.anomalies.timeline.is_near]
     # The analytic signal of a real series holds its positive frequencies.
     envelope = abs(near if np.iscomplexobj(near) else np.fft.ifft(np.fft.rfft(near), len(near)))
     # Noise gives a damped mode a Rayleigh envelope, which varies by 0.52 of its mean.

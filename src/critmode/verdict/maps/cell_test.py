@@ -12,7 +12,7 @@ import numpy as np
 from critmode.arrays import Array, Mask
 from critmode.verdict.whittle.constants import CHANGE_PENALTY, RULED_OUT, TERM_PENALTY
 from critmode.verdict.whittle.fitting import Fit, Fitter
-from critmode.verdict.whittle.moves import mimics
+from critmode.verdict.whittle.moves import confounders
 from critmode.verdict.whittle.spectra import Spectra
 from critmode.verdict.whittle.terms import (
     ABSENT,
@@ -29,8 +29,8 @@ from critmode.verdict.whittle.terms import (
     SLOWING,
     SMOOTHING,
     STEADY,
-    Model,
     Profile,
+    SpectralModel,
     profiles,
 )
 
@@ -57,11 +57,11 @@ class _Best:
     """Each cell's best fit so far."""
 
     def __init__(self, fitter: Fitter) -> None:
-        self.fitter, self.models = fitter, list[Model]()
+        self.fitter, self.models = fitter, list[SpectralModel]()
         self.value = np.full(len(fitter.spectra.scale), -np.inf)
         self.which = np.zeros(len(self.value), int)
 
-    def offer(self, model: Model, cells: Any = True, slack: float = 0.0) -> Fit:
+    def offer(self, model: SpectralModel, cells: Any = True, slack: float = 0.0) -> Fit:
         """Fit ``model`` to some ``cells``, while it may come within ``slack`` of their best."""
         fit = self.fitter.fit(model, np.where(cells, self.value - slack, np.inf))
         self.which[fit.penalised > self.value] = len(self.models)
@@ -69,13 +69,13 @@ class _Best:
         self.models.append(fit.model)
         return fit
 
-    def offer_either_level(self, model: Model, cells: Any = True) -> Fit:
+    def offer_either_level(self, model: SpectralModel, cells: Any = True) -> Fit:
         """A steady level fits no better than a free one, so it is tried where that is close."""
         fit = self.offer(model.set(LEVEL, APPEARS), cells, RULED_OUT)
         self.offer(fit.model.set(LEVEL, ABSENT), fit.penalised > self.value - RULED_OUT)
         return fit
 
-    def winners(self, cells: Any = True) -> list[tuple[Model, Mask]]:
+    def winners(self, cells: Any = True) -> list[tuple[SpectralModel, Mask]]:
         groups = [(model, cells & (self.which == k)) for k, model in enumerate(self.models)]
         return [(model, own) for model, own in groups if own.any()]
 
@@ -89,7 +89,7 @@ class _Best:
 def judge_cells(spectra: Spectra) -> Outcome:
     fitter, ways = Fitter(spectra), profiles(tuple(range(spectra.blocks)))
     null, moving = _Best(fitter), _Best(fitter)
-    unchanged = null.offer(Model((), {}, ways[0]).with_mode(REAL))
+    unchanged = null.offer(SpectralModel((), {}, ways[0]).with_mode(REAL))
     plain = null.offer(unchanged.model.set(LEVEL, APPEARS))
     louder = plain.penalised > unchanged.penalised + RULED_OUT
     finding = np.full(len(null.value), FINDINGS.index(CANNOT_TELL), float)
@@ -127,6 +127,6 @@ def resolved(rates: Array, slowest: Array | float) -> Array:
     return np.where((rates > slowest) & (np.log(rates) < RATE.high - 0.1), rates, np.nan)
 
 
-def _nulls(slowing: Model, steadily: Profile) -> Iterator[Model]:
+def _nulls(slowing: SpectralModel, steadily: Profile) -> Iterator[SpectralModel]:
     for way in dict.fromkeys([steadily, slowing.profile]):
-        yield from mimics(replace(slowing, profile=way), 0)
+        yield from confounders(replace(slowing, profile=way), 0)

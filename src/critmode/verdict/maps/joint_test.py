@@ -23,7 +23,15 @@ from critmode.verdict.whittle.fitting import Fit
 from critmode.verdict.whittle.likelihood import PRIOR
 from critmode.verdict.whittle.moves import one_sided
 from critmode.verdict.whittle.rates import RateLaw
-from critmode.verdict.whittle.terms import ABSENT, APPEARS, CHANGES, STEADY, VANISHES, Model, Term
+from critmode.verdict.whittle.terms import (
+    ABSENT,
+    APPEARS,
+    CHANGES,
+    STEADY,
+    VANISHES,
+    SpectralModel,
+    Term,
+)
 
 CONFOUNDERS = {
     terms.SENSOR: "less sensor noise",
@@ -34,7 +42,7 @@ CONFOUNDERS = {
 
 def pool_series(modes: list[Mode]) -> tuple[Pooled, list[str]]:
     """The pooled ratio, and the confounders that may be all there is to a pooled slowing."""
-    samplings = [mode.test.found.timeline.sampling for mode in modes]
+    samplings = [mode.test.anomalies.timeline.sampling for mode in modes]
     # Slices may count their time from the same origin, and are still separate stretches.
     apart = 2 * np.ptp(np.concatenate([own.time for own in samplings]))
     correlation = pooling.error_correlation(
@@ -47,7 +55,7 @@ def pool_series(modes: list[Mode]) -> tuple[Pooled, list[str]]:
         """Stouffer's sum of standard scores, as the log-likelihood that all series gain."""
         return np.asarray(np.maximum(weights @ scores, 0) ** 2 / 2)
 
-    def pooled_under(models: Iterable[Model]) -> Pooled:
+    def pooled_under(models: Iterable[SpectralModel]) -> Pooled:
         likelihoods = [_likelihood(*own) for own in zip(modes, models, strict=True)]
         return pooling.pool_likelihoods(np.array(likelihoods), correlation)
 
@@ -72,13 +80,13 @@ def pool_series(modes: list[Mode]) -> tuple[Pooled, list[str]]:
     return pooled, remaining
 
 
-def _model(mode: Mode) -> Model:
+def _model(mode: Mode) -> SpectralModel:
     """The selected model, with a mode even in white noise, and with a free level."""
     model = mode.model.set(terms.LEVEL, mode.model[terms.LEVEL].state or APPEARS)
     return model if model.kinds else model.set(terms.SENSOR, ABSENT).with_mode(terms.REAL)
 
 
-def _freed(term: Term, mode: Mode, model: Model) -> Model:
+def _freed(term: Term, mode: Mode, model: SpectralModel) -> SpectralModel:
     if term is terms.SENSOR and model.kinds[1:]:
         # Beside other modes, one that grows louder does what less sensor noise does to a lone one.
         model = model.set(terms.STRENGTH.of(mode.number), CHANGES)
@@ -97,7 +105,7 @@ def _steady_scores(mode: Mode) -> list[float]:
     return [(root - (2 * np.pi) ** -0.5) / (0.5 - 0.5 / np.pi) ** 0.5 for root in roots]
 
 
-def _change_scores(mode: Mode, model: Model) -> list[float]:
+def _change_scores(mode: Mode, model: SpectralModel) -> list[float]:
     """Standard scores for a slowing alone, and for each confounder alone, against no change."""
     rate = terms.RATE.of(mode.number or 0)
     model = model.set(rate, STEADY).set(terms.LEVEL, APPEARS)
@@ -124,9 +132,9 @@ def _root(fit: Fit, simpler: Fit) -> float:
     return float(np.sqrt(max(2 * gain + prior / STRENGTH_PRIOR**2, 0)))
 
 
-def _likelihood(mode: Mode, model: Model) -> Array:
+def _likelihood(mode: Mode, model: SpectralModel) -> Array:
     """The profile log-likelihood of each log ratio, less its maximum."""
-    timeline, edge, number = mode.test.found.timeline, LOG_RATIOS[-1], mode.number or 0
+    timeline, edge, number = mode.test.anomalies.timeline, LOG_RATIOS[-1], mode.number or 0
     rate = terms.RATE.of(number)
     # The log rate follows the selected profile if it changes there, and otherwise a line.
     progress = (model.profile if model[rate].state > STEADY else timeline.ways[0]).progress

@@ -33,10 +33,10 @@ def learnt_pattern(field: Field) -> Array:
     parts = [np.nan_to_num(cells.anomalies[own]) for own in used]
     times = [sampling.time[own] for own in used]
     record, settings = prepare(parts, time=times, detrend="linear", keep_shift=True)
-    found = reduce(record, settings)
-    modes = candidates(found, settings)
-    function = observable_of(weigh(found, amplitudes(found, modes), settings), modes)
-    series = function(found.scores)[-len(parts[-1]) :, 0]
+    anomalies = reduce(record, settings)
+    modes = candidates(anomalies, settings)
+    function = observable_of(weigh(anomalies, amplitudes(anomalies, modes), settings), modes)
+    series = function(anomalies.scores)[-len(parts[-1]) :, 0]
     return np.concatenate(
         over_cells(partial(_regress, rows, near, series), field, "mapping the mode")
     )

@@ -34,12 +34,12 @@ class Series(NamedTuple):
 def judge_series(record: Record, column: int, settings: Settings) -> Series:
     """Test one ``column`` on the rows that it has."""
     alone = Record.joined([_alone(part, column) for part in record.slices])
-    found = reduce(*prepare(alone, **asdict(settings)))
-    timeline, values = found.timeline, alone.stacked(slice(None))[:, 0]
+    anomalies = reduce(*prepare(alone, **asdict(settings)))
+    timeline, values = anomalies.timeline, alone.stacked(slice(None))[:, 0]
     values = values if timeline.kept is None else values[timeline.kept]
     if means(np.diff(values, prepend=np.nan) != 0, timeline.block).min() <= 0.5:
         raise InputError("it stays at one value for most of a stretch.")
-    evidence = weigh(found, found.scores, settings)
+    evidence = weigh(anomalies, anomalies.scores, settings)
     mode = mode_of(evidence, 0)
     ratio, low, high = ratio_of(evidence, 0, mode)
     finding = CANNOT_TELL if evidence.slows else _other_change(evidence.test)
@@ -47,7 +47,7 @@ def judge_series(record: Record, column: int, settings: Settings) -> Series:
         finding = NO_CHANGE
     slowest = timeline.step / mode.reach if mode.number is not None else np.inf
     early, *_, late = resolved(mode.by_part[0] * timeline.step, slowest) / timeline.step
-    shift = shift_time(found.shifts)
+    shift = shift_time(anomalies.shifts)
     columns = {
         "score": evidence.score,
         "gain": max(evidence.test.selection.change, 0.0),
@@ -59,7 +59,7 @@ def judge_series(record: Record, column: int, settings: Settings) -> Series:
         "ratio_high": high,
         "finding": FINDINGS.index(finding),
         "shift": np.nan if shift is None else shift,
-        "curved": found.trend.method == "gaussian",
+        "curved": anomalies.trend.method == "gaussian",
     }
     return Series(columns, mode)
 

@@ -192,8 +192,8 @@ def _test_series(field: Field) -> tuple[dict[str, Any], dict[str, float], list[s
 
 
 def _test_cells(field: Field) -> tuple[dict[str, Any], dict[str, float], list[str]]:
-    found = np.hstack(over_cells(partial(_test_batch, field.rows), field, "testing cells"))
-    columns, notes = dict(zip((*Outcome._fields, "shift", "curved"), found, strict=True)), []
+    outcomes = np.hstack(over_cells(partial(_test_batch, field.rows), field, "testing cells"))
+    columns, notes = dict(zip((*Outcome._fields, "shift", "curved"), outcomes, strict=True)), []
     if untested := int((columns["finding"] == FINDINGS.index(TOO_LITTLE)).sum()):
         notes.append(
             f"{untested:,} of the cells have too few samples, or mostly stay at one value, and "

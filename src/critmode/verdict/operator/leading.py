@@ -89,7 +89,7 @@ class LeadingModes:
     def weights(self, candidate: int, part: int = -1) -> Complex:
         """On the features, of the eigenmode that a ``candidate`` stands for in a ``part``.
 
-        Where the modes cannot be followed, that is the one which gives it most of its memory.
+        Where the modes cannot be followed, that is the one which gives it most autocorrelation.
         """
         modes, mode = Eigenmodes.of([self.modes.operators[part]]), self.mode_of[candidate]
         if not self.holds or part != -1:

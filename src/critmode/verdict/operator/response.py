@@ -58,9 +58,9 @@ class Response:
         return weights @ loss / (total + 1e-300) + 1j * np.angle(precision @ self.factor), total
 
 
-def fit_response(found: Anomalies, series: Complex) -> Response | None:
+def fit_response(anomalies: Anomalies, series: Complex) -> Response | None:
     """None if there is no input, or ``series`` does not clearly respond."""
-    timeline, drivers = found.timeline, found.drivers
+    timeline, drivers = anomalies.timeline, anomalies.drivers
     steps, pulses = timeline.steps, timeline.pulses
     if not drivers.size and not len(pulses):
         return None
@@ -70,7 +70,7 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
             "rate. Give their sizes as a driver instead."
         )
     first, last = locate_pulses(timeline, series)
-    mixtures = _driver_mixtures(found, series)
+    mixtures = _driver_mixtures(anomalies, series)
     drivers = drivers @ mixtures
     rows = np.arange(len(series))[:, None]
     # The course of a pulse that lasts is not known, so its rows say nothing about the rate.
@@ -86,15 +86,15 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
 
     def detrended(values: Complex) -> Complex:
         parts = np.ascontiguousarray(values).view(float)
-        return found.trend.removed(timeline.sampling, parts).view(values.dtype)
+        return anomalies.trend.removed(timeline.sampling, parts).view(values.dtype)
 
     def responses(poles: Complex) -> tuple[Complex, Complex]:
-        memory = np.exp(poles[stretch] * lengths)
+        decay = np.exp(poles[stretch] * lengths)
         # Over what a step lasts longer than usual, a driver has the mean of its two ends.
-        longer = (1 - memory) / (1 - np.exp(poles[stretch])) - 1
+        longer = (1 - decay) / (1 - np.exp(poles[stretch])) - 1
         forcing = inside[:, :, None] * (lagged + longer[:, None] * between)[:, None]
         inputs = np.hstack([forcing.reshape(len(series), -1), shapes])
-        return memory * joined, recursion(memory * joined, inputs)
+        return decay * joined, recursion(decay * joined, inputs)
 
     def solved(poles: Complex, whiten: "_Whitener") -> tuple[float, Complex, Complex]:
         columns = detrended(responses(poles)[1])
@@ -102,7 +102,7 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
         rest = (series - columns @ gains) * ~during
         return float(np.sum(abs(whiten(rest)) ** 2)), gains, rest
 
-    whiten = _Whitener(found, during, series[:, None])
+    whiten = _Whitener(anomalies, during, series[:, None])
     pairs = timeline.pairs
     turn = (
         1j * np.angle(np.vdot(series[pairs], series[pairs + 1])) if series.dtype == complex else 0
@@ -111,12 +111,12 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
     poles = min(trials, key=lambda poles: solved(poles, whiten)[0])
     rest, lost = solved(poles, whiten)[2], np.zeros((len(series), 0))
     for iteration in range(8):
-        whiten = _Whitener(found, during, np.column_stack([rest, lost]))
+        whiten = _Whitener(anomalies, during, np.column_stack([rest, lost]))
         loss, gains, rest = solved(poles, whiten)
         # Gauss-Newton, in the factors themselves.
-        memory, columns = responses(poles)
-        pull = memory * lengths * np.roll(columns @ gains, 1) / np.exp(poles[stretch])
-        slopes = detrended(np.hstack([recursion(memory, pull[:, None] * inside), columns]))
+        decay, columns = responses(poles)
+        pull = decay * lengths * np.roll(columns @ gains, 1) / np.exp(poles[stretch])
+        slopes = detrended(np.hstack([recursion(decay, pull[:, None] * inside), columns]))
         white = whiten(slopes)
         covariance = _inverse(white.conj().T @ white)
         move = covariance[: len(poles)] @ (white.conj().T @ whiten(rest))
@@ -145,13 +145,13 @@ def fit_response(found: Anomalies, series: Complex) -> Response | None:
     return Response(series - rest, stretch, factor, variance, by_driver, first)
 
 
-def _driver_mixtures(found: Anomalies, series: Complex) -> Array:
+def _driver_mixtures(anomalies: Anomalies, series: Complex) -> Array:
     """By (driver, mixture), the combinations of the drivers that each stretch has gains for.
 
     A mode feels many drivers only through their weighted sums within a step and a step later. So
     beyond the four real parts of those, the weights are fitted once, to the whole record.
     """
-    drivers, rows = found.drivers, _rows_with_a_past(found)
+    drivers, rows = anomalies.drivers, _rows_with_a_past(anomalies)
     if (count := drivers.shape[1]) <= 4:
         return np.eye(count)
     past = series[rows[:, None] - np.arange(1, NOISE_LAGS + 1)]
@@ -161,11 +161,11 @@ def _driver_mixtures(found: Anomalies, series: Complex) -> Array:
     )
 
 
-def feeds_back(found: Anomalies, series: Array) -> list[int]:
+def feeds_back(anomalies: Anomalies, series: Array) -> list[int]:
     """The drivers that the past of ``series`` predicts beyond their own past (Granger 1969)."""
-    rows = _rows_with_a_past(found)
-    past, now = rows[:, None] - np.arange(1, NOISE_LAGS + 1), found.drivers[rows]
-    own = found.drivers[past].reshape(len(rows), -1)
+    rows = _rows_with_a_past(anomalies)
+    past, now = rows[:, None] - np.arange(1, NOISE_LAGS + 1), anomalies.drivers[rows]
+    own = anomalies.drivers[past].reshape(len(rows), -1)
     both = np.hstack([own, series[past]])
     alone, joint = (
         np.sum((now - x @ _regression(x, now)) ** 2, axis=0) + 1e-300 for x in (own, both)
@@ -181,12 +181,12 @@ class _Whitener:
     The noise is the sum of the independent columns of ``rest``. No row that is ``left_out`` counts.
     """
 
-    def __init__(self, found: Anomalies, left_out: Mask, rest: Complex) -> None:
-        rows = _rows_with_a_past(found)
+    def __init__(self, anomalies: Anomalies, left_out: Mask, rest: Complex) -> None:
+        rows = _rows_with_a_past(anomalies)
         rows = rows[~left_out[rows]]
         self.lags, part = (
             rows[:, None] - np.arange(NOISE_LAGS + 1),
-            1 * found.timeline.is_near[rows],
+            1 * anomalies.timeline.is_near[rows],
         )
         self.taps = np.zeros(self.lags.shape, rest.dtype)
         self.freedom = NOISE_LAGS * (part.max(initial=0) + 1)
@@ -207,8 +207,8 @@ class _Whitener:
         return np.asarray(sum(taps[:, k] * values[self.lags[:, k]] for k in range(NOISE_LAGS + 1)))
 
 
-def _rows_with_a_past(found: Anomalies) -> Index:
-    sampling = found.timeline.sampling
+def _rows_with_a_past(anomalies: Anomalies) -> Index:
+    sampling = anomalies.timeline.sampling
     rows = np.arange(len(sampling.time))
     return rows[rows - sampling.starts[sampling.piece] >= NOISE_LAGS]
 

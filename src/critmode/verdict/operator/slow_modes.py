@@ -62,7 +62,7 @@ def slow_modes(
         moments(points, check).rates(moments(points, fit).longest_lived(count))
         for fit, check in splits
     ]
-    bar = WORTHWHILE
+    threshold = WORTHWHILE
     shown, count = pairs[spread_evenly(len(pairs), 1000)], best.linear.shape[1]
     # While its period drifts, an oscillation seems to die away sooner than its own square.
     leading = points[shown] @ best.linear[:, 0]
@@ -81,10 +81,13 @@ def slow_modes(
         distinct = partial(_distinct, features[shown], count, penalty, harmonics)
         weights = distinct(moments(features, first))
         curved = [moments(features, check).rates(weights) for _, check in splits]
-        if (share := _gain(curved, straight)) < bar:
+        if (share := _gain(curved, straight)) < threshold:
             weights = distinct(moments(features, pairs))
             on_points, on_coordinates = np.split(weights, [points.shape[1]])
-            best, bar = Modes(on_points, kernel, on_coordinates * scale[:, None], width), share
+            best, threshold = (
+                Modes(on_points, kernel, on_coordinates * scale[:, None], width),
+                share,
+            )
     return best
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critmode.arrays import Array, Index
-from critmode.verdict.whittle.constants import LEAST_FLOW
+from critmode.verdict.whittle.constants import LEAST_ANTISYMMETRY
 
 Complex = NDArray[Any]
 
@@ -52,7 +52,7 @@ class Moments(NamedTuple):
         return cls(both[:k, :k], both[:k, k:], both[k:, k:], len(pairs))
 
     def reversible(self, ridge: Array | float = 0.0) -> tuple[Array, Array]:
-        """The factors, falling, and the weights of the modes if time had no arrow.
+        """The factors, falling, and the weights of the modes in the reversible estimate.
 
         These are the maximum autocorrelation factors (Switzer & Green 1984).
         """
@@ -66,12 +66,12 @@ class Moments(NamedTuple):
     def longest_lived(self, count: int, ridge: Array | float = 0.0) -> Complex:
         """The weights of the modes with the largest |μ|, and of one of each conjugate pair."""
         factors, weights = self.reversible(ridge)
-        # Eigenvectors of a noisy asymmetric matrix are erratic, so only clear flows are kept.
-        flow = weights.T @ (self.lagged - self.lagged.T) @ weights / 2
+        # Eigenvectors of a noisy asymmetric matrix are erratic, so only clear entries are kept.
+        antisymmetric = weights.T @ (self.lagged - self.lagged.T) @ weights / 2
         error = np.sqrt(np.maximum(2 - np.add.outer(factors**2, factors**2), 0) / (4 * self.size))
-        flow[abs(flow) < _threshold(flow.size / 2) * error] = 0
-        if flow.any():
-            factors, turns = np.linalg.eig(np.diag(factors) + flow)
+        antisymmetric[abs(antisymmetric) < _threshold(antisymmetric.size / 2) * error] = 0
+        if antisymmetric.any():
+            factors, turns = np.linalg.eig(np.diag(factors) + antisymmetric)
             factors, weights = factors[factors.imag >= 0], weights @ turns[:, factors.imag >= 0]
         return weights[:, np.argsort(-abs(factors), kind="stable")[:count]]
 
@@ -83,7 +83,7 @@ class Moments(NamedTuple):
 
 def _threshold(entries: float) -> float:
     """In standard errors. Among many entries it is the universal threshold, √(2 ln n)."""
-    return float(max(LEAST_FLOW, np.sqrt(2 * np.log(entries + 1))))
+    return float(max(LEAST_ANTISYMMETRY, np.sqrt(2 * np.log(entries + 1))))
 
 
 def balance(features: Array, pairs: Index, part: Index) -> Array:

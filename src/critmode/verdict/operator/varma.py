@@ -32,8 +32,8 @@ class Operator(NamedTuple):
     """The ``matrix`` K, and the ``covariance`` of its flattened entries, from ``size`` rows.
 
     ``variance`` is the features' covariance, and ``steps`` are equally likely lengths of a step.
-    ``deviance`` is against a long autoregression, which has ``spare`` more parameters. ``memory``
-    is the largest modulus of an eigenvalue of B or Θ.
+    ``deviance`` is against a long autoregression, which has ``spare`` more parameters.
+    ``noise_modulus`` is the largest modulus of an eigenvalue of B or Θ.
     """
 
     matrix: Array
@@ -43,7 +43,7 @@ class Operator(NamedTuple):
     size: int
     deviance: float
     spare: float
-    memory: float
+    noise_modulus: float
 
     def wald(self, entries: Mask) -> float:
         """Wald's statistic for the hypothesis that these ``entries`` of K are zero."""
@@ -51,9 +51,11 @@ class Operator(NamedTuple):
         return float(self.matrix[entries] @ np.linalg.solve(covariance, self.matrix[entries]))
 
 
-def fit_operators(found: Anomalies, features: Array, group: Index, white: bool) -> list[Operator]:
+def fit_operators(
+    anomalies: Anomalies, features: Array, group: Index, white: bool
+) -> list[Operator]:
     """One for each ``group`` of rows. With ``white`` noise, B and Θ are left out."""
-    timeline, width = found.timeline, features.shape[1]
+    timeline, width = anomalies.timeline, features.shape[1]
     rows = timeline.pairs + 1
     # The rows in a run without gaps or pulses, up to each one.
     run = np.arange(len(rows))
@@ -62,7 +64,7 @@ def fit_operators(found: Anomalies, features: Array, group: Index, white: bool) 
     lags = int(max(lags, 2))
     rows = rows[run >= lags]
     return [
-        _fit(found, features, rows[group[rows] == k][:, None] - np.arange(lags + 1), white)
+        _fit(anomalies, features, rows[group[rows] == k][:, None] - np.arange(lags + 1), white)
         for k in range(group.max() + 1)
     ]
 
@@ -71,7 +73,7 @@ def describes(operators: list[Operator]) -> bool:
     """Whether the model accounts for the lagged covariances, with noise that soon forgets."""
     deviance = sum(own.deviance - own.size * MODEL_ERROR**2 for own in operators)
     fits = chdtrc(sum(own.spare for own in operators), max(deviance, 0)) > MISFIT
-    return bool(fits and max(own.memory for own in operators) < SLOWEST_NOISE)
+    return bool(fits and max(own.noise_modulus for own in operators) < SLOWEST_NOISE)
 
 
 def is_white(plain: list[Operator], free: list[Operator]) -> bool:
@@ -81,10 +83,10 @@ def is_white(plain: list[Operator], free: list[Operator]) -> bool:
     return bool(chdtrc(spare, max(gain, 0)) > MISFIT)
 
 
-def _fit(found: Anomalies, features: Array, past: Index, white: bool) -> Operator:
+def _fit(anomalies: Anomalies, features: Array, past: Index, white: bool) -> Operator:
     """From the rows ``past`` (row, lag)."""
     (size, terms), width = past.shape, features.shape[1]
-    values, freedom = _weighted(found, features, past)
+    values, freedom = _weighted(anomalies, features, past)
     moments = values.T @ values / size
     # The prior refers to features that are uncorrelated and of unit variance.
     variance = moments[width : 2 * width, width : 2 * width]
@@ -96,7 +98,7 @@ def _fit(found: Anomalies, features: Array, past: Index, white: bool) -> Operato
     least = -np.linalg.slogdet(_power(moments, -1)[:width, :width])[1]
     back = np.kron(np.linalg.inv(root), root)
     matrix = point[0] - _bias(point[0], freedom) / size
-    steps = np.sort(found.timeline.steps[past[:, 0]])
+    steps = np.sort(anomalies.timeline.steps[past[:, 0]])
     return Operator(
         (back @ matrix.ravel()).reshape(width, width),
         back @ covariance[: width**2, : width**2] @ back.T * size / (size - freedom - used / width),
@@ -110,21 +112,23 @@ def _fit(found: Anomalies, features: Array, past: Index, white: bool) -> Operato
     )
 
 
-def _weighted(found: Anomalies, features: Array, past: Index) -> tuple[Array, float]:
+def _weighted(anomalies: Anomalies, features: Array, past: Index) -> tuple[Array, float]:
     """The features (row, lag · feature) less what is known, and the freedom that a trend took.
 
     Each row is divided by the size of the innovations around it, so a burst counts as no more.
     """
-    sampling, (size, width) = found.timeline.sampling, (len(past), features.shape[1])
+    sampling, (size, width) = anomalies.timeline.sampling, (len(past), features.shape[1])
     values, time = features[past].reshape(size, -1), sampling.time[past[:, 0]]
     # Under weak noise, the little that a curved trend leaves would be a slow mode of its own.
-    degree = min(3, 2 + int(np.ptp(time) / found.trend.sigma)) * (found.trend.method == "gaussian")
+    degree = min(3, 2 + int(np.ptp(time) / anomalies.trend.sigma)) * (
+        anomalies.trend.method == "gaussian"
+    )
     trend = np.vander((time - time.mean()) / np.ptp(time), degree + 1)
-    known = np.hstack([trend, found.drivers[past[:, :3]].reshape(size, -1)])
+    known = np.hstack([trend, anomalies.drivers[past[:, :3]].reshape(size, -1)])
     innovations = _residual(values[:, :width], np.hstack([known, values[:, width : 2 * width]]))
     energy = np.sum((innovations @ _power(innovations.T @ innovations, -0.5)) ** 2, axis=1)
     weight = (uniform_filter1d(energy, VOLATILITY_SPAN) / energy.mean() + 0.1)[:, None] ** -0.5
-    freedom = max(degree + 1, found.trend.freedom(sampling) * size)
+    freedom = max(degree + 1, anomalies.trend.freedom(sampling) * size)
     return _residual(weight * values, weight * known), freedom
 
 

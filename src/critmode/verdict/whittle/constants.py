@@ -36,7 +36,7 @@ SAMPLES_FOR_SHIFT, SAMPLES_FOR_CURVE = 20, 200
 # In standard deviations of the Gaussian. In a shorter piece, a cubic would take more than it does.
 CUBIC_SPAN = 10
 # A shift is judged against a sixth of the record: long enough for its noise, and short
-# enough for a line to follow the mean. It is seen as 16 means, the fewest that show a memory.
+# enough for a line to follow the mean. It is seen as 16 means, the fewest that show a correlation.
 SHIFT_WINDOWS, MEANS_IN_WINDOW = 6, 16
 # Two states are distinct if the fluctuations of neither, at 2 standard deviations, reach half of
 # the way. As the largest of many tries, a shift also exceeds this many standard errors, and as many
@@ -54,8 +54,8 @@ MOST_COMPONENTS, SAMPLES_PER_COMPONENT = 200, 10
 LASTING = 0.4
 # Candidates of the default method. Each takes a share of the level.
 SLOW_MODES = 6
-# In standard errors: a smaller flow from one mode into another is taken for chance.
-LEAST_FLOW = 3.0
+# In standard errors: a smaller antisymmetric lagged covariance is taken for chance.
+LEAST_ANTISYMMETRY = 3.0
 # Diffusion coordinates as features: so many, of so many components, from so many points. More
 # would cost more than the test itself.
 DICTIONARY_SIZE, DICTIONARY_RANK, DICTIONARY_POINTS = 20, 10, 250
@@ -130,8 +130,8 @@ RATE_PRIOR, STRENGTH_PRIOR = 5.0, 1.0
 # Of two time scales in a row, the one that starts slower is the system's. The forcing's may grow
 # to this multiple of it; anything slower counts as a mode.
 SLOWEST_FORCING = 4.0
-# Forcing with a longer memory than this, from step to step, does not reach modes that swing.
-REDDEST_BESIDE_SWINGS = 0.8
+# The largest AR(1) coefficient of the forcing, where no mode is real.
+LARGEST_FORCING_AR1 = 0.8
 # An oscillation's frequency is at least this multiple of its rate, early and late. A more heavily
 # damped one has the spectrum of two real rates in a row.
 LEAST_RINGING = (1.0, 2.0)

@@ -10,8 +10,8 @@ import numpy as np
 
 from critmode.arrays import Array, Index
 from critmode.verdict.whittle.constants import (
+    LARGEST_FORCING_AR1,
     LEAST_RINGING,
-    REDDEST_BESIDE_SWINGS,
     SLOWEST_FORCING,
     TOLERANCE,
 )
@@ -33,7 +33,7 @@ from critmode.verdict.whittle.terms import (
     STEADY,
     STRENGTH,
     VANISHES,
-    Model,
+    SpectralModel,
     State,
     Structure,
     Term,
@@ -44,7 +44,7 @@ from critmode.verdict.whittle.terms import (
 class Fit(NamedTuple):
     """A model at its best, its log-likelihood, and that less its structure's penalty."""
 
-    model: Model
+    model: SpectralModel
     structure: Structure
     likelihood: Any
     penalised: Any
@@ -68,7 +68,7 @@ class Design(NamedTuple):
     to_point: Array
     paths: dict[Term, slice]
 
-    def start(self, model: Model, series: int = 1) -> Array:
+    def start(self, model: SpectralModel, series: int = 1) -> Array:
         ends = [end for term, _ in self.terms for end in model.terms[term][1:]]
         if series > 1:
             ends = [np.broadcast_to(end, series) for end in ends]
@@ -86,7 +86,7 @@ def design(structure: Structure, blur: float) -> Design:
     for number, (term, state) in enumerate(terms):
         low, high, kind = term.low, term.high, kinds[term.mode or 0] if kinds else None
         if term is COLOUR and REAL not in kinds:
-            high = REDDEST_BESIDE_SWINGS
+            high = LARGEST_FORCING_AR1
         elif term.name == FREQUENCY.name and kind is OSCILLATORY:
             low = blur
         elif term.name == RATE.name:
@@ -131,19 +131,21 @@ class Fitter:
 
     spectra: Spectra
 
-    def fit(self, model: Model, needed: Any = -math.inf) -> Fit:
+    def fit(self, model: SpectralModel, needed: Any = -math.inf) -> Fit:
         """From the values of ``model``, giving up once the penalised ``needed`` is out of reach."""
         structure, series = model.structure, len(self.spectra.scale)
         own = self.design(structure)
         points = own.start(model, series)
-        found: Any = self.maximise(own, points, needed + structure.penalty)
+        likelihood: Any = self.maximise(own, points, needed + structure.penalty)
         ends = points @ own.to_ends
-        ends, found = (ends.T, found) if series > 1 else (ends[0].tolist(), found.item())
+        ends, likelihood = (
+            (ends.T, likelihood) if series > 1 else (ends[0].tolist(), likelihood.item())
+        )
         terms = {t: Value(s, ends[2 * k], ends[2 * k + 1]) for k, (t, s) in enumerate(own.terms)}
-        model = Model(
+        model = SpectralModel(
             model.kinds, terms, model.profile, {t: points[0, at] for t, at in own.paths.items()}
         )
-        return Fit(model, structure, found, found - structure.penalty)
+        return Fit(model, structure, likelihood, likelihood - structure.penalty)
 
     def design(self, structure: Structure) -> Design:
         return design(structure, self._blur)
@@ -158,11 +160,11 @@ class Fitter:
             points, thresholds, (1.0, SLOWEST_FORCING), LEAST_RINGING, TOLERANCE,
         )  # fmt: skip
 
-    def spectrum(self, model: Model) -> Array:
+    def spectrum(self, model: SpectralModel) -> Array:
         """Of the first series, by (block, bin)."""
         return self.trials(model, {LEVEL: np.zeros(1)})[0]
 
-    def trials(self, model: Model, added: Mapping[Term, Array]) -> Array:
+    def trials(self, model: SpectralModel, added: Mapping[Term, Array]) -> Array:
         """The same (trial, block, bin), with each trial's values ``added`` to some terms."""
         bins, counts, steps = self._flat[:3]
         size, count = FIRST_MODE + PER_MODE * len(model.kinds), max(map(len, added.values()))
@@ -180,13 +182,13 @@ class Fitter:
             out[b, :, : counts[0, b]] = density(*block, kinds, values[b], fixed)[0]
         return out.swapaxes(0, 1)
 
-    def misfit(self, model: Model) -> tuple[Array, Array]:
+    def misfit(self, model: SpectralModel) -> tuple[Array, Array]:
         """The spectrum (block, bin) at each block's own level, and the power over that, less 1."""
         power, weight, fitted = self.spectra.power[0], self.spectra.weight[0], self.spectrum(model)
         fitted *= ((weight * power / fitted).sum(axis=1) / weight.sum(axis=1))[:, None]
         return fitted, power / fitted - 1
 
-    def variances(self, model: Model) -> Array:
+    def variances(self, model: SpectralModel) -> Array:
         """The variance that each mode shows in a typical block's bins, in units of the level."""
         alone = (model.with_only([mode]) for mode in range(len(model.kinds)))
         bare = (own.set(LEVEL, ABSENT).set(SENSOR, ABSENT) for own in alone)

@@ -116,19 +116,19 @@ def density(
                             out[k] += slopes[base, k]
                         else:
                             slopes[base + j, k] = (slopes[base + j, k] - slopes[base, k]) / nudge
-        memory, gain, level = 0.0, 0.0, math.exp(values[LEVEL])
+        phi, gain, level = 0.0, 0.0, math.exp(values[LEVEL])
         if free[COLOUR] or values[COLOUR] > 0:
             rate = -math.log(values[COLOUR] + 1e-4)
-            memory = _sampled(rate, 0.0, steps)[0]
-            gain = (_sampled(rate - _NUDGE, 0.0, steps)[0] - memory) / _NUDGE * math.exp(rate)
+            phi = _sampled(rate, 0.0, steps)[0]
+            gain = (_sampled(rate - _NUDGE, 0.0, steps)[0] - phi) / _NUDGE * math.exp(rate)
         for k in range(count):
-            red = 1 / (1 + memory * (memory - 2 * bins[COS, k]))
-            colour, lean = red * (1 - memory * memory), 2 * (bins[COS, k] - memory) * red
-            slope, filtered = lean - 2 * memory / (1 - memory * memory), 0.0
+            red = 1 / (1 + phi * (phi - 2 * bins[COS, k]))
+            colour, lean = red * (1 - phi * phi), 2 * (bins[COS, k] - phi) * red
+            slope, filtered = lean - 2 * phi / (1 - phi * phi), 0.0
             if free[FILTERS] or values[FILTERS] > 0:
-                filtered = math.log(red * (1 - memory) ** 2)
+                filtered = math.log(red * (1 - phi) ** 2)
                 colour *= math.exp(values[FILTERS] * filtered)
-                slope += values[FILTERS] * (lean - 2 / (1 - memory))
+                slope += values[FILTERS] * (lean - 2 / (1 - phi))
             diffused, spreading = 1.0, 0.0
             if free[DIFFUSION] or values[DIFFUSION] > 0:
                 diffused, spreading = _diffused(values[DIFFUSION], bins[COS, k])

@@ -26,7 +26,7 @@ from critmode.verdict.whittle.terms import (
     REAL,
     STEADY,
     STRENGTH,
-    Model,
+    SpectralModel,
 )
 
 # Under Hann's window a line fills two frequencies to each side, and these are alike, which raises
@@ -34,26 +34,31 @@ from critmode.verdict.whittle.terms import (
 _HALF_WIDTH, _REACH, _OVERLAP = 2, 8, 35 / 18
 
 
-def is_line(fitter: Fitter, model: Model, mode: int, block: int = 0) -> bool:
+def is_line(fitter: Fitter, model: SpectralModel, mode: int, block: int = 0) -> bool:
     """Whether a mode's peak is narrower than the first (0) or last (-1) ``block`` resolves."""
     narrow = model.along(RATE.of(mode))[block] < math.log(fitter.spectra.blur[0, block])
     return bool(narrow and model.kinds[mode] is not REAL)
 
 
-def with_lines(found: Selection, series: NDArray[Any], steps: Array, block: Index) -> Selection:
-    """``found``, or a line if its growth is the stronger evidence. That needs four blocks."""
-    fitter, null = found.fitter, found.null.model
+def with_lines(selection: Selection, series: NDArray[Any], steps: Array, block: Index) -> Selection:
+    """``selection``, or a line if its growth is the stronger evidence. That needs four blocks."""
+    fitter, null = selection.fitter, selection.null.model
     if fitter.spectra.blocks < 4:
-        return found
+        return selection
     for mode in (mode for mode in range(len(null.kinds)) if is_line(fitter, null, mode)):
-        if (score := _growth(fitter, null, mode, series, steps, block)) > found.score:
+        if (score := _growth(fitter, null, mode, series, steps, block)) > selection.score:
             slowing = fitter.fit(null.set(RATE.of(mode), FALLS).set(STRENGTH.of(mode), STEADY))
-            found = replace(found, slowing=slowing, score=score)
-    return found
+            selection = replace(selection, slowing=slowing, score=score)
+    return selection
 
 
 def _growth(
-    fitter: Fitter, model: Model, mode: int, series: NDArray[Any], steps: Array, block: Index
+    fitter: Fitter,
+    model: SpectralModel,
+    mode: int,
+    series: NDArray[Any],
+    steps: Array,
+    block: Index,
 ) -> float:
     turns = model.along(FREQUENCY.of(mode)) + np.pi * (model.kinds[mode] is ALTERNATING)
     clock = np.cumsum(np.where(np.isfinite(steps), steps, 1))
@@ -78,7 +83,7 @@ def _line(values: NDArray[Any], clock: Array, turn: float) -> tuple[float, float
     return line, 2 * _OVERLAP * background / line
 
 
-def _rise_of_the_rest(fitter: Fitter, model: Model, mode: int) -> tuple[float, float]:
+def _rise_of_the_rest(fitter: Fitter, model: SpectralModel, mode: int) -> tuple[float, float]:
     """How far the log level away from the line rises over the record, and the variance of that."""
     spectra, whole = fitter.spectra, fitter.spectrum(model)
     rest = fitter.spectrum(model.with_only([k for k in range(len(model.kinds)) if k != mode]))

@@ -32,14 +32,14 @@ from critmode.verdict.whittle.terms import (
     STEADY,
     STRENGTH,
     VANISHES,
-    Model,
     Profile,
+    SpectralModel,
     State,
     Term,
 )
 
 
-def shapes(fitter: Fitter, model: Model, changes: bool) -> Iterator[Model]:
+def shapes(fitter: Fitter, model: SpectralModel, changes: bool) -> Iterator[SpectralModel]:
     """``model`` with a term or a mode more or less. With ``changes``, these may also change."""
     if model[COLOUR].state in (STEADY, CHANGES):
         yield model.set(FILTERS, ABSENT if model[FILTERS].state else STEADY)
@@ -69,7 +69,7 @@ def one_sided(term: Term) -> State:
     return VANISHES if term is SENSOR else APPEARS
 
 
-def changed(model: Model, ways: list[Profile]) -> Iterator[Model]:
+def changed(model: SpectralModel, ways: list[Profile]) -> Iterator[SpectralModel]:
     """``model`` with a change of the level or of a mode more or less, or on another profile."""
     structure = model.structure
     yield model.set(LEVEL, ABSENT if model[LEVEL].state else APPEARS)
@@ -90,7 +90,7 @@ def changed(model: Model, ways: list[Profile]) -> Iterator[Model]:
         yield from (replace(model, profile=way) for way in ways if way != model.profile)
 
 
-def slowed(model: Model, modes: range) -> Iterator[Model]:
+def slowed(model: SpectralModel, modes: range) -> Iterator[SpectralModel]:
     """``model`` with one of the ``modes`` slowing, beside its other changes or in place of one."""
     fewer = [
         model.set(term, ABSENT if model[term].state in (APPEARS, VANISHES) else STEADY)
@@ -100,7 +100,7 @@ def slowed(model: Model, modes: range) -> Iterator[Model]:
         yield from (other.set(RATE.of(mode), FALLS) for other in (model, *fewer))
 
 
-def mimics(model: Model, mode: int) -> Iterator[Model]:
+def confounders(model: SpectralModel, mode: int) -> Iterator[SpectralModel]:
     """``model`` with steady rates, and with each change that could pass for ``mode`` slowing.
 
     Each is to be tried with and without a change of the level.
@@ -128,7 +128,9 @@ def mimics(model: Model, mode: int) -> Iterator[Model]:
         yield louder
 
 
-def instruments(fitter: Fitter, model: Model, ways: list[Profile]) -> Iterator[Model]:
+def instruments(
+    fitter: Fitter, model: SpectralModel, ways: list[Profile]
+) -> Iterator[SpectralModel]:
     """The modes of ``model`` held steady, behind an instrument that is free in each block.
 
     That is a sensor's noise, white or red, as when ever more stations are averaged or counts grow;
@@ -159,7 +161,9 @@ def instruments(fitter: Fitter, model: Model, ways: list[Profile]) -> Iterator[M
     yield smooth.freed(SENSOR, spectra.power[0].min(axis=1))
 
 
-def _new_modes(fitter: Fitter, model: Model, fitted: Array, misfit: Array) -> Iterator[Model]:
+def _new_modes(
+    fitter: Fitter, model: SpectralModel, fitted: Array, misfit: Array
+) -> Iterator[SpectralModel]:
     """For each kind, the further mode with the best score test on a grid, if that is promising."""
     spectra, turns = fitter.spectra, _likeliest_turns(fitter, misfit)
     weight, background = spectra.weight[0], model.with_only([]).set(SENSOR, ABSENT)
@@ -184,7 +188,7 @@ def _new_modes(fitter: Fitter, model: Model, fitted: Array, misfit: Array) -> It
             yield more
 
 
-def _first_mode(model: Model) -> Iterator[Model]:
+def _first_mode(model: SpectralModel) -> Iterator[SpectralModel]:
     """``model`` with its one mode in place of the white noise, and beside half of it."""
     sensor = model[SENSOR].early
     alone = model.set(SENSOR, ABSENT).set(STRENGTH.of(0), early=0.0, late=0.0)
@@ -208,7 +212,7 @@ def _likeliest_turns(fitter: Fitter, misfit: Array) -> Array:
     return np.array(turns)
 
 
-def _running_mean(fitter: Fitter, model: Model, misfit: Array) -> Iterator[Model]:
+def _running_mean(fitter: Fitter, model: SpectralModel, misfit: Array) -> Iterator[SpectralModel]:
     """With the running mean whose zeros match the troughs of the last block, if any do."""
     weight, spans = fitter.spectra.weight[0, -1], np.arange(2, 13)
     waves = -np.cos(np.outer(spans, fitter.spectra.frequency[0, -1]))

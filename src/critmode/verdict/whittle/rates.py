@@ -6,7 +6,7 @@ from critmode.arrays import Array, Index
 from critmode.verdict.whittle.constants import QUANTILE
 from critmode.verdict.whittle.fitting import Fitter
 from critmode.verdict.whittle.likelihood import HIGH, LOW, PRIOR
-from critmode.verdict.whittle.terms import CHANGES, COLOUR, RATE, SENSOR, STEADY, Model
+from critmode.verdict.whittle.terms import CHANGES, COLOUR, RATE, SENSOR, STEADY, SpectralModel
 
 
 class RateLaw:
@@ -15,7 +15,7 @@ class RateLaw:
     A point ends with their coefficients. All else is fitted anew, and changes as it did.
     """
 
-    def __init__(self, fitter: Fitter, model: Model, mode: int, terms: Array) -> None:
+    def __init__(self, fitter: Fitter, model: SpectralModel, mode: int, terms: Array) -> None:
         model, self.fitter, self.place = (
             model.set(RATE.of(mode), STEADY),
             fitter,
@@ -50,11 +50,15 @@ class RateLaw:
         point[-len(start) :], offset[:, self.place] = start, known
         if held is not None:
             table[[LOW, HIGH], held] = point[held]
-        found = self.fitter.maximise(self.design._replace(table=table, offset=offset), point[None])
-        return float(found[0]), point
+        likelihoods = self.fitter.maximise(
+            self.design._replace(table=table, offset=offset), point[None]
+        )
+        return float(likelihoods[0]), point
 
 
-def free_law(fitter: Fitter, model: Model, mode: int, group: Index) -> tuple[RateLaw, float, Array]:
+def free_law(
+    fitter: Fitter, model: SpectralModel, mode: int, group: Index
+) -> tuple[RateLaw, float, Array]:
     """A rate of its own in each ``group`` of blocks, with its log-likelihood and point."""
     terms = 1.0 * (np.arange(group.max() + 1)[:, None] == group)
     law = RateLaw(fitter, model, mode, terms)
@@ -62,7 +66,7 @@ def free_law(fitter: Fitter, model: Model, mode: int, group: Index) -> tuple[Rat
 
 
 def free_rates(
-    fitter: Fitter, model: Model, mode: int, group: Index, inflation: float = 1.0
+    fitter: Fitter, model: SpectralModel, mode: int, group: Index, inflation: float = 1.0
 ) -> Array:
     """Rows of the rate in each ``group`` of blocks, and of the two ends of its interval.
 
@@ -75,7 +79,9 @@ def free_rates(
     return np.exp(np.vstack([point[law.own], np.array(ends)]))
 
 
-def rate_ratio(fitter: Fitter, model: Model, mode: int, group: Index, quantiles: Array) -> Array:
+def rate_ratio(
+    fitter: Fitter, model: SpectralModel, mode: int, group: Index, quantiles: Array
+) -> Array:
     """The rate of the first ``group`` of blocks over that of the last, at normal ``quantiles``.
 
     The noise may change its colour, and the sensor its noise, if Akaike's criterion admits that.

@@ -32,8 +32,8 @@ from critmode.verdict.whittle.terms import (
     SENSOR,
     SLOWING,
     STEADY,
-    Model,
     Profile,
+    SpectralModel,
     Structure,
     Value,
 )
@@ -102,8 +102,10 @@ def select(spectra: Spectra, ways: list[Profile], in_full: bool = True) -> Selec
         null = search.climb(null)
         slowing = search.climb(search.best(search.slowed(null), slowing))
         # Each side gets what the other has found, so that neither wins by a luckier search.
-        mimics = moves.mimics(slowing.model, slowing.structure.slowing or 0)
-        starts = [search.best(m.set(LEVEL, state) for m in mimics for state in (ABSENT, APPEARS))]
+        confounders = moves.confounders(slowing.model, slowing.structure.slowing or 0)
+        starts = [
+            search.best(m.set(LEVEL, state) for m in confounders for state in (ABSENT, APPEARS))
+        ]
         if single and slowing.penalised > null.penalised:
             # Further modes can stand in for a change in the noise, which one mode alone would show.
             starts.append(max(single, key=lambda fit: fit.penalised))
@@ -164,17 +166,19 @@ class Search:
     def shape(self) -> Fit:
         """The best model in which nothing changes but the level."""
         spectra = self.fitter.spectra
-        start = Model((), {LEVEL: Value(APPEARS), SENSOR: Value(STEADY, 1.0, 1.0)}, self.ways[0])
+        start = SpectralModel(
+            (), {LEVEL: Value(APPEARS), SENSOR: Value(STEADY, 1.0, 1.0)}, self.ways[0]
+        )
         if spectra.responds:
             turn = spectra.response.imag[0, 0] * spectra.two_sided
             start = start.set(SENSOR, ABSENT).with_mode(ROTATING if turn else REAL, 0.0, -1.0, turn)
         return self.climb(self.best([start]), changes=False)
 
-    def best(self, models: Iterable[Model], best: Fit | None = None) -> Fit:
+    def best(self, models: Iterable[SpectralModel], best: Fit | None = None) -> Fit:
         for model in models:
             needed, structure = best.penalised if best else -math.inf, model.structure
             if not structure.changes:
-                model = Model(model.kinds, model.terms, self.ways[0])
+                model = SpectralModel(model.kinds, model.terms, self.ways[0])
             # Even a perfect fit has a log-likelihood of no more than 0.
             if -structure.penalty > needed:
                 fit = self.fitter.fit(model, needed)
@@ -185,7 +189,7 @@ class Search:
         assert best is not None
         return best
 
-    def slowed(self, fit: Fit) -> Iterable[Model]:
+    def slowed(self, fit: Fit) -> Iterable[SpectralModel]:
         """Where a response is known, only the mode that responds is the system's."""
         return moves.slowed(
             fit.model, range(1 if self.fitter.spectra.responds else len(fit.model.kinds))
@@ -205,7 +209,7 @@ class Search:
                 if other.penalised > needed:
                     other = self.climb(self.best([other.model]))
                     slowing = self.climb(self.best(self.slowed(other), slowing))
-                    steady = next(moves.mimics(slowing.model, slowing.structure.slowing or 0))
+                    steady = next(moves.confounders(slowing.model, slowing.structure.slowing or 0))
                     null = self.climb(self.best([other.model, steady], null))
         return null, slowing
 

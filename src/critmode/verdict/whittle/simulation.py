@@ -18,13 +18,16 @@ from critmode.verdict.whittle.terms import (
     SENSOR_COLOUR,
     SMOOTHING,
     STRENGTH,
-    Model,
+    SpectralModel,
 )
 
 
-def recursion(memory: NDArray[Any], kicks: NDArray[Any]) -> NDArray[Any]:
-    """y_t = memory_t y_{t−1} + kicks_t along the rows of ``kicks`` (row, column), from y = 0."""
-    values, carried = kicks.astype(np.result_type(memory, kicks)), memory[:, None].copy()
+def recursion(factor: NDArray[Any], innovations: NDArray[Any]) -> NDArray[Any]:
+    """y_t = factor_t y_{t−1} + innovations_t for each column (row, column), from y = 0."""
+    values, carried = (
+        innovations.astype(np.result_type(factor, innovations)),
+        factor[:, None].copy(),
+    )
     # A scan by doubling: each round lets every row hear from twice as far back.
     reach = 1
     while reach < len(values) and abs(carried[reach:]).max() > 1e-12:
@@ -34,12 +37,14 @@ def recursion(memory: NDArray[Any], kicks: NDArray[Any]) -> NDArray[Any]:
     return values
 
 
-def relax(memory: NDArray[Any], noise: NDArray[Any]) -> NDArray[Any]:
+def relax(factor: NDArray[Any], noise: NDArray[Any]) -> NDArray[Any]:
     """An AR(1) process that keeps the variance of its white ``noise``."""
-    return recursion(memory, noise * np.sqrt(1 - abs(memory) ** 2)[:, None])
+    return recursion(factor, noise * np.sqrt(1 - abs(factor) ** 2)[:, None])
 
 
-def paths(model: Model, mode: int, fall: Array, steps: Array, noise: NDArray[Any]) -> NDArray[Any]:
+def paths(
+    model: SpectralModel, mode: int, fall: Array, steps: Array, noise: NDArray[Any]
+) -> NDArray[Any]:
     """Complex paths (row, path) of the early ``model``, with ln λ of ``mode`` less ``fall``.
 
     ``noise`` (source, row, path) is complex and white, with a source for each mode and the sensor.

@@ -109,10 +109,10 @@ def block_spectra(values: NDArray[Any], steps: Array, sizes: Index, cutoff: Arra
 
     two_sided = bool(values.imag.any())
     ordinates = _ordinates(residual if two_sided else residual.real, edges)
-    found, bins = np.zeros((4, ordinates.size)), np.zeros(len(counts), np.intp)
+    binned, bins = np.zeros((4, ordinates.size)), np.zeros(len(counts), np.intp)
     notch = cutoff.ravel() / (lengths_of_steps * shares).sum(axis=1)
     largest = BIN_WIDTH, BIN_RATIO, BIN_RISE
-    _bin(ordinates, taps, edges, np.minimum(notch, 1e12), largest, LEAST_PASSED, found, bins)
+    _bin(ordinates, taps, edges, np.minimum(notch, 1e12), largest, LEAST_PASSED, binned, bins)
     if not bins.all():
         raise InputError(
             "too little is left of the data once gaps have cut them and the trend is removed. "
@@ -121,7 +121,7 @@ def block_spectra(values: NDArray[Any], steps: Array, sizes: Index, cutoff: Arra
     # Unused bins repeat the last, with no weight.
     place = np.arange(bins.max())
     taken = (np.cumsum(bins) - bins)[:, None] + np.minimum(place, bins[:, None] - 1)
-    frequency, width, power, freedom = found[:, taken].reshape(4, *shape, -1)
+    frequency, width, power, freedom = binned[:, taken].reshape(4, *shape, -1)
     freedom = freedom * (place < bins.reshape(*shape, 1))
     levels = np.log(noise).reshape(shape)
     scale = levels.mean(axis=1, keepdims=True)
@@ -289,7 +289,7 @@ def _square(value: complex) -> float:
 @compiled(error_model="numpy", fastmath=True)
 def _bin(
     ordinates: Array, taps: NDArray[Any], edges: Index, notch: Array,
-    largest: tuple[float, float, float], least_passed: float, found: Array, bins: Index,
+    largest: tuple[float, float, float], least_passed: float, binned: Array, bins: Index,
 ) -> None:  # fmt: skip
     """Write rows of frequency, width, power and degrees of freedom, and each block's count.
 
@@ -327,13 +327,13 @@ def _bin(
                     # Even steps can add up to exactly 1, and rounding must not decide then.
                     if used > 1 - 1e-9 and (members > 1 or count < opened + 2):
                         count, members, used = count + 1, 0, 0.0
-                found[0, count] += passed * frequency * (1 - 2 * side)
-                found[1, count] += math.pi / size
-                found[2, count] += ordinates[side, edges[block] + k] * pilot + 1e-300
-                found[3, count] += passed
+                binned[0, count] += passed * frequency * (1 - 2 * side)
+                binned[1, count] += math.pi / size
+                binned[2, count] += ordinates[side, edges[block] + k] * pilot + 1e-300
+                binned[3, count] += passed
                 members, before, pilot_before = members + 1, frequency, pilot
             count += members > 0
             bins[block] += count - opened
     for k in range(count):
-        found[0, k] /= found[3, k]
-        found[2, k] /= found[3, k]
+        binned[0, k] /= binned[3, k]
+        binned[2, k] /= binned[3, k]

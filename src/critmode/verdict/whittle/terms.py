@@ -86,7 +86,9 @@ SMOOTHING = Term("smoothing", "sin²(mω/2) / (m sin(ω/2))², at m² − 1", "s
 DIFFUSION = Term("diffusion", "the gain of the Gaussian kernel q^(j²)", "smoothing", 0, 0.98, 0.15)
 SENSOR_COLOUR = Term("sensor_colour", "as the colour", "sensor noise", 0, 0.6, 0.2)
 # The strength is that of the forcing, so a falling rate must raise the variance to match.
-STRENGTH = Term("strength", "ln of a kick's variance", "noise level", -40, 40, 2, STRENGTH_PRIOR)
+STRENGTH = Term(
+    "strength", "ln of the innovations' variance", "noise level", -40, 40, 2, STRENGTH_PRIOR
+)
 RATE = Term("rate", "ln λ", "slowing", -math.inf, 1.6, 1, RATE_PRIOR)
 FREQUENCY = Term("frequency", "θ", "frequency", -math.pi, math.pi, 0.3)
 SKEW = Term("skew", "1 − skew · cos ω, from the phase of the forcing", "frequency", -1, 1, 0.5)
@@ -118,14 +120,14 @@ def profiles(position: tuple[float, ...]) -> list[Profile]:
     The early one follows 1 / t, as the error of a mean over a steadily growing sample does.
     """
     steady = (np.array(position) - position[0]) / np.ptp(position)
-    found = [Profile(steady)]
+    courses = [Profile(steady)]
     if len(edges := np.unique(steady)[1:]) > 1:
-        found.append(Profile(steady**3, TERM_PENALTY / 3))
+        courses.append(Profile(steady**3, TERM_PENALTY / 3))
         inverse = 1 / (0.5 + len(edges) * steady)
-        found.append(Profile((inverse[0] - inverse) / np.ptp(inverse), TERM_PENALTY / 3))
+        courses.append(Profile((inverse[0] - inverse) / np.ptp(inverse), TERM_PENALTY / 3))
         penalty = TERM_PENALTY + math.log(len(edges))
-        found += [Profile(1.0 * (steady >= edge), penalty) for edge in edges]
-    return found
+        courses += [Profile(1.0 * (steady >= edge), penalty) for edge in edges]
+    return courses
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,10 +192,10 @@ def _structure(
 
 
 @dataclass(eq=False, slots=True)
-class Model:
+class SpectralModel:
     """An explanation of the spectra: the ``kinds`` of its modes, its ``terms``, and their values.
 
-    >>> model = Model((), {}, profiles((0, 1))[0]).with_mode(REAL, rate=-1.0)
+    >>> model = SpectralModel((), {}, profiles((0, 1))[0]).with_mode(REAL, rate=-1.0)
     >>> slower = model.set(RATE.of(0), FALLS, late=-2.0)
     >>> slower.structure.changes, slower.structure.slowing, slower.along(RATE.of(0))
     ([rate[0]], 0, array([-1., -2.]))
