@@ -25,7 +25,7 @@ __all__ = [
     "map_slowing",
     "read",
 ]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Imported on first use, so that `critmode --help` does not wait for scipy and numba.
 _HOMES = {
