@@ -151,7 +151,7 @@ def _spectrum(local: Sequence[xr.Dataset], isotropic: Sequence[xr.Dataset]) -> C
 def _verdict(summaries: Sequence[Mapping[str, Any]]) -> Iterator[Claim]:
     verdicts, still = zip(*((s["verdict"], s["still"]["verdict"]) for s in summaries), strict=True)
     p_values = [each["p_value"] for each in summaries]
-    yield judge("ocean-verdict", verdicts, control=still, verdicts=verdicts, p_values=p_values)
+    yield judge("ocean-verdict", verdicts, still, verdicts=verdicts, p_values=p_values, still=still)
     ratios = [(each["variance_ratio"], each["still"]["variance_ratio"]) for each in summaries]
     yield judge("ocean-held-out-slow-mode", *np.array(ratios, float).T)
 
