@@ -158,7 +158,8 @@ def test_a_ramp_takes_half_the_cores_and_all_that_its_cluster_job_was_given(chec
     )
     snakemake_in(tmp_path, "job", "--cores", "6")
     counts = re.findall(r"(asked|threads): (\d+)", (tmp_path / "plan.txt").read_text())
-    assert counts == [("asked", "3"), ("threads", "3")]
+    # The ramp, and the repeats that choose its seed.
+    assert counts == [("asked", "3"), ("threads", "3"), ("threads", "3")]
 
 
 def test_a_module_by_url_refuses_another_version_of_the_package(checkout, served, tmp_path):
