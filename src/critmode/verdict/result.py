@@ -44,9 +44,10 @@ _TABLES = (
 _FOLDS = ("tipping_time", "threshold")
 _PLAIN = (
     "verdict", "p_value", "reason", "findings", "warnings", "method", "variance_ratio", "n_samples",
-    "n_variables", "time_unit", "settings", "score", "kind", "detectable", "shift", "sensors",
-    "sensor_shares", "xi1_variance_ratio", "xi1_p_value",
+    "n_variables", "time_unit", "settings", "score", "kind", "detectable", "shift",
 )  # fmt: skip
+# These are stored apart, so that version 0.2 can still open the rest.
+_LATER = ("sensors", "sensor_shares", "xi1_variance_ratio", "xi1_p_value")
 
 
 class Ratio(NamedTuple):
@@ -250,13 +251,19 @@ class Result:
         plain["formula"] = self.formula and asdict(self.formula)
         plain |= {key: asdict(getattr(self, key)) for key in _FOLDS}
         stored = pack(model=self.model.to_dataset(), **{key: getattr(self, key) for key in _TABLES})
-        return stored.assign_attrs(kind="result", result=json.dumps(plain))
+        later = {key: getattr(self, key) for key in _LATER}
+        later["bifurcations"] = {key: plain[key].pop("bifurcation") for key in _FOLDS}
+        return stored.assign_attrs(kind="result", result=json.dumps(plain), later=json.dumps(later))
 
     @classmethod
     def from_dataset(cls, stored: xr.Dataset) -> Self:
         if stored.attrs.get("kind") != "result":
             raise InputError("this is not the stored result of an analysis")
-        plain = {key: _frozen(value) for key, value in json.loads(stored.attrs["result"]).items()}
+        plain = _frozen(
+            json.loads(stored.attrs["result"]) | json.loads(stored.attrs.get("later", "{}"))
+        )
+        for key, name in plain.pop("bifurcations", {}).items():
+            plain[key]["bifurcation"] = name
         plain["formula"] = plain["formula"] and Formula(**plain["formula"])
         plain |= {key: TippingTime(**plain[key]) for key in _FOLDS if key in plain}
         # Format 1 has no score, and its test knew real modes only.

@@ -95,7 +95,10 @@ def transitions_figure(judged: pd.DataFrame) -> Figure:
     rows = judged[judged["tips"]].dropna(subset="ratio")
     names = rows["set"].map(TITLES) + ": " + rows["record"].str.removeprefix("forced ")
     findings = rows["verdict"].str.replace("_", " ")
-    return forest_figure(list(names), rows[list(RATIO)], list(findings))
+    # Without any bound, the estimate is only where the fit began.
+    bounded = (rows["ratio_low"] > 0) | np.isfinite(rows["ratio_high"])
+    ratios = rows.assign(ratio=rows["ratio"].where(bounded))[list(RATIO)]
+    return forest_figure(list(names), ratios, list(findings))
 
 
 def markdown_table(judged: pd.DataFrame) -> str:

@@ -225,14 +225,14 @@ def _no_evidence(evidence: Evidence, mode: Mode, ratio: Ratio, limit: Detectable
     named = "it"
     if limit.mode != mode.number:
         weaker = Mode(evidence.test, evidence.test.selection.fitter, mode.model, limit.mode, False)
-        named = f"a weaker {weaker.kind} mode, whose relaxation time is "
-        named += f"{_relaxation_time(weaker, 0)},"
+        named = f"a weaker {weaker.kind} mode"
+        # The peaks of a lone series each get a sentence of their own.
+        named += f", whose relaxation time is {_relaxation_time(weaker, 0)}," * (count > 1)
     if np.isinf(limit.factor):
         cases = f"{int(10 * limit.power)} cases of 10"
         return f"{text}. Even a strong slowing of {named} would have shown in only about {cases}."
-    text += (
-        f". A {_round(limit.factor, 2)}-fold slowing of {named} would have shown in 4 cases of 5."
-    )
+    factor = _round(limit.factor, 2)
+    text += f". If {named} had slowed {factor}-fold, that would have shown in 4 cases of 5."
     faster = FASTER in evidence.test.selection.null.structure.names
     return text + " The data speak for a faster recovery." * faster
 

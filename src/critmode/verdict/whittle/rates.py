@@ -82,23 +82,27 @@ def free_rates(
 def rate_ratio(
     fitter: Fitter, model: SpectralModel, mode: int, group: Index, quantiles: Array
 ) -> Array:
-    """The rate of the first ``group`` of blocks over that of the last, at normal ``quantiles``.
+    """The rate of the first ``group`` of blocks over that of the last, at two normal ``quantiles``.
 
-    The noise may change its colour, and the sensor its noise, if Akaike's criterion admits that.
-    This asks much less than the test does, so that a weak confounder widens the interval.
+    The interval also holds that of a model in which the noise changes its colour, or the sensor its
+    noise, if Akaike's criterion admits that. This asks much less than the test does, so that a weak
+    confounder widens the interval.
     """
-    free, likelihood, point = free_law(fitter, model, mode, group)
+    fits = [(model, *free_law(fitter, model, mode, group))]
     for term in (term for term in (SENSOR, COLOUR) if model[term].state is STEADY):
-        wider = free_law(fitter, model.set(term, CHANGES), mode, group)
-        if wider[1] > likelihood + 1:
-            model, (free, likelihood, point) = model.set(term, CHANGES), wider
-    terms, first = free.design.weights[free.own].copy(), free.own.start
-    # The first coefficient becomes the difference between the two ends.
-    terms[-1] += terms[0]
-    point[first] -= point[-1]
-    law = RateLaw(fitter, model, mode, terms)
-    law.restrain(0, point[first] - 8, point[first] + 8)
-    return np.exp([_end(law, likelihood, point, first, wanted) for wanted in quantiles])
+        wider = fits[-1][0].set(term, CHANGES)
+        if (fit := free_law(fitter, wider, mode, group))[1] > fits[-1][2] + 1:
+            fits.append((wider, *fit))
+    ends = []
+    for own, free, likelihood, point in fits:
+        terms, first = free.design.weights[free.own].copy(), free.own.start
+        # The first coefficient becomes the difference between the two ends.
+        terms[-1] += terms[0]
+        point[first] -= point[-1]
+        law = RateLaw(fitter, own, mode, terms)
+        law.restrain(0, point[first] - 8, point[first] + 8)
+        ends += [_end(law, likelihood, point, first, wanted) for wanted in quantiles]
+    return np.exp([min(ends), max(ends)])
 
 
 def independent_ratio(rates: Array, quantiles: Array) -> Array:
