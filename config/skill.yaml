@@ -9,8 +9,8 @@ skill:
   max_points: 300
   # The target `ablation` leaves each out in turn; see src/critmode/studies/skill/ablation.py.
   corrections: [
-    outliers, volatility, notches, jitter, overdispersion, wandering, line-memory, line-growth,
-    instruments, running-mean, counts, balance, flow, trend-error, operator,
+    outliers, volatility, notches, jitter, overdispersion, wandering, line-memory, line-growth, peaks,
+    circularity, instruments, running-mean, counts, balance, flow, trend-error, operator,
   ]
   cases: [
     slowing, quiet, beside, still, drift, wide, unmixed, louder, redder,
@@ -24,7 +24,7 @@ skill:
     short, short-still, series-150, series-150-still, series-300, series-300-still, series-600,
     series-600-still, series-97, series-97-still, series-99, series-99-still, series-white,
     series-white-still, new-period, redder-mode, smoothed, louder-mode, louder-oscillation,
-    line, louder-line,
+    line, louder-line, three-peaks, flat-spiral,
     curve, jump, sharper, short-baseline, field-still, redder-uneven, record-still, pooled-still,
     random-walk, slow-noise, coarse-redder, patterns, bent-louder,
     slowing-uneven, slowing-heavy, slowing-noisy, slowing-redder, slowing-short, slowing-weak,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
+from scipy.special import ndtr, ndtri, ndtri_exp
 
 from critmode.arrays import Array, Index, Mask
 from critmode.verdict.anomalies.components import Anomalies
@@ -17,7 +17,7 @@ from critmode.verdict.settings import Settings
 from critmode.verdict.whittle.constants import CLEAR, OPERATOR_SHARE, SUGGESTIVE
 from critmode.verdict.whittle.fitting import Fit
 from critmode.verdict.whittle.lines import with_lines
-from critmode.verdict.whittle.selection import Selection, select, wandering
+from critmode.verdict.whittle.selection import Selection, corrected, select, wandering
 from critmode.verdict.whittle.spectra import Spectra
 
 
@@ -52,11 +52,6 @@ class Test:
         )
 
 
-def corrected(score: Array, share: Array | float) -> Array:
-    """A standard score after Šidák's (1967) correction, for this ``share`` of the level."""
-    return np.minimum(score, ndtri_exp(log_ndtr(score) / share))
-
-
 def run_test(anomalies: Anomalies, series: Complex, in_full: bool) -> Test:
     series = series if series.imag.any() else series.real
     timeline = anomalies.timeline
@@ -82,10 +77,22 @@ def spectra_of(
 ) -> Spectra:
     timeline, rest = anomalies.timeline, series - (response.series if response else 0)
     spectra = timeline.spectra(rest, anomalies.trend, block)
+    if np.iscomplexobj(rest):
+        spectra = spectra._replace(weight=spectra.weight / (1 + _impropriety(rest, timeline.pairs)))
     if response is None:
         return spectra
     factor, precision = response.by_block(block)
     return spectra._replace(response=factor[None], precision=precision[None])
+
+
+def _impropriety(series: Complex, pairs: Index) -> float:
+    """The circularity coefficient of a complex series, times that of its innovations.
+
+    The two sides of a non-circular process's spectrum are correlated by about this much.
+    """
+    before, after = series[pairs], series[pairs + 1]
+    innovations = after - before * np.vdot(before, after) / np.vdot(before, before)
+    return float(np.prod([abs(x @ x / np.vdot(x, x)) for x in (before, innovations)]))
 
 
 @dataclass(frozen=True, eq=False)

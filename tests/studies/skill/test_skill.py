@@ -59,11 +59,12 @@ def test_look_alikes_are_called_by_their_name(name, finding):
     [
         ("series-150-still", "series-300-still", "series-99-still", "short-still"),
         ("louder", "redder-mode", "smoothed", "new-period", "jump"),
+        ("three-peaks", "flat-spiral"),
         ("wide", "sharper", "patterns", "short-still"),
         ("forced-shift", "driver-slow", "pulses-still", "control-still"),
         ("diffused", "stations", "stations-red", "stations-stated", "growing-counts"),
     ],
-    ids=["unchanged", "look-alikes", "learning", "known", "instruments"],
+    ids=["unchanged", "look-alikes", "oscillations", "learning", "known", "instruments"],
 )
 def test_false_alarms_stay_near_the_level(names):
     """Of 100 draws, a true rate of 6% gives over 13 in 0.3% of all seeds, and one of 20% in 95%."""

@@ -74,6 +74,15 @@ CORRECTIONS = {
         "A narrow line's growth is tested as a random walk", {"evidence.with_lines": _first},
         ("line", "louder-line", "growing-line"),
     ),
+    "peaks": Correction(
+        "The peaks of a spectrum share the level",
+        {"whittle.selection.share_of": _constant(1.0), "whittle.lines.share_of": _constant(1.0)},
+        ("three-peaks", "line"),
+    ),
+    "circularity": Correction(
+        "A non-circular complex series counts for less", {"evidence._impropriety": _constant(0.0)},
+        ("flat-spiral", "pair-short"),
+    ),
     "instruments": Correction(
         "An instrument may change freely", {"whittle.moves.instruments": _constant(())},
         ("diffused", "stations", "stations-red", "growing-counts", "series-600"),

@@ -203,6 +203,27 @@ def growing_line(rng: Generator, slows: bool) -> Draw:
     return Draw(np.sqrt(2 * early) * line.real + about(rng, 0.4, 3) * rng.normal(size=n))
 
 
+def three_peaks(rng: Generator, slows: bool) -> Draw:
+    """One series, in which a real mode and two oscillations could each seem to slow."""
+    n, periods = round(about(rng, 1500)), (about(rng, 14), about(rng, 4.5))
+    far, near = (
+        _real(rng, 0.1, n)[:, 0] + sum(0.5 * _turning(rng, 0.06, n, p)[:, 0] for p in periods)
+        for _ in range(2)
+    )
+    return Draw(near, {"baseline": far})
+
+
+def flat_spiral(rng: Generator, slows: bool) -> Draw:
+    """An oscillation that is forced in one variable only, so its amplitude is non-circular."""
+    n, rate = round(about(rng, 1500)), about(rng, 0.1)
+    turn = rate * about(rng, 0.7, 1.5)
+    far, near = (
+        _driven(rng.normal(size=n + BURN_IN) + 0.1j * rng.normal(size=n + BURN_IN), rate, turn)[-n:]
+        for _ in range(2)
+    )
+    return Draw(np.c_[near.real, near.imag], {"baseline": np.c_[far.real, far.imag]})
+
+
 def new_period(rng: Generator, slows: bool) -> Draw:
     period, stretch, rate = about(rng, 7), about(rng, 2), about(rng, 0.15, 2)
     return _slices(
@@ -267,6 +288,8 @@ CONFOUNDED: dict[str, tuple[str, Kind]] = {
     "smoothed": ("The later slice is a running mean", smoothed),
     "louder-mode": ("One mode's noise gets louder", louder_mode(None)),
     "louder-oscillation": ("An oscillation's noise gets louder", louder_mode(9)),
+    "three-peaks": ("One series with three peaks, unchanged", three_peaks),
+    "flat-spiral": ("An oscillation forced in one variable, unchanged", flat_spiral),
     "line": ("One series with a narrow line, unchanged", steady_line(False)),
     "louder-line": ("One series with a narrow line, all louder", steady_line(True)),
 }

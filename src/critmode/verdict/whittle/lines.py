@@ -16,7 +16,7 @@ from scipy.special import ndtri, stdtr
 from critmode.arrays import Array, Index
 from critmode.verdict.whittle.constants import LEAST_JITTER
 from critmode.verdict.whittle.fitting import Fitter
-from critmode.verdict.whittle.selection import Selection
+from critmode.verdict.whittle.selection import Selection, corrected, share_of
 from critmode.verdict.whittle.terms import (
     ALTERNATING,
     FALLS,
@@ -68,7 +68,8 @@ def _growth(
     moves = np.diff(np.log(power))
     wander = max(moves.var(ddof=1) - np.mean(error[1:] + error[:-1]), LEAST_JITTER**2)
     variance = len(moves) * wander + error[0] + error[-1] + rise_variance
-    return float(-ndtri(stdtr(len(moves) - 1, (rise - moves.sum()) / np.sqrt(variance))))
+    score = -ndtri(stdtr(len(moves) - 1, (rise - moves.sum()) / np.sqrt(variance)))
+    return float(corrected(score, share_of(fitter, model, mode)))
 
 
 def _line(values: NDArray[Any], clock: Array, turn: float) -> tuple[float, float]:

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import log_ndtr, ndtri_exp
 
+from critmode.arrays import Array
 from critmode.verdict.whittle import moves
 from critmode.verdict.whittle.constants import (
     BLUR,
@@ -39,6 +41,11 @@ from critmode.verdict.whittle.terms import (
 )
 
 _PROGRESS = 5 * TOLERANCE
+
+
+def corrected(score: Array | float, share: Array | float) -> Array:
+    """A standard score after Šidák's (1967) correction, for this ``share`` of the level."""
+    return np.minimum(score, ndtri_exp(log_ndtr(score) / share))
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +137,8 @@ def _score(fitter: Fitter, slowing: Fit, null: Fit) -> float:
         # The likelihood takes the blocks for independent. But a line's power is correlated from
         # one to the next, which raises the variance of its trend.
         gain /= 1 + 2 * math.exp(-2 * math.exp(model[rate].early) * BLUR / spectra.blur.mean())
-    return math.copysign(math.sqrt(2 * abs(gain)), gain)
+    score = math.copysign(math.sqrt(2 * abs(gain)), gain)
+    return float(corrected(score, share_of(fitter, model, mode)))
 
 
 def _overdispersion(fitter: Fitter, slowing: Fit, gain: float) -> float:
@@ -153,6 +161,14 @@ def wandering(jitter: float) -> float:
     which is well known. Neighbouring blocks are alike then, which about doubles the effect.
     """
     return 2 * (jitter / 2) ** 2
+
+
+def share_of(fitter: Fitter, model: SpectralModel, mode: int) -> float:
+    """Any peak of a spectrum might slow, so they share the test's level, by their amplitudes."""
+    if len(model.kinds) == 1 or fitter.spectra.responds:
+        return 1.0
+    amplitudes = np.sqrt(fitter.variances(model))
+    return float(amplitudes[mode] / amplitudes.sum())
 
 
 class Search:
