@@ -23,6 +23,7 @@ ELSEWHERE = {
 ARTICLE = DOCS / "article.html"
 RETURNED = (
     "critmode.verdict.result.Result",
+    "critmode.verdict.result.Ratio",
     "critmode.verdict.result.TippingTime",
     "critmode.verdict.observable.Observable",
     "critmode.records.record.Record",
