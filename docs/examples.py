@@ -61,6 +61,8 @@ def photograph(report: Path, picture: Path) -> None:
     options = ["--headless", "--hide-scrollbars", "--window-size=940,860"]
     # Chromium refuses its sandbox to root, as in a container.
     options += ["--no-sandbox"] * (os.getuid() == 0)
+    # The page is a local file, so the browser has no need of the network.
+    options += ["--disable-background-networking", "--disable-component-update", "--no-first-run"]
     command = [browser, *options, f"--screenshot={picture}", report.resolve().as_uri()]
     subprocess.run(command, check=True, capture_output=True)
 
