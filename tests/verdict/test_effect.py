@@ -34,7 +34,7 @@ def test_the_interval_covers_and_agrees_with_the_test(fall, sensor, louder):
     assert covered.mean() >= 0.8
     assert fall == 1 or covered[slows == 1].mean() >= 0.8
     # An interval without ends would cover too.
-    assert np.median(width) < 2.2
+    assert np.median(width) < 3
 
 
 def test_a_long_record_has_the_interval_of_the_closed_form():

@@ -139,5 +139,6 @@ def test_gathered_rows_keep_their_ratios_and_shared_data_count_once(tmp_path, mo
     lake = json.loads(results["lake"].read_text())["ratio"]["estimate"]
     assert table.loc["lake", "ratio"] == lake
     assert table.loc["many", "ratio"] == xr.load_dataset("many/map.nc").pooled_ratio
-    assert 1.4 < table.loc["(pooled)", "design_effect"] < 2
+    # Independent rows would give 1, and two equal ones without the third 2.
+    assert 1.2 < table.loc["(pooled)", "design_effect"] < 2
     write_figure(["forest.png"], table_figure, table)

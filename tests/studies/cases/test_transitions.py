@@ -20,7 +20,7 @@ def test_a_heart_ends_before_its_transition_and_is_judged(tmp_path):
     judged = judge("chick_heart", paths)
     tipping = judged[judged["tips"]].iloc[0]
     assert tipping["ratio_low"] > 1
-    assert tipping["pooled_high"] >= tipping["ratio_high"]
+    assert tipping["pooled_ratio"] > 3 * judged.loc[~judged["tips"], "pooled_low"].max()
     assert len(transitions_figure(judged).axes[0].get_yticks()) == 1
     table = markdown_table(judged)
     assert "| Heart cells | Nulls | " in table

@@ -17,6 +17,7 @@ def test_the_rates_are_those_of_the_observable_shown():
     result = critmode.analyze(boxes, control=control, diagnostics=False, max_points=100)
     rates = result.modes["rate"].sel(mode=result.modes.attrs["chosen"]).values
     series = np.asarray(result.observable)[-runs[-1].sizes["time"] :]
-    memory = np.corrcoef(series[:-100], series[100:])[0, 1]
-    assert 0.5 < rates[-1] / (-np.log(memory) / 500) < 2
+    seen = -np.log(np.corrcoef(series[:-100], series[100:])[0, 1]) / 500
+    # A sample autocorrelation overstates a rate by 4 over the record's length (Kendall 1954).
+    assert 0.5 < rates[-1] / (seen - 4 / (5 * len(series))) < 2
     assert rates[-1] < rates[0] / 1.5
