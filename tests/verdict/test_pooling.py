@@ -100,7 +100,9 @@ def test_a_series_gets_the_result_of_analyze_on_its_own_rows():
     cell = map_slowing(table).sel(variable="m1")
     alone = analyze(table[["year", "m1"]].dropna(), diagnostics=False)
     assert cell["p_value"] == pytest.approx(alone.p_value, rel=0.02)
-    assert_allclose(cell[["ratio", "ratio_low", "ratio_high"]].to_array(), alone.ratio, rtol=0.02)
+    assert_allclose(
+        cell[["ratio", "ratio_low", "ratio_high"]].to_dataarray(), alone.ratio, rtol=0.02
+    )
 
 
 def test_no_change_is_said_only_of_a_narrow_interval_and_a_bound_is_no_number():
@@ -110,7 +112,11 @@ def test_no_change_is_said_only_of_a_narrow_interval_and_a_bound_is_no_number():
     cells = map_slowing(table)
     assert findings(cells) == ["no change", "cannot tell", "cannot tell", "too little data"]
     assert (
-        cells[["ratio", "early_rate", "late_rate"]].sel(variable="white").to_array().isnull().all()
+        cells[["ratio", "early_rate", "late_rate"]]
+        .sel(variable="white")
+        .to_dataarray()
+        .isnull()
+        .all()
     )
     assert "Did not test scrap: the record has 10 samples" in cells.warnings
 
