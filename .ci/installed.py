@@ -15,7 +15,8 @@ from matplotlib.image import imread
 import critmode
 
 readme = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
-commands = re.findall(r"^critmode (.*)", readme, re.MULTILINE)
+code = "".join(readme.split("```")[1::2])
+commands = re.findall(r"^critmode (.*)", code, re.MULTILINE)
 commands.append("map example/near.csv --baseline example/baseline.csv --out example/map")
 for command in commands:
     subprocess.run([Path(sysconfig.get_path("scripts"), "critmode"), *command.split()], check=True)
