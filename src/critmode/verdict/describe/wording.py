@@ -87,13 +87,10 @@ def _changes(evidence: Evidence) -> set[str]:
 def _rivals(evidence: Evidence) -> set[str]:
     """Where something changed but no slowing is found, the causes that can replace each other."""
     selection, seen, rivals = evidence.test.selection, _changes(evidence), set[str]()
-    unchanged = max(
-        (f.penalised for f in selection.tried if not f.structure.changes), default=-np.inf
-    )
+    needed = max(selection.null.penalised - ALIKE, selection.unchanged + ALIKE / 2)
     for other in () if evidence.slows else (*selection.ranking.values(), *selection.tried):
         instead = other.structure.names - selection.null.structure.names - {NO_CHANGE, FASTER}
-        close = other.penalised > max(selection.null.penalised - ALIKE, unchanged + ALIKE / 2)
-        if close and instead and (replaced := seen - other.structure.names):
+        if other.penalised > needed and instead and (replaced := seen - other.structure.names):
             rivals |= replaced | instead
     return rivals
 
@@ -142,7 +139,8 @@ def reason(
                 f" The series also holds {_A[other.kind]} mode, whose relaxation time is "
                 f"{_relaxation_time(other, 0)}; that time {_effect(own)}."
             )
-    if rivals := [cause for name, cause in _OTHER_CAUSES.items() if name in _rivals(evidence)]:
+    if names := _rivals(evidence):
+        rivals = [cause for name, cause in _OTHER_CAUSES.items() if name in names]
         text += f" Something changed, but the data cannot choose between {_series(rivals, 'and')}."
     seen = findings(evidence)
     causes = [cause for finding, cause in _FINDINGS.values() if finding in seen]

@@ -76,7 +76,6 @@ def _alone(part: Record, column: int) -> Record:
 
 def _other_change(test: Test) -> str:
     """The change that clearly fits better than none."""
-    null, tried = test.selection.null, test.selection.tried
-    unchanged = max((fit.penalised for fit in tried if not fit.structure.changes), default=-np.inf)
+    null, unchanged = test.selection.null, test.selection.unchanged
     names = null.structure.names & {*FINDINGS} if null.penalised > unchanged + RULED_OUT else ()
     return max(names, key=FINDINGS.index, default=CANNOT_TELL)

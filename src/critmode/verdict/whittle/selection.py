@@ -68,6 +68,12 @@ class Selection:
         plain = (fit.penalised for fit in self.tried if fit.structure.changes in ([], [LEVEL]))
         return float(self.slowing.penalised - max(plain))
 
+    @property
+    def unchanged(self) -> float:
+        """The best penalised log-likelihood of a fit in which nothing changes."""
+        steady = (fit.penalised for fit in self.tried if not fit.structure.changes)
+        return float(max(steady, default=-math.inf))
+
     @cached_property
     def ranking(self) -> dict[str, Fit]:
         """The best fit with slowing, and for each other change the best without; the best first."""
