@@ -47,11 +47,11 @@ def command_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, summary: str, usage: str) -> argparse.ArgumentParser:
-        own = commands.add_parser(
+        subparser = commands.add_parser(
             name, help=summary, description=summary, usage=f"%(prog)s {usage}"
         )
-        own.add_argument("-q", "--quiet", action="store_true", help="show no progress")
-        return own
+        subparser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+        return subparser
 
     files = "text table, xlsx, Parquet, NetCDF, Zarr, MATLAB or R; several files form one record"
     inspect = command(
@@ -70,11 +70,13 @@ def command_parser() -> argparse.ArgumentParser:
         "Test every cell of a field, and draw where it is slowing down.",
         "INPUT... --out DIR [--baseline FILE...] [--scheduler ADDRESS] [options]",
     )
-    for name, own in (("inspect", inspect), ("analyze", analyze), ("map", cells)):
-        own.add_argument("inputs", nargs="+", metavar="INPUT", help=files)
-        if own is not inspect:
-            own.add_argument("--out", required=True, metavar="DIR", help="folder for the results")
-        own.add_argument(
+    for name, subparser in (("inspect", inspect), ("analyze", analyze), ("map", cells)):
+        subparser.add_argument("inputs", nargs="+", metavar="INPUT", help=files)
+        if subparser is not inspect:
+            subparser.add_argument(
+                "--out", required=True, metavar="DIR", help="folder for the results"
+            )
+        subparser.add_argument(
             "--baseline",
             nargs="+",
             action="extend",
@@ -82,7 +84,7 @@ def command_parser() -> argparse.ArgumentParser:
             metavar="FILE",
             help="a record further from tipping; by default, the start of INPUT",
         )
-        _add_options(own, name)
+        _add_options(subparser, name)
 
     apply = command(
         "apply",

@@ -33,16 +33,16 @@ def fixed_points(model: Model, guesses: int = 256) -> Array:
     array([-0.5,  0.5])
     """
     low, high = model.bounds.T
-    found: list[Array] = []
+    distinct: list[Array] = []
     points = np.random.default_rng(0).uniform(low, high, (guesses, model.dim))
     for guess in _newton(model, points) if model.takes_arrays else points:
         point = zero_near(model, guess)
         if point is None or (abs(point - point.clip(low, high)) > 1e-12 * model.scale).any():
             continue
-        if all(_distance(model, point, other) > 1e-6 for other in found):
-            found.append(point)
-    found.sort(key=lambda point: tuple((point / model.scale).round(9)))
-    return np.array(found).reshape(-1, model.dim)
+        if all(_distance(model, point, other) > 1e-6 for other in distinct):
+            distinct.append(point)
+    distinct.sort(key=lambda point: tuple((point / model.scale).round(9)))
+    return np.array(distinct).reshape(-1, model.dim)
 
 
 def base_state(model: Model, start: ArrayLike | None = None) -> Array:

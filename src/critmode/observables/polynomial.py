@@ -153,13 +153,18 @@ def _evaluate(x: Any, center: Any, scale: Any, products: Any, coefficients: Any)
     for first in range(0, len(out), _RUN):
         total = out[first : first + _RUN]
         for j in range(len(x)):
-            column, middle, factor, own = x[j, first : first + _RUN], center[j], 1 / scale[j], z[j]
+            column, middle, factor, scaled = (
+                x[j, first : first + _RUN],
+                center[j],
+                1 / scale[j],
+                z[j],
+            )
             for i in range(len(total)):
-                own[i] = (column[i] - middle) * factor
+                scaled[i] = (column[i] - middle) * factor
         for k in range(1, len(products)):
-            term, earlier, own = terms[k], terms[products[k, 0]], z[products[k, 1]]
+            term, earlier, scaled = terms[k], terms[products[k, 0]], z[products[k, 1]]
             for i in range(len(total)):
-                term[i] = earlier[i] * own[i]
+                term[i] = earlier[i] * scaled[i]
             coefficient = coefficients[k]
             for i in range(len(total)):
                 total[i] += coefficient * term[i]

@@ -53,7 +53,7 @@ class _Band(NamedTuple):
 
 
 def slowing_combination(features: Array, early: Index, late: Index) -> Array | None:
-    """The weights of the ``features`` (row, feature) whose memory grew most; None if none grew.
+    """The weights of the ``features`` (row, feature) whose autocorrelation grew most, if any did.
 
     The features are regressed on their last sample, f(t + 1) = f(t) K + e, from the rows ``early``
     and from the rows ``late``. Louder noise leaves K as it is. The combination v is the one whose
@@ -103,9 +103,9 @@ def choose_sensors(points: Array, mode: Array, count: int) -> Sensors:
         kept.append([_evidence(unseen, [*range(k)])[k] for k in range(count)])
     shares = np.maximum.accumulate(np.mean(kept, axis=0)) / sum(b.evidence[-1] for b in bands)
     # The real weights that fit the mode best at any phase, since an oscillation has no fixed one.
-    own = np.vstack([band.points[:, columns] for band in bands])
-    cross = own.conj().T @ np.concatenate([band.mode for band in bands])
-    fit = np.linalg.pinv((own.conj().T @ own).real, 1e-12) @ cross
+    selected = np.vstack([band.points[:, columns] for band in bands])
+    cross = selected.conj().T @ np.concatenate([band.mode for band in bands])
+    fit = np.linalg.pinv((selected.conj().T @ selected).real, 1e-12) @ cross
     weights = (fit * np.exp(-0.5j * np.angle(fit @ cross))).real / spread[columns]
     return Sensors(columns, shares, weights / (points[:, columns] @ weights).std())
 
@@ -117,7 +117,7 @@ def _bands(points: Array, mode: Array, count: int) -> list[_Band]:
     pole = max(np.roots([1, *-np.linalg.lstsq(past[:, 1:], past[:, 0])[0]]), key=abs)
     rate = -np.log(np.clip(abs(pole), 0.1, 1 - 1 / len(mode)))
     offset = abs(2 * np.pi * np.fft.rfftfreq(len(mode))[1:] - abs(np.angle(pole)))
-    late, early = (1 / (own**2 + offset**2) for own in (rate, SLOWING * rate))
+    late, early = (1 / (decay**2 + offset**2) for decay in (rate, SLOWING * rate))
     order, least = np.argsort(offset), _COEFFICIENTS_EACH * count
     *ends, last = max(int(np.sum(offset < 2 * rate)), least) * 2 ** np.arange(4)
     coefficients, bands = np.fft.rfft(np.column_stack([points, mode]), axis=0)[1:], []
@@ -141,7 +141,7 @@ def _search(bands: list[_Band], count: int) -> Index:
             kept = _evidence(bands, given)
             best = np.argsort(-kept)[:width]
             grown |= {frozenset([*given, k]): kept[k] for k in best if k not in given}
-        beam = [sorted(own) for own in sorted(grown, key=grown.__getitem__)[::-1][:width]]
+        beam = [sorted(members) for members in sorted(grown, key=grown.__getitem__)[::-1][:width]]
     chosen = beam[0]
     for _ in range(2 * count):
         chosen = _forward(bands, chosen[1:], count)

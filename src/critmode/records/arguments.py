@@ -30,8 +30,8 @@ def share_out(slices: list[Any], keywords: Mapping[str, Any]) -> list[dict[str, 
             continue
         if isinstance(given, list | tuple) and len(given) == len(slices):
             if name in ("time", "segments") or not all(map(_is_scalar, given)):
-                for own, item in zip(each, given, strict=True):
-                    own[name] = item
+                for arguments, item in zip(each, given, strict=True):
+                    arguments[name] = item
         elif name in ("time", "segments"):
             raise InputError(f"{name} must be a name, or a list of {len(slices)}, one per slice.")
     return each
@@ -105,36 +105,36 @@ def _extent(data: Any, time: Any) -> tuple[str, int]:
 
 def _columns(name: str, given: Any, rows: int) -> dict[str, Any]:
     """The series in ``given``, by their own names if they have any."""
-    found = {getattr(given, "name", None) or name: given}
+    columns = {getattr(given, "name", None) or name: given}
     if name == "drivers" and isinstance(given, Mapping | pd.DataFrame):
-        found = dict(given.items())
+        columns = dict(given.items())
     elif name == "drivers":
         if not isinstance(given, list | tuple) or len(given) == rows:
             given = list(np.transpose(given)) if np.ndim(given) > 1 else [given]
-        found = {getattr(v, "name", None) or f"driver {k}": v for k, v in enumerate(given, 1)}
-    for shape in {np.shape(values) for values in found.values()} - {(rows,)}:
+        columns = {getattr(v, "name", None) or f"driver {k}": v for k, v in enumerate(given, 1)}
+    for shape in {np.shape(values) for values in columns.values()} - {(rows,)}:
         raise InputError(f"{name} needs one value for each of the {rows:,} rows, not {shape}.")
-    return {str(label): values for label, values in found.items()}
+    return {str(label): values for label, values in columns.items()}
 
 
 def _names(data: Any) -> list[str]:
     if isinstance(data, xr.Dataset | xr.DataArray):
         return [*map(str, [*data.dims, *data.coords, *getattr(data, "data_vars", ())])]
     if isinstance(data, pd.Series | pd.DataFrame):
-        own = data.columns if isinstance(data, pd.DataFrame) else [data.name]
-        return [*map(str, [*own, *data.index.names])]
+        labels = data.columns if isinstance(data, pd.DataFrame) else [data.name]
+        return [*map(str, [*labels, *data.index.names])]
     return list(data.names) if isinstance(data, Record) else []
 
 
 def _is_own(data: Any, label: str, values: Any) -> bool:
     """Whether ``values`` are the column ``label``, as in ``time=frame["age"]``."""
     if isinstance(data, pd.Series | pd.DataFrame) and label in data.index.names:
-        own = data.index.get_level_values(label)
+        stored = data.index.get_level_values(label)
     elif isinstance(data, pd.DataFrame | xr.Dataset | xr.DataArray) and label in _names(data):
-        own = data.get(label) if isinstance(data, pd.DataFrame) else data[label]
+        stored = data.get(label) if isinstance(data, pd.DataFrame) else data[label]
     else:
         return False
-    return np.shape(own) == np.shape(values) and _index(own).equals(_index(values))
+    return np.shape(stored) == np.shape(values) and _index(stored).equals(_index(values))
 
 
 def _attached(source: Source, dim: str, label: str, given: Any) -> tuple[Source, str]:

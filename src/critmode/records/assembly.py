@@ -30,7 +30,7 @@ def assemble(
     first = pieces[0]
     times, stamps, time = shared_axis([piece.clock for piece in pieces], notes)
     parts = {role: [i for i, p in enumerate(pieces) if p.role == role] for role in by_role(pieces)}
-    spans = {role: [_span(pieces[i], times[i]) for i in own] for role, own in parts.items()}
+    spans = {role: [_span(pieces[i], times[i]) for i in indices] for role, indices in parts.items()}
     quantities = list(dict.fromkeys(first.quantities))
     weights = None if first.weights is None else first.weights.copy()
     if weights is not None:
@@ -47,7 +47,7 @@ def assemble(
     # The spread series of a map each keep their own times, so a gap between two of them is none.
     apart = requests[-1].options.spread and requests[-1].options.keep_gaps
     reading = {
-        "files": {own.role: list(map(str, own.sources)) for own in reversed(requests)},
+        "files": {request.role: list(map(str, request.sources)) for request in reversed(requests)},
         "options": {k: v for k, v in asdict(requests[-1].options).items() if k not in INTERNAL},
         "time": time,
         "found": notes.found,
@@ -66,16 +66,18 @@ def assemble(
     described = [key for key in described if key.variable in {"", *names, *quantities}]
 
     def slice_of(at: list[int]) -> Record:
-        own = [pieces[i] for i in at]
-        origins = [piece.origin for piece in own if piece.origin is not None]
-        values = concatenate([piece.values for piece in own]) if own[1:] else own[0].values
+        members = [pieces[i] for i in at]
+        origins = [piece.origin for piece in members if piece.origin is not None]
+        values = (
+            concatenate([piece.values for piece in members]) if members[1:] else members[0].values
+        )
         rising, given = (np.concatenate([axis[i] for i in at]) for axis in (times, stamps))
-        segment = np.repeat(range(len(own)), [len(piece.values) for piece in own])
-        rows = np.concatenate(origins) if len(origins) == len(own) else None
+        segment = np.repeat(range(len(members)), [len(piece.values) for piece in members])
+        rows = np.concatenate(origins) if len(origins) == len(members) else None
         return Record(
             values, names, rising, given, segment, reading, Layout(names, (len(names),)), weights,
-            grids, unused=unused, rows=rows, uncertainties=stacked_uncertainties(own, described),
-            **known.joined(own),
+            grids, unused=unused, rows=rows,
+            uncertainties=stacked_uncertainties(members, described), **known.joined(members),
         )  # fmt: skip
 
     record = Record.joined([slice_of(parts[request.role]) for request in requests])
@@ -102,7 +104,7 @@ def _gap_warnings(spans: dict[str, list[dict[str, Any]]]) -> list[str]:
         f"The {role} has a gap of {span['widest_step'] / span['step']:,.0f} steps after "
         f"{span['widest_after']}. If the two sides are different states, make the earlier one the "
         "baseline."
-        for role, own in spans.items()
-        for span in own
+        for role, spans_of_role in spans.items()
+        for span in spans_of_role
         if span["widest_step"] > max(10, span["rows"] / 2) * span["step"]
     ]

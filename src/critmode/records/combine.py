@@ -37,7 +37,7 @@ def combine(pieces: list[Piece], options: ReadOptions, notes: Notes) -> list[Pie
         else:
             group.append(piece)
     for groups in segments.values():
-        whole = [_in_order(_end_to_end(own, options, notes), options, notes) for own in groups]
+        whole = [_in_order(_end_to_end(group, options, notes), options, notes) for group in groups]
         pieces.append(_side_by_side(whole, options, notes))
     return pieces
 
@@ -49,11 +49,17 @@ def one_kind(pieces: list[Piece]) -> None:
     """
     kinds = {"rows": "no time", "number": "plain numbers", "age": "ages", "date": "dates"}
     numbers = next((piece.clock for piece in pieces if piece.clock.kind == "number"), None)
-    for index, own in enumerate(piece.clock for piece in pieces):
-        if numbers and own.kind == "rows" and 0.99 < np.median(abs(np.diff(numbers.stamps))) < 1.01:
-            pieces[index] = replace(pieces[index], clock=replace(own, kind="number", unit=""))
-        elif numbers and own.kind == "date" and plural(numbers.unit) == DATED:
-            years = Clock(own.name, decimal_years(own.stamps / DAY, own.calendar), "number", "year")
+    for index, other in enumerate(piece.clock for piece in pieces):
+        if (
+            numbers
+            and other.kind == "rows"
+            and 0.99 < np.median(abs(np.diff(numbers.stamps))) < 1.01
+        ):
+            pieces[index] = replace(pieces[index], clock=replace(other, kind="number", unit=""))
+        elif numbers and other.kind == "date" and plural(numbers.unit) == DATED:
+            years = Clock(
+                other.name, decimal_years(other.stamps / DAY, other.calendar), "number", "year"
+            )
             pieces[index] = replace(pieces[index], clock=years)
     model = next((piece for piece in pieces if piece.clock.unit), pieces[0])
     for piece in pieces:
@@ -83,12 +89,14 @@ def align(pieces: list[Piece], options: ReadOptions) -> None:
         pieces[:] = [_widened(piece, owners, blank) for piece in pieces]
     keys = [piece.keys() for piece in pieces]
     shared = set(keys[0]).intersection(*keys[1:])
-    for piece, own in zip(pieces, keys, strict=True):
-        extra = [j for j, name in enumerate(own) if name not in shared]
+    for piece, piece_keys in zip(pieces, keys, strict=True):
+        extra = [j for j, name in enumerate(piece_keys) if name not in shared]
         if extra := [j for j in extra if not np.isnan(piece.values[:, j]).all()]:
-            other = next(b for b, k in zip(pieces, keys, strict=True) if own[extra[0]] not in k)
+            other = next(
+                b for b, k in zip(pieces, keys, strict=True) if piece_keys[extra[0]] not in k
+            )
             lacking = set(other.keys())
-            names = [piece.names[j] for j in extra if own[j] not in lacking]
+            names = [piece.names[j] for j in extra if piece_keys[j] not in lacking]
             instead = [n for n, k in zip(other.names, other.keys(), strict=True) if k not in shared]
             has = f", and has {listing(instead, 4)} instead" if instead else ""
             raise InputError(
@@ -97,8 +105,8 @@ def align(pieces: list[Piece], options: ReadOptions) -> None:
                 use("to choose those they share", variables=None),
             )
     order = [name for name in keys[0] if name in shared]
-    for index, own in enumerate(keys):
-        pieces[index] = pieces[index].columns(pd.Index(own).get_indexer(order))
+    for index, piece_keys in enumerate(keys):
+        pieces[index] = pieces[index].columns(pd.Index(piece_keys).get_indexer(order))
 
 
 def select_columns(
@@ -121,8 +129,10 @@ def select_columns(
 
 def _widened(piece: Piece, others: list[Piece], blank: float) -> Piece:
     """``piece`` with the columns that only ``others`` have, as for a species that was not seen."""
-    own = set(piece.keys())
-    extra = {k: (other, j) for other in others for j, k in enumerate(other.keys()) if k not in own}
+    present = set(piece.keys())
+    extra = {
+        k: (other, j) for other in others for j, k in enumerate(other.keys()) if k not in present
+    }
     weights = [1 if other.weights is None else other.weights[j] for other, j in extra.values()]
     return replace(
         piece,
@@ -208,7 +218,9 @@ def _in_order(piece: Piece, options: ReadOptions, notes: Notes) -> Piece:
     if averaged:
         # The error of one replicate is not that of their mean.
         single = np.repeat(ends - starts == 1, ends - starts)
-        errors = {key: np.where(single, own, np.nan) for key, own in piece.uncertainties.items()}
+        errors = {
+            key: np.where(single, errors, np.nan) for key, errors in piece.uncertainties.items()
+        }
         piece = replace(piece, uncertainties=errors)
         notes.warn(f"averaged the rows at {count(len(averaged), 'time')} ({listing(averaged, 5)}).")
     return replace(piece, values=values).rows(fresh)
@@ -247,15 +259,17 @@ def _side_by_side(pieces: list[Piece], options: ReadOptions, notes: Notes) -> Pi
         batch[...] = np.nan
         for piece in pieces:
             at = np.searchsorted(stamps, piece.clock.stamps) - rows.start
-            own = np.flatnonzero((at >= 0) & (at < len(batch)))
-            batch[at[own], column : column + len(piece.names)] = piece.values[own]
+            inside = np.flatnonzero((at >= 0) & (at < len(batch)))
+            batch[at[inside], column : column + len(piece.names)] = piece.values[inside]
             column += len(piece.names)
     weights = [np.ones(len(b.names)) if b.weights is None else b.weights for b in pieces]
     errors = {
         # A count that stood for a whole file does not stand for the other files.
-        key._replace(variable=name): pd.Series(own, piece.clock.stamps).reindex(stamps).to_numpy()
+        key._replace(variable=name): pd.Series(errors, piece.clock.stamps)
+        .reindex(stamps)
+        .to_numpy()
         for piece in pieces
-        for key, own in piece.uncertainties.items()
+        for key, errors in piece.uncertainties.items()
         for name in ([key.variable] if key.variable else dict.fromkeys(piece.quantities))
     }
     joined = replace(

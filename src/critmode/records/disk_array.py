@@ -82,11 +82,13 @@ class DiskArray:
         windows = rows // max(1, WINDOW // self.file.shape[1])
         for window in np.unique(windows) if out.size else ():
             at = np.flatnonzero(windows == window)
-            first, own = rows[at].min(), rows[at]
-            mapped = self.file.window(first, own.max() + 1)
-            wanted = as_slice(own - first)
+            first, in_window = rows[at].min(), rows[at]
+            mapped = self.file.window(first, in_window.max() + 1)
+            wanted = as_slice(in_window - first)
             both = not isinstance(wanted, slice) and not isinstance(run, slice)
-            out[as_slice(at)] = mapped[np.ix_(own - first, columns) if both else (wanted, run)]
+            out[as_slice(at)] = mapped[
+                np.ix_(in_window - first, columns) if both else (wanted, run)
+            ]
         return out.reshape(shape)[()]
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:

@@ -58,16 +58,18 @@ def layout_of(data: Any, piece: Piece) -> Layout:
 
 
 def renamed(
-    pieces: list[Piece], own: Layout, target: Layout, columns: list[str], owner: str
+    pieces: list[Piece], layout: Layout, target: Layout, columns: list[str], owner: str
 ) -> list[Piece]:
     """``pieces`` under the names ``columns``, which ``owner`` has for those of its ``target``."""
     first = pieces[0]
     if target.names and {*target.names} <= {*first.names}:
-        own = Layout(tuple(first.names), ())
-    if own.names and target.names:
+        layout = Layout(tuple(first.names), ())
+    if layout.names and target.names:
         spelling = dict(zip(target.names, columns, strict=True))
-        return [replace(piece, names=[spelling.get(n, n) for n in own.names]) for piece in pieces]
-    order = column_order(own, target, first.source, owner)
+        return [
+            replace(piece, names=[spelling.get(n, n) for n in layout.names]) for piece in pieces
+        ]
+    order = column_order(layout, target, first.source, owner)
     if len(order) != len(columns):
         cause = f"{first.source} has {len(order)} variables, but {owner} has {len(columns)}."
         raise InputError(f"{cause} Rows must be times and columns variables.")
@@ -104,9 +106,12 @@ def column_weights(weights: Any, layout: Layout, data: Any) -> Array:
     return values.ravel()
 
 
-def column_order(own: Layout, target: Layout, source: str, owner: str) -> Index:
+def column_order(layout: Layout, target: Layout, source: str, owner: str) -> Index:
     """The columns in the order of ``target``: a field may be transposed or run the other way."""
-    cells, axes = np.arange(np.prod(own.shape, dtype=int)).reshape(own.shape), dict(own.grid)
+    cells, axes = (
+        np.arange(np.prod(layout.shape, dtype=int)).reshape(layout.shape),
+        dict(layout.grid),
+    )
     if axes and axes.keys() == dict(target.grid).keys():
         cells = cells.transpose([list(axes).index(dim) for dim, _ in target.grid])
         for axis, (dim, wanted) in enumerate(target.grid):

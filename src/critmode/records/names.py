@@ -38,8 +38,8 @@ def words(name: str) -> tuple[str, ...]:
 
 def split_unit(name: str) -> tuple[str, str]:
     """``"Age (ka)"`` as ``("Age", "ka")``."""
-    found = _UNIT.search(name)
-    return (name[: found.start()], found[1]) if found else (name, "")
+    match = _UNIT.search(name)
+    return (name[: match.start()], match[1]) if match else (name, "")
 
 
 def lookup(wanted: str, names: Sequence[str]) -> int | None:
@@ -64,12 +64,12 @@ def find_all(wanted: Iterable[str], names: Sequence[str], asker: str = "") -> li
     Without an ``asker``, those that are absent are passed over: another file may have them.
     """
     exact: dict[str, int] = {name: j for j, name in enumerate(names)} if wanted else {}
-    found: list[int | None] = []
+    indices: list[int | None] = []
     for item in wanted:
         index = exact[item] if item in exact else lookup(item, names)
         parts = filter(str.strip, item.split(",")) if index is None else ()
-        found += [index, *(find(p, names, asker) if asker else lookup(p, names) for p in parts)]
-    return list(dict.fromkeys(index for index in found if index is not None))
+        indices += [index, *(find(p, names, asker) if asker else lookup(p, names) for p in parts)]
+    return list(dict.fromkeys(index for index in indices if index is not None))
 
 
 def listing(items: Iterable[object], limit: int = 8) -> str:

@@ -49,5 +49,7 @@ class Notes:
             self.tell(f"set aside {'; '.join(said)}.", *advice, warning=warning)
 
     def lines(self, *, warning: bool) -> list[str]:
-        own = ((text, at) for (kind, text), at in self.entries.items() if kind == warning)
-        return [f"{listing(filter(None, at), 3)}: {text}".removeprefix(": ") for text, at in own]
+        matching = ((text, at) for (kind, text), at in self.entries.items() if kind == warning)
+        return [
+            f"{listing(filter(None, at), 3)}: {text}".removeprefix(": ") for text, at in matching
+        ]

@@ -100,7 +100,9 @@ class ReadOptions:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
         """From the keywords of :func:`critmode.read`, or the plain values of argparse and JSON."""
-        defaults = {own.name: own.default for own in fields(cls) if own.name not in INTERNAL}
+        defaults = {
+            option.name: option.default for option in fields(cls) if option.name not in INTERNAL
+        }
         options: dict[str, Any] = {}
         for name, value in given.items():
             if name not in defaults:
@@ -128,9 +130,11 @@ class ReadOptions:
 def check_rows(rows: int, noun: str, limit: int = MAX_SAMPLES, *, exact: bool = True) -> None:
     """Refuse more ``rows`` than the limit."""
     if rows > limit:
-        found = f"{rows:,}" if exact else f"more than {limit:,}"
+        count_text = f"{rows:,}" if exact else f"more than {limit:,}"
         part = use("to choose a part", start=None, end=None), use(where=None), use(spread=None)
-        cause = f"there are {found} {noun}, and the limit is {limit:,}. Average to a longer step."
+        cause = (
+            f"there are {count_text} {noun}, and the limit is {limit:,}. Average to a longer step."
+        )
         raise InputError(cause, *part * (limit == MAX_SAMPLES and rows <= MAX_ROWS))
 
 

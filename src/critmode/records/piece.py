@@ -71,7 +71,7 @@ class Piece:
         index = _index(chosen)
         if np.array_equal(index, np.arange(len(self.names))):
             return self
-        names, quantities = ([own[j] for j in index] for own in (self.names, self.quantities))
+        names, quantities = ([labels[j] for j in index] for labels in (self.names, self.quantities))
         values, weights = self.values.take(index, axis=1), self.weights
         weights = None if weights is None else weights[index]
         return replace(self, values=values, names=names, quantities=quantities, weights=weights)
@@ -102,7 +102,9 @@ def stacked_uncertainties(
 ) -> dict[Uncertainty, Array]:
     """Those of ``pieces`` one below the other, with NaN where a piece lacks one."""
     blanks = [(piece.uncertainties, np.full(len(piece.values), np.nan)) for piece in pieces]
-    return {key: np.concatenate([own.get(key, blank) for own, blank in blanks]) for key in keys}
+    return {
+        key: np.concatenate([errors.get(key, blank) for errors, blank in blanks]) for key in keys
+    }
 
 
 def _index(chosen: NDArray[Any]) -> Index:
@@ -118,8 +120,10 @@ def split_condition(condition: str) -> tuple[str, str]:
 
 def baseline_options(options: ReadOptions) -> ReadOptions:
     """The baseline has its own rows, and shares the input's conditions on other columns."""
-    own = {key(split_condition(condition)[0]) for condition in options.baseline_where}
-    shared = tuple(item for item in options.where if key(split_condition(item)[0]) not in own)
+    overridden = {key(split_condition(condition)[0]) for condition in options.baseline_where}
+    shared = tuple(
+        item for item in options.where if key(split_condition(item)[0]) not in overridden
+    )
     chosen = {name.removeprefix("baseline_"): getattr(options, name) for name in OF_BASELINE}
     return replace(options, inherited_where=shared, **chosen)
 

@@ -88,7 +88,7 @@ def read(source: Any, baseline: Any = None, **options: Any) -> Record:
         slices = {"baseline": source if baseline is None else baseline} | slices
     each = share_out(list(slices), options) if baseline is not None else [options] * len(slices)
     roles = zip(slices, each, strict=True)
-    requests = [request_for(slices[role], own, role, len(slices)) for role, own in roles]
+    requests = [request_for(slices[role], chosen, role, len(slices)) for role, chosen in roles]
     return with_tried_remedies(_read, requests, "read")
 
 

@@ -122,7 +122,7 @@ class Record:
 
     def stacked(self, columns: Index | slice) -> NDArray[np.floating]:
         """These ``columns`` of all slices, one below the other."""
-        return np.concatenate([own.values[:, columns] for own in self.slices])
+        return np.concatenate([part.values[:, columns] for part in self.slices])
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -153,9 +153,9 @@ class Record:
                 stored.coords[f"{prefix}stamp"] = dim, part.stamps
                 stored.coords[f"{prefix}segment"] = dim, part.segment
                 dims = {"drivers": (dim, "driver"), "pulses": f"{prefix}pulse", "control": dim}
-                for name, own in dims.items():
+                for name, axes in dims.items():
                     if getattr(part, name) is not None:
-                        stored[prefix + name] = own, getattr(part, name)
+                        stored[prefix + name] = axes, getattr(part, name)
                 for k, (key, values) in enumerate(part.uncertainties.items()):
                     stored[f"{prefix}uncertainty{k}"] = dim, values, {"about": json.dumps(key)}
         if self.weights is not None:
@@ -182,7 +182,7 @@ class Record:
             values, time, stamps, segment = (stored[prefix + name].values for name in _ROWS)
             whole = cls(values, names, time, stamps, segment, reading, layout, weights, grids)
             errors = (stored[n] for n in stored if str(n).startswith(f"{prefix}uncertainty"))
-            described = {Uncertainty(*json.loads(own.about)): own.values for own in errors}
+            described = {Uncertainty(*json.loads(error.about)): error.values for error in errors}
             known: Any = {n: stored[prefix + n].values for n in _KNOWN if prefix + n in stored}
             return replace(whole, uncertainties=described, **known)
 
@@ -203,14 +203,14 @@ def side_by_side(arrays: Mapping[str, xr.DataArray]) -> xr.Dataset:
     """Arrays on the grids of several fields as one dataset, under names that NetCDF allows."""
     joined = xr.Dataset()
     for name, array in arrays.items():
-        own = array.to_dataset(name=_allowed(name))
+        wrapped = array.to_dataset(name=_allowed(name))
         # Fields from different files can use one name for different coordinates.
         clashing = {
             key: f"{key}_{_allowed(str(array.name))}"
-            for key in {*own.dims, *own.coords} & {*joined.dims, *joined.coords}
-            if not own[key].variable.equals(joined[key].variable)
+            for key in {*wrapped.dims, *wrapped.coords} & {*joined.dims, *joined.coords}
+            if not wrapped[key].variable.equals(joined[key].variable)
         }
-        joined.update(own.rename(clashing))
+        joined.update(wrapped.rename(clashing))
     return joined
 
 

@@ -85,7 +85,9 @@ def with_tried_remedies(
         return work(requests, Notes(style))
     except InputError as error:
         error.style, kept, fault = style, [], ""
-        small = sum(source.size for own in requests for source in own.sources) < _TRIED_BYTES
+        small = (
+            sum(source.size for request in requests for source in request.sources) < _TRIED_BYTES
+        )
         for remedy in error.remedies:
             try:
                 if small and depth and None not in remedy.options.values():
@@ -103,6 +105,6 @@ def with_tried_remedies(
 
 
 def _with(request: Request, remedy: Remedy) -> Request:
-    own = {name: getattr(ReadOptions.of(remedy.options), name) for name in remedy.options}
-    more = {k: getattr(request.options, k) + v for k, v in own.items() if isinstance(v, tuple)}
-    return request._replace(options=replace(request.options, **own | more))
+    changed = {name: getattr(ReadOptions.of(remedy.options), name) for name in remedy.options}
+    more = {k: getattr(request.options, k) + v for k, v in changed.items() if isinstance(v, tuple)}
+    return request._replace(options=replace(request.options, **changed | more))

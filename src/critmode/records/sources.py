@@ -49,18 +49,18 @@ _LIMITS = {"values (steps × cells)": MAX_VALUES, "cells": MAX_CELLS}
 def choose_storage(requests: list[Request], notes: Notes) -> Storage:
     """How to hold the values; refuses a job past the size limits before loading any."""
     unread, held = 0, 0
-    for source, options in ((s, own.options) for own in requests for s in own.sources):
+    for source, options in ((s, request.options) for request in requests for s in request.sources):
         with blaming(source), suppress(NothingSelected), _opened(source, options, Notes()) as plans:
             fields = [plan.dataset.variables[name] for plan in plans for name in plan.fields]
             size = sum(plan.size for plan in plans)
-            lazy = any(own.chunks or _ON_DISK & {*own.encoding} for own in fields)
+            lazy = any(variable.chunks or _ON_DISK & {*variable.encoding} for variable in fields)
             unread, held = unread + size * lazy, held + size * (not lazy)
             values, cells = unread + held, sum(p.size // len(p.clock.stamps) for p in plans)
             if isinstance(source.data, np.ndarray):
                 values, cells = values + source.data.size, source.data[0].size
-            for found, (what, limit) in zip((values, cells), _LIMITS.items(), strict=True):
-                if found > limit:
-                    cause = f"the input has {found:,} {what}, and the limit is {limit:,}."
+            for total, (what, limit) in zip((values, cells), _LIMITS.items(), strict=True):
+                if total > limit:
+                    cause = f"the input has {total:,} {what}, and the limit is {limit:,}."
                     raise InputError(cause, use(variables=None), use("to choose less", where=None))
     if unread + held <= _DOUBLE_PRECISION_VALUES:
         return Storage()
@@ -87,8 +87,8 @@ def _opened(source: Source, options: ReadOptions, notes: Notes) -> Iterator[list
         name = "value" if data.name is None else str(data.name)
         name += "_" * (name in data.coords or name in data.dims)
         # Whoever passes one variable has chosen it.
-        own = replace(options, variables=(name,))
-        yield [select(data.to_dataset(name=name), own, notes, str(data.dims[0]))]
+        narrowed = replace(options, variables=(name,))
+        yield [select(data.to_dataset(name=name), narrowed, notes, str(data.dims[0]))]
 
 
 def read_pieces(request: Request, storage: Storage, notes: Notes, asker: str = "") -> list[Piece]:
@@ -100,13 +100,13 @@ def read_pieces(request: Request, storage: Storage, notes: Notes, asker: str = "
             logger.info("reading %s", source)
         try:
             with blaming(source):
-                found = _read(source, storage, options, notes.about(source.name))
+                new = _read(source, storage, options, notes.about(source.name))
         except NothingSelected as error:
             passed_over.append(error)
             continue
         if "file" in options.segments:
-            found = [replace(b, segment=f"{source.name}, {b.segment}".strip(", ")) for b in found]
-        pieces += [piece.sharing(pieces[-1]) for piece in found] if pieces else found
+            new = [replace(b, segment=f"{source.name}, {b.segment}".strip(", ")) for b in new]
+        pieces += [piece.sharing(pieces[-1]) for piece in new] if pieces else new
     if not pieces:
         raise passed_over[0]
     if passed_over:
@@ -188,16 +188,16 @@ def _with_logarithms(piece: Piece, options: ReadOptions, notes: Notes) -> Piece:
     values, errors = concatenate([piece.values]), dict(piece.uncertainties)
     batches = Batches(values, slice(None))
     for name in (quantities[i] for i in find_all(options.log, quantities)):
-        own = np.array([quantity == name for quantity in piece.quantities])
-        if number := sum(int(np.count_nonzero((batch <= 0) & own)) for batch in batches):
+        is_named = np.array([quantity == name for quantity in piece.quantities])
+        if number := sum(int(np.count_nonzero((batch <= 0) & is_named)) for batch in batches):
             cause = f"the logarithm needs {name} above zero, but {count(number, 'value')} are not."
             raise InputError(f"{piece.source}: {cause}", use("if zero means no value", missing="0"))
-        cells = {piece.names[j] for j in np.flatnonzero(own)}
+        cells = {piece.names[j] for j in np.flatnonzero(is_named)}
         for key in (key for key in errors if key.variable in cells and key.kind != "count"):
             # To first order, the error of a logarithm is the relative error.
             errors[key] = errors[key] / values[:, piece.names.index(key.variable)]
         for batch in batches:
-            np.log(batch, out=batch, where=own)
+            np.log(batch, out=batch, where=is_named)
         notes.tell(f"took the natural logarithm of {name}.")
     return replace(piece, values=values, uncertainties=errors)
 

@@ -43,23 +43,29 @@ def as_record(
     """
     near = {name: series.pop(name, None) for name in ("time", "segments")}
     far = {name: series.pop(f"baseline_{name}", None) for name in near}
-    if baseline is None and any(own is not None for own in far.values()):
+    if baseline is None and any(value is not None for value in far.values()):
         raise InputError("baseline_time and baseline_segments need a baseline.")
-    far |= {name: own for name, own in near.items() if isinstance(own, str) and far[name] is None}
+    far |= {
+        name: value for name, value in near.items() if isinstance(value, str) and far[name] is None
+    }
     given = ([] if baseline is None else _split(baseline, far)) + _split(data, near)
     record = given[0][0]
     if given[1:] and any(isinstance(item, Record) and item.baseline for item, _ in given):
         raise InputError("a record that was read with a baseline must be analysed alone.")
     if not given[1:] and isinstance(record, Record):
-        given = [(replace(own, baseline=None), given[0][1]) for own in record.slices]
+        given = [(replace(part, baseline=None), given[0][1]) for part in record.slices]
     items, numbered = [item for item, _ in given], [f"slice {k + 1}" for k in range(len(given))]
     roles = {1: ["input"], 2: ["baseline", "input"]}.get(len(items), numbered)
     each = zip(given, share_out(items, series | {"keep_gaps": keep_gaps}), roles, strict=True)
-    requests = [_request(item, own | more, role, len(items)) for (item, own), more, role in each]
+    requests = [
+        _request(item, chosen | more, role, len(items)) for (item, chosen), more, role in each
+    ]
     if needs:
         requests = [
-            own._replace(options=replace(own.options, **_chosen(item, needs.names, "", own)))
-            for item, own in zip(items, requests, strict=True)
+            request._replace(
+                options=replace(request.options, **_chosen(item, needs.names, "", request))
+            )
+            for item, request in zip(items, requests, strict=True)
         ]
 
     def weigh(layout: Layout, columns: Sequence[str], owner: Any) -> Array | None:
@@ -77,8 +83,10 @@ def as_record(
         unit = None if all(isinstance(item, Record) for item in items) else DATED
         stated = [_stated(*pair) for pair in zip(items, record.slices, strict=True)]
         views = [
-            _view(own, layout, columns, *(said if said[0] == stated[-1][0] != "" else (unit, None)))
-            for own, said in zip(record.slices, stated, strict=True)
+            _view(
+                part, layout, columns, *(said if said[0] == stated[-1][0] != "" else (unit, None))
+            )
+            for part, said in zip(record.slices, stated, strict=True)
         ]
         earlier = [line for item in items if isinstance(item, Record) for line in item.warnings]
         return _amended(Record.joined(views), [*earlier, *record.warnings]), factor
@@ -99,7 +107,7 @@ def as_record_for(
     Also returns, for each of the caller's rows, its row in the record or -1.
     """
     columns = [*layout.names] or [f"x{j}" for j in range(len(used))]
-    needed = [name for name, own in zip(columns, used, strict=True) if own]
+    needed = [name for name, is_used in zip(columns, used, strict=True) if is_used]
     data = replace(data, baseline=None) if isinstance(data, Record) else data
     request = _request(data, {"time": time, "segments": segments}, "input")
     if isinstance(data, Record) and layout.names and {*needed} <= {*data.names}:
@@ -107,8 +115,8 @@ def as_record_for(
 
     def work(requests: list[Request], notes: Notes) -> tuple[Record, Index]:
         pieces = gather(requests, notes)
-        own = layout_of(request.sources[0].data, pieces[0])
-        pieces = renamed(pieces, own, layout, columns, "the observable")
+        current = layout_of(request.sources[0].data, pieces[0])
+        pieces = renamed(pieces, current, layout, columns, "the observable")
         origin = np.concatenate([[0, 0] if p.origin is None else p.origin for p in pieces])
         return keep_only(needed, pieces, requests, notes, {}), origin
 
@@ -133,7 +141,7 @@ def _checked(record: Record, factor: Array | None) -> Record:
     Arrays are not cleaned, so this is where their faults show. Columns that tell nothing get the
     weight zero.
     """
-    tables, name, weights = [own.values for own in record.slices], record.name, record.weights
+    tables, name, weights = [part.values for part in record.slices], record.name, record.weights
     if factor is not None:
         weights = factor if weights is None else np.where(weights == 0, 0, weights * factor)
     low, high = np.array([(t.min(axis=0), t.max(axis=0)) for t in tables], float).swapaxes(0, 1)
@@ -237,13 +245,13 @@ def _matched(requests: list[Request], notes: Notes) -> tuple[list[Piece], Layout
     if lost := sorted({name for record in records for name in unused.intersection(record.names)}):
         notes.warn(f"Dropped the variables that are not usable in every slice: {listing(lost)}.")
     for request in reversed(requests):
-        data, own = request.sources[0].data, parts.pop(request.role)
+        data, members = request.sources[0].data, parts.pop(request.role)
         if lost and isinstance(data, Record):
-            own = [piece.columns(~np.isin(piece.names, lost)) for piece in own]
-        layout = layout_of(data, own[0])
+            members = [piece.columns(~np.isin(piece.names, lost)) for piece in members]
+        layout = layout_of(data, members[0])
         if not matched:
-            target, columns, owner = layout, own[0].names, own[0].source
-        matched += renamed(own, layout, target, columns, owner) if matched else own
+            target, columns, owner = layout, members[0].names, members[0].source
+        matched += renamed(members, layout, target, columns, owner) if matched else members
     return matched, target
 
 
@@ -251,9 +259,9 @@ def _chosen(data: Any, needed: list[str], unit: str, request: Request) -> dict[s
     """Options that keep a model's variables whatever their role, and no column as a new time."""
     if not isinstance(data, pd.DataFrame | xr.Dataset):
         return {}
-    own, stems = list(map(str, data.keys())), {name.partition("[")[0] for name in needed}
-    variables = tuple(name for name in own if name in stems.union(needed))
-    others = [name for name in own if name not in variables and not is_time_name(name)]
+    present, stems = list(map(str, data.keys())), {name.partition("[")[0] for name in needed}
+    variables = tuple(name for name in present if name in stems.union(needed))
+    others = [name for name in present if name not in variables and not is_time_name(name)]
     untimed = unit == STEPS and not request.options.time and isinstance(data, pd.DataFrame)
     return {"variables": variables, "exclude": tuple(others) if untimed and variables else ()}
 

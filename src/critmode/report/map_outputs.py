@@ -86,8 +86,8 @@ def _map_page(cells: xr.Dataset) -> tuple[str, list[str], dict[str, Any]]:
         "figures": {name: image(cells_figure, fields[name]) for name in list(fields)[:MOST_MAPS]},
         "findings": FINDINGS,
         "counts": {
-            name: np.bincount(own["finding"].values.ravel(), minlength=len(FINDINGS))
-            for name, own in fields.items()
+            name: np.bincount(field["finding"].values.ravel(), minlength=len(FINDINGS))
+            for name, field in fields.items()
         },
     }
     return "map.html", [f"{headline}, at a false discovery rate of {cells.level:g}."], content
@@ -116,7 +116,7 @@ def _series_page(cells: xr.Dataset) -> tuple[str, list[str], dict[str, Any]]:
         "slows": together or cells.attrs["n_slowing"],
         "sentences": sentences,
         "forest": image(forest_figure, *drawn),
-        "rows": table.assign(said=[spell_ratio(*own) for own in ratios]).to_dict("records"),
+        "rows": table.assign(said=[spell_ratio(*ratio) for ratio in ratios]).to_dict("records"),
     }
     return "series.html", [f"{headline}.", *sentences], content
 
@@ -141,10 +141,10 @@ def pooled_sentences(pooled: Pooled, level: float) -> list[str]:
 def _series_table(cells: xr.Dataset) -> pd.DataFrame:
     """A row for each series, with a short ``name`` and its ``finding`` in words."""
     tables = []
-    for field, own in _fields(cells).items():
-        labels = [own[dim].values for dim in own["score"].dims if own.sizes[dim] > 1]
-        labels = labels or [own[dim].values for dim in own["score"].dims[:1]]
-        table = pd.DataFrame({kind: values.values.ravel() for kind, values in own.items()})
+    for field, series in _fields(cells).items():
+        labels = [series[dim].values for dim in series["score"].dims if series.sizes[dim] > 1]
+        labels = labels or [series[dim].values for dim in series["score"].dims[:1]]
+        table = pd.DataFrame({kind: values.values.ravel() for kind, values in series.items()})
         names = [f"{x:.12g}" if isinstance(x, float) else x for x in labels[0]]
         tables.append(table.assign(name=[f"{field} {name}" for name in names]))
     table = pd.concat(tables)

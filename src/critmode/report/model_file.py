@@ -56,7 +56,7 @@ def read_for_analysis(
     model, fitted = read_model(path)
     # Other data have a time and a file of their own, so only what defines a variable carries over.
     defining = ("variables", "log", "spread", "absent_as_zero")
-    options = {name: own for name, own in _inherited(model, fitted).items() if name in defining}
+    options = {name: value for name, value in _inherited(model, fitted).items() if name in defining}
     try:
         return read_record(inputs, baseline, ReadOptions.of(options | given), model.needs)
     except InputError:

@@ -25,7 +25,7 @@ def render_page(summary: dict[str, Any], result: Result, record: Record) -> str:
     # A shift leaves fewer rows than were read.
     rows = iter(np.bincount(result.series["segment"]))
     spans = {
-        r: [own | {"rows": next(rows)} for own in spans[r]]
+        r: [span | {"rows": next(rows)} for span in spans[r]]
         for r in ("baseline", "input")
         if r in spans
     }
@@ -56,7 +56,11 @@ def render_page(summary: dict[str, Any], result: Result, record: Record) -> str:
     names = result.variables["variable"].values
     rank = pd.Series(1.0 + np.arange(len(result.sensors)), list(result.sensors))
     marks = record.on_grids(rank.reindex(names).to_numpy())
-    maps = {name: own for name, own in record.on_grids(result.pattern).items() if own.size > 1}
+    maps = {
+        name: pattern
+        for name, pattern in record.on_grids(result.pattern).items()
+        if pattern.size > 1
+    }
     drawn = sorted(maps, key=lambda name: bool(marks[name].isnull().all()))[:MOST_MAPS]
     weights = pd.Series(result.model.loadings[:, -1], names)[rank.index]
     strongest = np.argsort(-np.abs(result.variables["spearman"].values), kind="stable")[:RANKED]

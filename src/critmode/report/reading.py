@@ -12,8 +12,8 @@ _MOST_COLUMNS, _MOST_SPANS = 60, 8
 
 def overview(reading: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The header, the time, and the span and step of each record, as topics and their text."""
-    time, found = reading["time"], reading.get("found", {})
-    rows = [("Header", found["header"])] if "header" in found else []
+    time, choices = reading["time"], reading.get("found", {})
+    rows = [("Header", choices["header"])] if "header" in choices else []
     unit = plural(time["unit"]) or "an unknown unit"
     kind = {"date": "dates, counted in", "age": "ages in"}.get(time["kind"], "numbers in")
     calendar = time.get("calendar", "standard").replace("proleptic_gregorian", "standard")
@@ -48,7 +48,9 @@ def roles(reading: Mapping[str, Any]) -> list[tuple[str, str, str]]:
     rows = [(time["name"], "time", why)] * (time["kind"] != "rows")
     state = "as asked" if options.get("variables") else "it holds numbers, and has no other role"
     rows += [(name, "state", state) for name in reading["quantities"]]
-    rows += [(name, own["role"], own["why"]) for name, own in reading.get("set_aside", {}).items()]
+    rows += [
+        (name, entry["role"], entry["why"]) for name, entry in reading.get("set_aside", {}).items()
+    ]
     for kind, names in reading["dropped"].items():
         rows += [(name, "dropped", kind) for name in names if kind != "text"]
     for option in ("exclude", "where", "segments", "spread"):
@@ -59,9 +61,11 @@ def roles(reading: Mapping[str, Any]) -> list[tuple[str, str, str]]:
             )
     shown = []
     for role in dict.fromkeys(role for _, role, _ in rows):
-        own = [row for row in rows if row[1] == role]
-        shown += own[:_MOST_COLUMNS]
-        shown += [(f"and {len(own) - _MOST_COLUMNS:,} more", role, "")] * (len(own) > _MOST_COLUMNS)
+        with_role = [row for row in rows if row[1] == role]
+        shown += with_role[:_MOST_COLUMNS]
+        shown += [(f"and {len(with_role) - _MOST_COLUMNS:,} more", role, "")] * (
+            len(with_role) > _MOST_COLUMNS
+        )
     return shown
 
 

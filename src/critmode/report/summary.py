@@ -47,10 +47,10 @@ def _in_own_time(tipping: dict[str, Any], time: dict[str, Any]) -> dict[str, Any
     if tipping["estimate"] is None:
         return tipping
     low, best, high = (spell_time(tipping[key], time) for key in ("low", "estimate", "high"))
-    own: dict[str, Any] = tipping | {
+    dated: dict[str, Any] = tipping | {
         "text": f"At {time['name']} between {low} and {high} ({tipping['confidence']:.0%} "
         f"interval; best fit {best}), provided that {'; '.join(tipping['assumptions'])}."
     }
     if time["kind"] == "age":
-        own |= {"estimate": -own["estimate"], "low": -own["high"], "high": -own["low"]}
-    return own
+        dated |= {"estimate": -dated["estimate"], "low": -dated["high"], "high": -dated["low"]}
+    return dated

@@ -29,15 +29,15 @@ def projected(anomalies: Anomalies, projection: Array) -> Projected:
     timeline = anomalies.timeline
     values = np.concatenate([project_rows(part, projection) for part in anomalies.record.slices])
     values = values if timeline.kept is None else values[timeline.kept]
-    own: dict[str, Any] = {
+    changes: dict[str, Any] = {
         entry.name: getattr(anomalies, entry.name) for entry in fields(Anomalies)
     }
-    own |= {
+    changes |= {
         "coordinates": anomalies.trend.straightened(timeline.sampling, values),
         "axes": np.eye(projection.shape[1]),
         "basis": anomalies.basis[:0],
     }
-    return Projected(**own, projection=projection)
+    return Projected(**changes, projection=projection)
 
 
 def carried(anomalies: Anomalies, model: Observable | None) -> Anomalies:

@@ -91,15 +91,17 @@ def _scores(
     trends = [trend] * POWER_PATHS
     if evidence.settings.detrend == "auto" and trend.method == "linear":
         curved = replace(trend, method="gaussian")
-        trends = [curved if own else trend for own in trend.is_curved(sampling, straight.real)]
+        trends = [
+            curved if is_curved else trend for is_curved in trend.is_curved(sampling, straight.real)
+        ]
     rates = np.exp(model[RATE.of(mode)].early - fall * means(timeline.progress, timeline.block))
     known, scores = test.selection.spectra, []
     # The paths are those of the early instrument throughout.
     steady = replace(timeline, error=None, counts=None)
-    for path, own in zip(straight.T, trends, strict=True):
-        rest = own.smoothed_out(sampling, np.column_stack([path.real, path.imag]))
+    for path, removed in zip(straight.T, trends, strict=True):
+        rest = removed.smoothed_out(sampling, np.column_stack([path.real, path.imag]))
         series = rest @ [1, 1j] if known.two_sided else rest[:, 0]
-        spectra = steady.spectra(series, own)
+        spectra = steady.spectra(series, removed)
         if known.responds:
             error = rng.normal(size=len(rates)) / np.sqrt(known.precision + 1e-9)
             response = np.log(-np.expm1(-rates)) + error + 1j * known.response.imag

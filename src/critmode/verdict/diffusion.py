@@ -51,9 +51,9 @@ def _own_components(anomalies: Anomalies, rows: Index) -> Array:
     """
     if len(anomalies.basis) or len(anomalies.used) > MOST_COMPONENTS:
         return anomalies.scores[rows]
-    own, near = anomalies.values[rows], anomalies.values[anomalies.timeline.learning]
-    own = own * near.std(axis=0) / np.maximum(own.std(axis=0), 1e-300)
-    left, sizes, _ = np.linalg.svd(own - own.mean(axis=0), full_matrices=False)
+    part, near = anomalies.values[rows], anomalies.values[anomalies.timeline.learning]
+    part = part * near.std(axis=0) / np.maximum(part.std(axis=0), 1e-300)
+    left, sizes, _ = np.linalg.svd(part - part.mean(axis=0), full_matrices=False)
     return np.asarray(left * sizes)
 
 
@@ -73,7 +73,7 @@ def variance_test(anomalies: Anomalies, settings: Settings) -> tuple[float, floa
     )
     values = xi1(anomalies.scores[np.r_[near, far]])[:, 0]
     dealt = np.vstack([values, rng.permuted(np.tile(values, (PERMUTATIONS, 1)), axis=1)])
-    late, early = (own.var(axis=1, ddof=1) for own in np.split(dealt, [len(near)], axis=1))
+    late, early = (group.var(axis=1, ddof=1) for group in np.split(dealt, [len(near)], axis=1))
     ratios = late / np.maximum(early, 1e-300)
     return float(ratios[0]), float(np.mean(ratios >= ratios[0] * (1 - 1e-12)))
 

@@ -122,8 +122,8 @@ class Evidence:
         scores, timeline = np.full(len(self.tests), -np.inf), self.tests[0].anomalies.timeline
         if self.leading and np.isfinite(self.trends[0]):
             jitter = self.tests[0].selection.spectra.jitter[0]
-            own = self.leading.scores(wandering(jitter) * timeline.is_record)
-            scores[: len(own)] = corrected(own, OPERATOR_SHARE / len(own))
+            uncorrected = self.leading.scores(wandering(jitter) * timeline.is_record)
+            scores[: len(uncorrected)] = corrected(uncorrected, OPERATOR_SHARE / len(uncorrected))
         return np.where(self.trends > 0, scores, -np.inf)
 
     @cached_property
@@ -132,11 +132,13 @@ class Evidence:
 
         A candidate that mixes two eigenmodes looks slower when the lesser of them slows.
         """
-        own = corrected(np.array([test.selection.score for test in self.tests]), self._shares)
+        by_candidate = corrected(
+            np.array([test.selection.score for test in self.tests]), self._shares
+        )
         trends = np.nan_to_num(self.trends, nan=-np.inf)
         mixed = np.isfinite(self.trends) & ~self._falls & (trends.max() > CLEAR)
-        scores = np.where(mixed, np.minimum(own, self.trends), own)
-        scores[trends.argmax()] = own[mixed].max(initial=own[trends.argmax()])
+        scores = np.where(mixed, np.minimum(by_candidate, self.trends), by_candidate)
+        scores[trends.argmax()] = by_candidate[mixed].max(initial=by_candidate[trends.argmax()])
         return scores
 
     @cached_property

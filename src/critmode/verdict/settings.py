@@ -71,5 +71,5 @@ class Settings:
 
     def plain(self) -> dict[str, Any]:
         """Fit for JSON."""
-        own = vars(self) | {"observable": self.observable and repr(self.observable)}
-        return {k: v.item() if isinstance(v, np.generic) else v for k, v in own.items()}
+        fields = vars(self) | {"observable": self.observable and repr(self.observable)}
+        return {k: v.item() if isinstance(v, np.generic) else v for k, v in fields.items()}

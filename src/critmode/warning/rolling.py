@@ -99,7 +99,7 @@ def rolling_autocorrelation(values: ArrayLike, window: float = 0.25, lag: int = 
     count = window_size(window, len(series))
     if not isinstance(lag, int | np.integer) or not 1 <= lag <= count - 2:
         raise InputError(f"lag must be a whole number from 1 to {count - 2}, got {lag!r}")
-    earlier, later = (_deviations(own, count - lag) for own in (series[:-lag], series[lag:]))
+    earlier, later = (_deviations(part, count - lag) for part in (series[:-lag], series[lag:]))
     cross, norm = _scatter(earlier, later), np.sqrt(_scatter(earlier)) * np.sqrt(_scatter(later))
     return _padded(cross / np.where(norm > 0, norm, np.nan), len(series))
 

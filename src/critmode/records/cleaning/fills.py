@@ -42,9 +42,9 @@ def mask_fills(
     chunks: Chunks = [values[:, columns]] if small else Batches(values, columns)
     doubtful: dict[float, int] = {}
     for search in (_usual, _repeated)[: 1 if usual else 2]:
-        found = list(search(chunks))
-        doubtful |= {code: number for code, number, _ in found}
-        for code in dict.fromkeys(code for code, _, sure in found if sure):
+        candidates = list(search(chunks))
+        doubtful |= {code: number for code, number, _ in candidates}
+        for code in dict.fromkeys(code for code, _, sure in candidates if sure):
             for chunk in chunks:
                 chunk[chunk == code] = np.nan
             notes.warn(

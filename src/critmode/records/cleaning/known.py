@@ -33,12 +33,12 @@ def named(options: ReadOptions) -> dict[str, tuple[str, ...]]:
 
 def known_columns(options: ReadOptions, names: list[str]) -> dict[int, str]:
     """The role of each of ``names`` that has one of these."""
-    found: dict[int, str] = {}
+    roles: dict[int, str] = {}
     for role, wanted in named(options).items():
         for j in find_all(wanted, names):
-            if found.setdefault(j, role) != role and {role, found[j]} != {DRIVER, CONTROL}:
-                raise InputError(f"{names[j]!r} cannot be both the {found[j]} and the {role}.")
-    return found
+            if roles.setdefault(j, role) != role and {role, roles[j]} != {DRIVER, CONTROL}:
+                raise InputError(f"{names[j]!r} cannot be both the {roles[j]} and the {role}.")
+    return roles
 
 
 def split_off(piece: Piece, request: Request, notes: Notes) -> Piece:
@@ -60,12 +60,12 @@ def split_off(piece: Piece, request: Request, notes: Notes) -> Piece:
             if name in beside:
                 given = pd.to_numeric(beside[name], errors="coerce").astype(float).to_numpy()
                 values = np.where(np.isinf(given), np.nan, given)[piece.origin]
-            elif len(own := np.flatnonzero(np.array(piece.quantities) == name)) == 1:
-                values, state[own] = piece.values[:, own[0]].astype(float), False
+            elif len(matches := np.flatnonzero(np.array(piece.quantities) == name)) == 1:
+                values, state[matches] = piece.values[:, matches[0]].astype(float), False
             else:
                 raise InputError(
                     f"{piece.source}: the {role} {name!r} must be one series along the time, but "
-                    f"has {len(own):,} cells. Average it, or choose one."
+                    f"has {len(matches):,} cells. Average it, or choose one."
                 )
             if role == PULSES:
                 values = np.cumsum(np.nan_to_num(values) != 0, dtype=float)
@@ -82,18 +82,18 @@ def complete(pieces: list[Piece], options: dict[str, ReadOptions], notes: Notes)
     ``options`` are those of each slice, the earliest first.
     """
     placed: dict[Any, bool] = {}
-    any_listed = any(_listed(own.pulses) for own in options.values())
+    any_listed = any(_listed(chosen.pulses) for chosen in options.values())
     for index, piece in enumerate(pieces):
-        own, known = options[piece.role], dict(piece.known)
+        chosen, known = options[piece.role], dict(piece.known)
         # Where other slices list their pulses, this one may have none.
         unmarked = not _of_role(piece, PULSES).size
-        if (times := _listed(own.pulses)) or (unmarked and any_listed):
+        if (times := _listed(chosen.pulses)) or (unmarked and any_listed):
             rows = [piece.clock.first_at(time) for time in times]
             for time, row in zip(times, rows, strict=True):
-                placed[time, own.pulses] = placed.get((time, own.pulses)) or row is not None
+                placed[time, chosen.pulses] = placed.get((time, chosen.pulses)) or row is not None
             marks = np.isin(np.arange(len(piece.values)), [r for r in rows if r is not None])
             known = _without(known, PULSES) | {(PULSES, ""): np.cumsum(marks, dtype=float)}
-        if levels := _levels(own):
+        if levels := _levels(chosen):
             if len(levels) != len(options):
                 raise InputError(
                     f"the control needs a column's name, or one value for each slice, but there "
@@ -121,9 +121,9 @@ def check_known(pieces: list[Piece]) -> None:
     """Refuse a column of pulses that marks none, and a driver or control that never changes."""
     for role, name in pieces[0].known:
         # A response is fitted in each slice, but the control may differ between them alone.
-        for where, own in (by_role(pieces) if role == DRIVER else {"record": pieces}).items():
+        for where, members in (by_role(pieces) if role == DRIVER else {"record": pieces}).items():
             at = [key[1] for key in pieces[0].known if key[0] == role].index(name)
-            values = np.concatenate([_of_role(piece, role)[:, at] for piece in own])
+            values = np.concatenate([_of_role(piece, role)[:, at] for piece in members])
             if role == PULSES and not values.any():
                 raise InputError(f"{name or 'pulses'!r} marks no pulse in the rows that are used.")
             if role != PULSES and not np.ptp(values):
@@ -136,7 +136,7 @@ def check_known(pieces: list[Piece]) -> None:
 def joined(pieces: list[Piece]) -> dict[str, Any]:
     """What a record of these pieces holds as ``drivers``, ``pulses`` and ``control``."""
     drivers, pulses, control = ([_of_role(p, r) for p in pieces] for r in (DRIVER, PULSES, CONTROL))
-    marks = np.concatenate([np.diff(own, axis=0, prepend=0) for own in pulses])
+    marks = np.concatenate([np.diff(marks, axis=0, prepend=0) for marks in pulses])
     return {
         "drivers": np.concatenate(drivers) if drivers[0].size else None,
         "pulses": np.flatnonzero(marks) if marks.size else None,
@@ -146,24 +146,30 @@ def joined(pieces: list[Piece]) -> dict[str, Any]:
 
 def described(pieces: list[Piece]) -> dict[str, Any]:
     """The same, as ``input`` in summary.json has them."""
-    first, found = pieces[0], dict[str, Any]()
+    first, described_inputs = pieces[0], dict[str, Any]()
     for role, name in first.known:
         if role == DRIVER:
-            found.setdefault("drivers", []).append(name)
+            described_inputs.setdefault("drivers", []).append(name)
         elif role == PULSES:
             rows = [(p.clock, row) for p in pieces for row in joined([p])["pulses"]]
-            found[role] = {"name": name, "at": [clock.spell(row) for clock, row in rows]}
+            described_inputs[role] = {"name": name, "at": [clock.spell(row) for clock, row in rows]}
         else:
             values = joined(pieces)[role]
-            found[role] = {"name": name, "unit": first.units.get(name) or split_unit(name)[1]}
-            found[role] |= {"lowest": float(values.min()), "highest": float(values.max())}
-    return found
+            described_inputs[role] = {
+                "name": name,
+                "unit": first.units.get(name) or split_unit(name)[1],
+            }
+            described_inputs[role] |= {
+                "lowest": float(values.min()),
+                "highest": float(values.max()),
+            }
+    return described_inputs
 
 
 def _of_role(piece: Piece, role: str) -> Array:
     """The (row, series) values of this role."""
-    own = [values for (kind, _), values in piece.known.items() if kind == role]
-    return np.reshape(own, (len(own), len(piece.values))).T
+    columns = [values for (kind, _), values in piece.known.items() if kind == role]
+    return np.reshape(columns, (len(columns), len(piece.values))).T
 
 
 def _listed(items: tuple[str, ...]) -> list[str]:
@@ -173,8 +179,8 @@ def _listed(items: tuple[str, ...]) -> list[str]:
 
 
 def _levels(options: ReadOptions) -> list[float]:
-    found = [readings(text).get(".") for text in _listed((options.control or "",))]
-    return [level for level in found if level is not None]
+    levels = [readings(text).get(".") for text in _listed((options.control or "",))]
+    return [level for level in levels if level is not None]
 
 
 def _without(known: dict[tuple[str, str], Array], role: str) -> dict[tuple[str, str], Array]:

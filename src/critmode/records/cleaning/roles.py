@@ -129,7 +129,9 @@ def _by_name(quantity: Quantity, every: Sequence[Quantity], names: Sequence[str]
     said = (str(quantity.attrs.get(key, "")) for key in ("long_name", "standard_name"))
     described = " ".join(_words(" ".join(said)))
     spellings = set(filter(_ANY_RULE.fullmatch, spellings))
-    for rule in (own for own, form in _RULES if spellings and any(map(form.fullmatch, spellings))):
+    for rule in (
+        rule for rule, form in _RULES if spellings and any(map(form.fullmatch, spellings))
+    ):
         if rule.needs == "partner" and not _has_partner(quantity, names):
             continue
         if rule.beside and not any(re.fullmatch(rule.beside, " ".join(q.words)) for q in every):
@@ -137,14 +139,14 @@ def _by_name(quantity: Quantity, every: Sequence[Quantity], names: Sequence[str]
         if not rule.needs:
             return None if rule.role == known.STATE else (rule.role, "by its name")
         # A description overrules a bare abbreviation: in ERA5, sd is the depth of snow.
-        agreeing = (own.role == rule.role and form.fullmatch(described) for own, form in _RULES)
+        agreeing = (other.role == rule.role and form.fullmatch(described) for other, form in _RULES)
         if described and len(quantity.words) == 1 and not any(agreeing):
             continue
         if len(np.unique(quantity.finite)) > 1 and _TESTS[rule.needs](quantity, every):
             return rule.role, "by its name and values"
     if is_time_name(quantity.name) and not may_be_measured(quantity.name) and not described:
         return known.TIME, "by its name"
-    part = any("".join(quantity.words) in own for own in PARTS.values())
+    part = any("".join(quantity.words) in spellings for spellings in PARTS.values())
     timed = part or is_time_name(quantity.name)
     ticks = timed and (_one_way(quantity, ()) or _counter(quantity, ()))
     return (known.TIME, "by its name and values") if ticks else None
@@ -185,8 +187,8 @@ def _has_partner(quantity: Quantity, names: Sequence[str]) -> bool:
     """Whether ``se_x`` has an ``x`` to be the error of. A bare ``se`` may be that of any."""
     stem = [word for word in quantity.words if not re.fullmatch(rf"\d+|{known.ERROR_BARS}", word)]
     others = (set(words(name)) for name in names if name != quantity.name)
-    plain = (own for own in others if not any(re.fullmatch(known.ERROR_BARS, w) for w in own))
-    pairs = (sorted((a, b), key=len) for own in plain for a in stem for b in own)
+    plain = (other for other in others if not any(re.fullmatch(known.ERROR_BARS, w) for w in other))
+    pairs = (sorted((a, b), key=len) for other in plain for a in stem for b in other)
     return not stem or any(a == b or (len(a) > 2 and b.startswith(a)) for a, b in pairs)
 
 

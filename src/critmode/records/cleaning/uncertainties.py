@@ -39,7 +39,7 @@ def uncertainties(
 
     ``names`` are all that the source has, in its order. ``owners`` are those that it declares.
     """
-    found = {}
+    errors = {}
     described = [name for name in names if roles.get(name) not in (UNCERTAINTY, COUNT, FLAG)]
     stems = {name: {*words(split_unit(name)[0])} for name in described} if series else {}
     for name, given in series.items():
@@ -59,5 +59,5 @@ def uncertainties(
             # An error bar may be given for each side, in place of the limit itself.
             values = abs(values if said & {"err", "error", "unc"} else values - centre)
         kind = "count" if counts else "standard error"
-        found[Uncertainty(name, kind, owner)] = np.where(values >= 0, values, np.nan)
-    return found
+        errors[Uncertainty(name, kind, owner)] = np.where(values >= 0, values, np.nan)
+    return errors

@@ -53,7 +53,10 @@ def _usable(pieces: list[Piece], options: ReadOptions, notes: Notes, wanted: Mas
 
     sides = list(by_role(pieces).values())
     gaps = [sum(absent.sum(axis=0) for absent in _absent(side)) for side in sides]
-    empty = [own == sum(len(b.values) for b in side) for own, side in zip(gaps, sides, strict=True)]
+    empty = [
+        missing == sum(len(b.values) for b in side)
+        for missing, side in zip(gaps, sides, strict=True)
+    ]
     drop(np.any(empty, axis=0), "masked" if is_field else "empty")
     if options.keep_gaps and keep.any():
         return keep
@@ -61,7 +64,7 @@ def _usable(pieces: list[Piece], options: ReadOptions, notes: Notes, wanted: Mas
     if not options.variables:
         drop(_running_means(pieces[0], keep & series), "moving average", "to keep one")
     if is_field or not options.variables:
-        patchy = [_patchy(*own, keep, is_field) for own in zip(sides, gaps, strict=True)]
+        patchy = [_patchy(*pair, keep, is_field) for pair in zip(sides, gaps, strict=True)]
         drop(
             np.any(patchy, axis=0),
             "often missing",
@@ -98,10 +101,10 @@ def drop_incomplete_rows(pieces: list[Piece], notes: Notes, *, state: bool = Tru
                 incomplete |= absent
                 lacking[j] += absent.sum()
             for absent in _absent([pieces[index]]) if state else ():
-                own, start = incomplete[start : start + len(absent)], start + len(absent)
-                own |= absent.sum(axis=1) > allowed
-                filled += int(absent[~own].sum())
-                lacking[:width] += absent[own].sum(axis=0)
+                is_dropped, start = incomplete[start : start + len(absent)], start + len(absent)
+                is_dropped |= absent.sum(axis=1) > allowed
+                filled += int(absent[~is_dropped].sum())
+                lacking[:width] += absent[is_dropped].sum(axis=0)
             times += [pieces[index].clock.spell(row) for row in np.flatnonzero(incomplete)[:4]]
             lost += int(incomplete.sum())
             total += len(incomplete)
@@ -126,15 +129,17 @@ def drop_incomplete_rows(pieces: list[Piece], notes: Notes, *, state: bool = Tru
 
 def check_sizes(pieces: list[Piece], notes: Notes) -> None:
     """Refuse a slice of too few or too many rows."""
-    for role, own in by_role(pieces).items():
-        size = sum(len(piece.values) for piece in own)
-        if size < MIN_SAMPLES or all(len(piece.values) < 2 for piece in own):
+    for role, members in by_role(pieces).items():
+        size = sum(len(piece.values) for piece in members)
+        if size < MIN_SAMPLES or all(len(piece.values) < 2 for piece in members):
             why = [line for line in notes.lines(warning=True) if f"rows of the {role}" in line]
-            why = why or ["Rows must be times and columns variables."] * (len(own[0].names) > size)
+            why = why or ["Rows must be times and columns variables."] * (
+                len(members[0].names) > size
+            )
             raise InputError(
-                f"too few samples: the {role} ({own[0].source}) has {count(size, 'usable row')}"
-                f"{f' in {len(own)} segments' if len(own) > 1 else ''}, and an analysis needs at "
-                f"least {MIN_SAMPLES}. {' '.join(why)}".strip()
+                f"too few samples: the {role} ({members[0].source}) has {count(size, 'usable row')}"
+                f"{f' in {len(members)} segments' if len(members) > 1 else ''}, "
+                f"and an analysis needs at least {MIN_SAMPLES}. {' '.join(why)}".strip()
             )
         check_rows(size, f"rows in the {role}")
 
@@ -158,9 +163,9 @@ def _shared_rows(pieces: list[Piece]) -> str | None:
     varying = np.flatnonzero(np.abs(values[0] - values[len(values) // 2]) > 0)
     probe = varying[:: 1 + len(varying) // _MOST_COLUMNS] if len(varying) else np.zeros(1, np.intp)
     seen: dict[str, tuple[Any, Any]] = {}
-    for role, own in sides.items():
-        rows = np.concatenate([_hashes([p.values[:, probe].astype(float).T]) for p in own])
-        stamps = np.concatenate([pd.util.hash_array(piece.clock.stamps) for piece in own])
+    for role, members in sides.items():
+        rows = np.concatenate([_hashes([p.values[:, probe].astype(float).T]) for p in members])
+        stamps = np.concatenate([pd.util.hash_array(piece.clock.stamps) for piece in members])
         runs = _hashes([np.lib.stride_tricks.sliding_window_view(rows, _RUN).T]).unique()
         timed = pd.Index(rows + stamps).unique()
         for later, (other_runs, other_timed) in seen.items():
@@ -250,26 +255,30 @@ def _steady(piece: Piece) -> Mask:
 
 def _running_means(piece: Piece, among: Mask) -> Mask:
     """The columns that are moving averages of others, and so autocorrelated by their window."""
-    found, columns = np.zeros(len(among), dtype=bool), np.flatnonzero(among)[:30]
+    is_smoothed, columns = np.zeros(len(among), dtype=bool), np.flatnonzero(among)[:30]
     frame = pd.DataFrame(piece.values[:5000, columns].astype(float), columns=columns)
     steps, size = (frame / frame.std()).diff(), 2 * len(frame)
     roughness = steps.std().to_dict()
     # A moving average's second difference correlates with the series' first difference at two
     # lags: where a value enters the window, and where it leaves.
-    scaled = ((own / own.std()).fillna(0).T for own in (steps.diff(), steps))
-    second, first = (dict(zip(columns, np.fft.rfft(own, size), strict=True)) for own in scaled)
+    scaled = ((changes / changes.std()).fillna(0).T for changes in (steps.diff(), steps))
+    second, first = (
+        dict(zip(columns, np.fft.rfft(values, size), strict=True)) for values in scaled
+    )
     for j, k in permutations(columns, 2):
-        if found[j] or not roughness[j] < 0.8 * roughness[k]:
+        if is_smoothed[j] or not roughness[j] < 0.8 * roughness[k]:
             continue
         if (cross := np.fft.irfft(second[j] * first[k].conj(), size)).max() > 0.3 * len(frame):
             enters = (cross.argmax() + len(frame)) % size - len(frame)
             mean = frame[k].rolling((cross.argmin() - cross.argmax()) % size).mean().shift(enters)
             pair = pd.concat([frame[j], mean], axis=1)
-            level, change = (own.corr(min_periods=10).iloc[0, 1] for own in (pair, pair.diff()))
-            found[j] = level > 0.995 and change > 0.6
+            level, change = (frame.corr(min_periods=10).iloc[0, 1] for frame in (pair, pair.diff()))
+            is_smoothed[j] = level > 0.995 and change > 0.6
         # Other smoothers are known by their name.
-        found[j] |= bool(re.search(_SMOOTHED, piece.names[j])) and frame.corr().loc[j, k] > 0.2
-    return found
+        is_smoothed[j] |= (
+            bool(re.search(_SMOOTHED, piece.names[j])) and frame.corr().loc[j, k] > 0.2
+        )
+    return is_smoothed
 
 
 def _duplicated(pieces: list[Piece], keep: Mask) -> Mask:

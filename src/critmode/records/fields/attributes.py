@@ -28,8 +28,8 @@ _DESCRIBING = ("units", "long_name", "standard_name", "positive")
 
 def attribute(variable: xr.Variable, *names: str) -> str:
     """The first of the named attributes, or an empty string. xarray moves some to the encoding."""
-    found = (own.get(name) for name in names for own in (variable.attrs, variable.encoding))
-    return next((str(value) for value in found if value is not None), "")
+    values = (holder.get(name) for name in names for holder in (variable.attrs, variable.encoding))
+    return next((str(value) for value in values if value is not None), "")
 
 
 def is_numeric(variable: xr.Variable) -> bool:
@@ -97,8 +97,8 @@ def _meant(dtype: np.dtype, said: Mapping[str, Any]) -> np.dtype:
 
 def _numbers(value: Any) -> list[Any]:
     try:
-        found = np.atleast_1d([] if value is None else value)
-        return list(found if found.dtype.kind in "fiu" else found.astype(float))
+        values = np.atleast_1d([] if value is None else value)
+        return list(values if values.dtype.kind in "fiu" else values.astype(float))
     except ValueError:
         return []
 
@@ -147,14 +147,14 @@ def labels(dataset: xr.Dataset, dim: str) -> list[str]:
         else:
             spellings = [[tidy(as_text(label)) for label in variable.values]]
     indices = [str(index) for index in range(length)]
-    return next((found for found in spellings if len(set(found)) == length), indices)
+    return next((labels for labels in spellings if len(set(labels)) == length), indices)
 
 
 def coordinates(
     dataset: xr.Dataset, field: str, dims: list[str], chosen: Indices
 ) -> dict[str, xr.Variable]:
     """The coordinates of ``field`` along ``dims``, with curvilinear ones."""
-    found = {}
+    coords = {}
     listed = attribute(dataset.variables[field], "coordinates").split() or map(str, dataset.coords)
     for name in dict.fromkeys([*dims, *listed]):
         other = dataset.variables.get(name)
@@ -167,12 +167,12 @@ def coordinates(
             whole = xr.Variable(name, np.array(labels(dataset, name)))
         else:
             continue
-        found[name] = whole.isel({dim: chosen[dim] for dim in chosen.keys() & whole.dims})
+        coords[name] = whole.isel({dim: chosen[dim] for dim in chosen.keys() & whole.dims})
     for name in attribute(dataset.variables[field], "grid_mapping").replace(":", " ").split()[:1]:
         if dims and name in dataset.variables:
             said = {"grid_mapping_name": "", "mapped_dimensions": " ".join(dims)}
-            found[name] = xr.Variable((), np.int32(0), said | dataset[name].attrs)
-    return found
+            coords[name] = xr.Variable((), np.int32(0), said | dataset[name].attrs)
+    return coords
 
 
 def cell_factors(

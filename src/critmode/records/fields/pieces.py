@@ -43,20 +43,20 @@ def field_pieces(
     pieces = []
     for position in product(*map(plan.indices, plan.by)):
         at = dict(zip(plan.by, position, strict=True))
-        own = replace(plan, chosen=plan.chosen | {dim: np.array([i]) for dim, i in at.items()})
+        narrowed = replace(plan, chosen=plan.chosen | {dim: np.array([i]) for dim, i in at.items()})
         values = storage.empty(len(plan.clock.stamps), len(names))
         column = 0
         for name, grid in grids.items():
             columns = slice(column, column + grid.size)
-            _load(own, name, values, columns, options, notes)
+            _load(narrowed, name, values, columns, options, notes)
             mask_fills(values, name, notes, columns, usual=options.literal or name in steps)
             column += grid.size
         for batch in Batches(values, slice(None)) if masked.any() else ():
             batch[:, masked] = np.nan
         piece = Piece(
             source, values, names, quantities, plan.clock, plan.offered, "", weights,
-            {name: own for name, own in grids.items() if own.ndim}, units, plan.chosen[plan.time],
-            uncertainties=_uncertainties(own, values, names),
+            {name: grid for name, grid in grids.items() if grid.ndim}, units,
+            plan.chosen[plan.time], uncertainties=_uncertainties(narrowed, values, names),
         )  # fmt: skip
         place = [f"{dim}={cf.labels(dataset, dim)[i]}" for dim, i in at.items()]
         for run, rows in split_runs(dataset, plan.runs, plan.chosen[plan.time]).items():
@@ -77,7 +77,11 @@ def _uncertainties(plan: Selection, values: Values, names: list[str]) -> dict[Un
         return {}
     state: Any = {n: values[:, names.index(n)] if n in names else None for n in plan.fields}
     cited = ((n, cf.attribute(v, "ancillary_variables")) for n, v in variables.items())
-    owners = {own: str(name) for name, listed in cited for own in listed.replace(",", " ").split()}
+    owners = {
+        reference: str(name)
+        for name, listed in cited
+        for reference in listed.replace(",", " ").split()
+    }
     offered = [name for name in plan.offered if name != plan.time]
     return uncertainties(series, plan.roles, [*dict.fromkeys([*offered, *series])], state, owners)
 
@@ -96,7 +100,7 @@ def _grid(plan: Selection, name: str) -> xr.DataArray:
 # The files of one data set share their grids.
 @lru_cache(maxsize=8)
 def _cell_names(name: str, axes: tuple[tuple[str, tuple[str, ...]], ...]) -> NDArray[np.object_]:
-    parts = [[f"{dim}={label}" for label in own] for dim, own in axes]
+    parts = [[f"{dim}={label}" for label in labels] for dim, labels in axes]
     order = sorted(range(len(axes)), key=lambda i: key(axes[i][0]))
     names = [f"{name}[{', '.join([cell[i] for i in order])}]" for cell in product(*parts)]
     return np.array(names if axes else [name], dtype=object).reshape([len(p) for p in parts])
@@ -118,9 +122,9 @@ def _load(
     merged = tuple(i for i, dim in enumerate(dims) if dim not in (plan.time, *cells))
     axis = [dim for dim in dims if dim in (plan.time, *cells)].index(plan.time)
     for tile in _tiles(variable, wanted, [plan.time, *cells]):
-        own = [wanted[dim][tile.get(dim, slice(None))] for dim in dims]
-        data = variable[tuple(slice(index[0], index[-1] + 1) for index in own)].values
-        for i, index in enumerate(own):
+        indices = [wanted[dim][tile.get(dim, slice(None))] for dim in dims]
+        data = variable[tuple(slice(index[0], index[-1] + 1) for index in indices)].values
+        for i, index in enumerate(indices):
             if len(index) < data.shape[i]:
                 data = data.take(index - index[0], axis=i)
         data = cf.decode(data, attrs, variable.encoding)
@@ -143,7 +147,7 @@ def _tiles(
     """Parts of the ``wanted`` indices, each of whole storage chunks, so none is unpacked twice."""
     stored = variable.encoding.get("preferred_chunks", {})
     if variable.chunks:
-        stored = {dim: max(own) for dim, own in variable.chunksizes.items()}
+        stored = {dim: max(sizes) for dim, sizes in variable.chunksizes.items()}
     extent = {dim: int(np.ptp(wanted[dim])) + 1 for dim in dims}
     size = {dim: min(stored.get(dim, 1), extent[dim]) for dim in dims}
     while prod(size.values()) > 16 * BATCH:

@@ -56,7 +56,9 @@ class Selection:
     @property
     def size(self) -> int:
         """How many values there are to load."""
-        sizes = dict(self.dataset.sizes) | {dim: len(own) for dim, own in self.chosen.items()}
+        sizes = dict(self.dataset.sizes) | {
+            dim: len(indices) for dim, indices in self.chosen.items()
+        }
         return sum(prod(sizes[d] for d in self.dataset.variables[n].dims) for n in self.fields)
 
 
@@ -82,7 +84,7 @@ def select(
     space = [str(name) for name in dataset.dims if name != time]
     offered = [*space, *along]
     dividing = [offered[i] for i in find_all(asked, offered, "the option segments")]
-    by, runs = ([name for name in dividing if name in own] for own in (space, along))
+    by, runs = ([name for name in dividing if name in dims] for dims in (space, along))
     steps = np.arange(len(clock.stamps))
     clock = unwrapped(clock, lambda: split_runs(dataset, runs, steps).values(), options, notes)
     kept = within(clock, options, notes, "step")
@@ -123,7 +125,7 @@ def split_runs(dataset: xr.Dataset, runs: list[str], steps: Index) -> dict[tuple
     if not runs:
         return {(): np.arange(len(steps))}
     named = pd.DataFrame({n: [f"{n}={x}" for x in dataset[n].values[steps]] for n in runs})
-    return {own: rows.index.values for own, rows in named.groupby(runs, sort=False)}
+    return {path: rows.index.values for path, rows in named.groupby(runs, sort=False)}
 
 
 def _fields(
@@ -200,8 +202,8 @@ def select_groups(
         said = listing(f"{path or '/'} ({listing(contents[path], 4)})" for path in skipped)
         asked = options.variables or options.group
         notes.tell(f"skipped the group {said}.", use("to read it", group=None), warning=not asked)
-    offered = [name for own in contents.values() for name in own]
-    offered += [f"{path}/{name}" for path, own in contents.items() for name in own if path]
+    offered = [name for inside in contents.values() for name in inside]
+    offered += [f"{path}/{name}" for path, inside in contents.items() for name in inside if path]
     return plans if options.group else [replace(plan, offered=offered) for plan in plans]
 
 
@@ -218,12 +220,16 @@ def _homes(
     homes: dict[str, tuple[str, ...]] = {}
     for item in (part.strip() for listed in variables for part in listed.split(",")):
         path, _, name = item.rpartition("/")
-        found = [p for p, own in contents.items() if lookup(name, own) is not None]
-        found = [p for p in found if p == path] or found
-        if len(found) > 1:
-            raise InputError(f"{name} is in several groups: {listing(found)}.", use(group=None))
-        for home in found:
+        holders = [p for p, inside in contents.items() if lookup(name, inside) is not None]
+        holders = [p for p in holders if p == path] or holders
+        if len(holders) > 1:
+            raise InputError(f"{name} is in several groups: {listing(holders)}.", use(group=None))
+        for home in holders:
             homes[home] = (*homes.get(home, ()), name)
     if not homes:
-        find(variables[0], [n for own in contents.values() for n in own], "the option variables")
+        find(
+            variables[0],
+            [n for inside in contents.values() for n in inside],
+            "the option variables",
+        )
     return homes

@@ -37,8 +37,8 @@ def declared_codes(remarks: list[str]) -> tuple[str, ...]:
     >>> declared_codes(["Missing Value: -999", "(-99.99 = no data)", "Missing values: 12"])
     ('-999', '-99.99')
     """
-    found = (code for line in remarks for form in _DECLARED for code in re.findall(form, line))
-    return tuple(dict.fromkeys(found))
+    codes = (code for line in remarks for form in _DECLARED for code in re.findall(form, line))
+    return tuple(dict.fromkeys(codes))
 
 
 def name_dates(table: Table, notes: Notes) -> None:
@@ -52,9 +52,9 @@ def name_dates(table: Table, notes: Notes) -> None:
 def image_dates(table: Table) -> None:
     """Turn Earth Engine's ``system:index`` into dates, if it holds them."""
     for j in (j for j, name in enumerate(table.names) if name in ("system:index", "system.index")):
-        found = [_IMAGE_DATE.search(cell) for cell in table.cells(j)]
-        if all(found):
-            table.columns[j] = ["-".join(date.groups()) for date in found if date]
+        matches = [_IMAGE_DATE.search(cell) for cell in table.cells(j)]
+        if all(matches):
+            table.columns[j] = ["-".join(date.groups()) for date in matches if date]
 
 
 def _usgs(sheet: Sheet, notes: Notes) -> Sheet:
@@ -108,7 +108,9 @@ def _calendar_names(table: Table, nameless: list[int]) -> dict[int, str]:
     if (year % 1).any() or (np.diff(year) < 0).any() or not 1500 < year[0] <= year[-1] < 2400:
         return {}
     if (np.diff(year) == 1).all():
-        rest = pd.DataFrame({j: own for j in range(1, 14) if (own := values.get(j)) is not None})
+        rest = pd.DataFrame(
+            {j: column for j in range(1, 14) if (column := values.get(j)) is not None}
+        )
         if first or len(rest.columns) < min(max(len(table.names) - 1, 12), 13):
             return {}
         # The months of one index are alike in their spread, and twelve variables seldom are.
@@ -120,12 +122,12 @@ def _calendar_names(table: Table, nameless: list[int]) -> dict[int, str]:
         return dict(enumerate(["year", *_MONTHS])) if fits else {}
     names, order = {first: "year"}, year
     for j, (part, low, high) in enumerate((("month", 1, 12), ("day", 1, 31), ("hour", 0, 23))):
-        own = whole.get(first + 1 + j)
-        if own is None or (own % 1).any() or not low <= own.min() <= own.max() <= high:
+        column = whole.get(first + 1 + j)
+        if column is None or (column % 1).any() or not low <= column.min() <= column.max() <= high:
             break
-        if not (np.diff(order) == 0).any() or (np.diff(100 * order + own) < 0).any():
+        if not (np.diff(order) == 0).any() or (np.diff(100 * order + column) < 0).any():
             break
-        names[first + 1 + j], order = part, 100 * order + own
+        names[first + 1 + j], order = part, 100 * order + column
     decimal = whole.get(first + len(names))
     if decimal is not None and (np.abs(decimal - year - 0.5) <= 0.51).all():
         names[first + len(names)] = "decimal year"

@@ -81,14 +81,18 @@ def read_matlab(path: Path, notes: Notes) -> pd.DataFrame:
 def read_r(stored: bytes, options: ReadOptions, notes: Notes) -> pd.DataFrame:
     """The data frame or time series in an .rds or .RData file, or else its vectors."""
     try:
-        found = r_objects(stored)
+        named_objects = r_objects(stored)
     # As for MATLAB.
     except Exception as error:
         cause = "this R data file is damaged, or holds more than data frames, series and vectors."
         raise InputError(f"{cause} Save the table with write.csv.") from error
-    objects = dict(_leaves(found if isinstance(found, Mapping) else {"value": found}))
+    objects = dict(
+        _leaves(named_objects if isinstance(named_objects, Mapping) else {"value": named_objects})
+    )
     # A matrix with names is a table.
-    named = (name for name, own in objects.items() if getattr(own, "coords", 0) and own.ndim == 2)
+    named = (
+        name for name, item in objects.items() if getattr(item, "coords", 0) and item.ndim == 2
+    )
     objects |= {name: objects[name].to_pandas() for name in named}
     frames = [name for name, value in objects.items() if isinstance(value, pd.DataFrame)]
     if not frames:
@@ -109,10 +113,10 @@ def read_r(stored: bytes, options: ReadOptions, notes: Notes) -> pd.DataFrame:
 
 def _leaves(tree: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
     """The members of nested structs or lists; a lone struct lends them no prefix."""
-    own = {str(name): value for name, value in tree.items() if not str(name).startswith("__")}
-    for name, value in own.items():
+    children = {str(name): value for name, value in tree.items() if not str(name).startswith("__")}
+    for name, value in children.items():
         if isinstance(value, Mapping):
-            prefix = f"{name}." if len(own) > 1 else ""
+            prefix = f"{name}." if len(children) > 1 else ""
             yield from ((prefix + inner, leaf) for inner, leaf in _leaves(value))
         else:
             yield name, value
@@ -122,9 +126,12 @@ def _hdf5_arrays(path: Path) -> dict[str, Any]:
     """Version 7.3 is HDF5, with each array transposed."""
 
     def tree(group: netCDF4.Dataset) -> dict[str, Any]:
-        kinds = {n: vars(own).get("MATLAB_class", "double") for n, own in group.variables.items()}
+        kinds = {
+            n: vars(variable).get("MATLAB_class", "double")
+            for n, variable in group.variables.items()
+        }
         plain = {n: group[n] for n, kind in kinds.items() if str(kind).startswith(_MATLAB_NUMBERS)}
-        others = {name: tree(own) for name, own in group.groups.items() if name[0] != "#"}
+        others = {name: tree(child) for name, child in group.groups.items() if name[0] != "#"}
         return dict.fromkeys(group.variables) | plain | others
 
     with NETCDF, netCDF4.Dataset(path) as file:
@@ -140,7 +147,7 @@ _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical")
 
 def _side_by_side(objects: Mapping[str, Any], program: str, notes: Notes) -> pd.DataFrame:
     """The arrays that share the commonest length, as columns."""
-    kinds = {n: getattr(getattr(own, "dtype", None), "kind", "O") for n, own in objects.items()}
+    kinds = {n: getattr(getattr(item, "dtype", None), "kind", "O") for n, item in objects.items()}
     arrays = {n: np.squeeze(filled(objects[n])) for n, kind in kinds.items() if kind in "fiub"}
     arrays |= {name: objects[name] for name, kind in kinds.items() if kind == "M"}
     arrays = {
@@ -227,12 +234,12 @@ def _cells(sheet: Any, limit: int | None = None) -> dict[int, dict[int, str]]:
     """By line and column, the cells with a value: a mere format can reach to the last column."""
     # Some programs write a wrong size, which would cut the sheet short.
     sheet.reset_dimensions()
-    found = {}
+    columns = {}
     for line, row in enumerate(islice(sheet.iter_rows(values_only=True), limit), 1):
         near = row[:_NEAR] if row[_NEAR:].count(None) == len(row) - _NEAR else row
         if cells := {j: text for j, v in enumerate(near) if v is not None and (text := _spell(v))}:
-            found[line] = cells
-    return found
+            columns[line] = cells
+    return columns
 
 
 def _spell(value: object) -> str:

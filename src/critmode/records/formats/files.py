@@ -52,10 +52,10 @@ def expand(patterns: Sequence[PathLike]) -> list[Path]:
     paths: dict[Path, Path] = {}
     for pattern in patterns:
         path = Path(pattern).expanduser()
-        found = [path] if os.path.lexists(path) else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
-        if not found:
+        matches = [path] if os.path.lexists(path) else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
+        if not matches:
             raise InputError(f"{pattern} does not exist.")
-        for match in found:
+        for match in matches:
             if match.is_dir() and not is_zarr(match):
                 cause = f"{match} is a folder but not a Zarr store. Name its files"
                 raise InputError(f"{cause}, as in {match / '*.nc'}.")
@@ -70,16 +70,16 @@ def kind(path: Path) -> str:
     if path.exists() and not path.is_file():
         raise InputError("this is a pipe or a device. Save its content to a file first.")
     head, packed = _unpacked(path, 600)
-    found = next((name for name, starts in _READ.items() if head.startswith(starts)), "text")
-    if packed and found not in ("text", "r"):
+    detected = next((name for name, starts in _READ.items() if head.startswith(starts)), "text")
+    if packed and detected not in ("text", "r"):
         raise InputError("this is a compressed file that is not text. Unpack it first.")
     for start, what in _REFUSED.items():
-        if found == "text" and head.lstrip().lower().startswith(start):
+        if detected == "text" and head.lstrip().lower().startswith(start):
             raise InputError(f"this is {what}.")
     if path.suffix.lower() in (".nc", ".nc4", ".xlsx") and len(head) < 8:
         raise InputError("the file is empty or truncated.")
-    old_matlab = found == "text" and path.suffix.lower() == ".mat" and 0 in head[:20]
-    return "matlab" if old_matlab else found
+    old_matlab = detected == "text" and path.suffix.lower() == ".mat" and 0 in head[:20]
+    return "matlab" if old_matlab else detected
 
 
 def read_table(path: Path, kind: str, options: ReadOptions, notes: Notes) -> Table:
@@ -126,8 +126,8 @@ def read_columns(
                     raise InputError(f"{at} has no number in the column {name}.")
                 columns[name] = values
             elif name in required:
-                wanted, found = listing(required), listing(table.names)
-                raise InputError(f"it needs the columns {wanted}, but has {found}.")
+                wanted, present = listing(required), listing(table.names)
+                raise InputError(f"it needs the columns {wanted}, but has {present}.")
     for warning in notes.lines(warning=True):
         logging.getLogger(__name__).warning(warning)
     return columns

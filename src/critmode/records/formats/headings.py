@@ -159,7 +159,7 @@ def _joined(header: Row, beside: list[Row], body: Body) -> tuple[list[str], list
         # Empty columns need no name, and a line that is set apart is no part of the header.
         needed = [name for j, name in enumerate(names) if name or j in body.valued]
         between = range(*sorted((row.line, header.line)))
-        adjoins = row.line > header.line or {*between} <= {own.line for own in beside}
+        adjoins = row.line > header.line or {*between} <= {row.line for row in beside}
         cells = [*row.cells, *[""] * len(names)][: len(names)]
         if cells[0] and not any(cells[1:]) and row.line > header.line:
             # pandas names its index in a line of its own.
@@ -168,7 +168,7 @@ def _joined(header: Row, beside: list[Row], body: Body) -> tuple[list[str], list
             upper, lower = (cells, names) if row.line < header.line else (names, cells)
             # A merged cell has its text in the first of its columns.
             filled = [c or next(filter(None, upper[j::-1]), "") for j, c in enumerate(upper)]
-            both = [" ".join(own).strip() for own in zip(filled, lower, strict=True)]
+            both = [" ".join(pair).strip() for pair in zip(filled, lower, strict=True)]
             if len(set(both)) > len(set(names)):
                 times = [j for j in body.ordered if j < len(names) and _is_time(names[j])]
                 names = [names[j] if j in times else name for j, name in enumerate(both)]
@@ -222,7 +222,7 @@ def _listed(sheet: Sheet, start: int, width: int, options: ReadOptions) -> Row |
 
 def _listed_names(lines: list[str], width: int) -> list[str] | None:
     """The names in a line like ``fields: a b c``, a plot's legend, a list, or a known heading."""
-    legend = [found.groups() for line in lines if (found := _LEGEND.match(line))]
+    legend = [match.groups() for line in lines if (match := _LEGEND.match(line))]
     for axes in (("x", None), ("x", "y")):
         if len(names := [name for axis, name in legend if axis in axes]) == width:
             return names
@@ -230,11 +230,11 @@ def _listed_names(lines: list[str], width: int) -> list[str] | None:
         for pattern, known in _KNOWN.items():
             if re.search(pattern, line) and len(names := known.split(",")) == width:
                 return names
-        if found := re.fullmatch(_LIST, line):
-            for names in (found[1].split(","), found[1].split()):
+        if match := re.fullmatch(_LIST, line):
+            for names in (match[1].split(","), match[1].split()):
                 if len(names) == width and not is_prose(names, spaced=False):
                     return [tidy(name) for name in names]
-    items = [(int(found[1]), found[2]) for line in lines if (found := _ITEM.fullmatch(line))]
+    items = [(int(match[1]), match[2]) for line in lines if (match := _ITEM.fullmatch(line))]
     for start in range(len(items) - width + 1):
         numbers = [number for number, _ in items[start : start + width + 1]]
         if numbers[:width] == list(range(1, width + 1)) and numbers[width:] != [width + 1]:
@@ -247,7 +247,7 @@ def _listed_names(lines: list[str], width: int) -> list[str] | None:
 
 def _aligned_names(remarks: Mapping[int, str], first: int, row: str) -> list[str] | None:
     """The names that stand, in one or more lines, above the cells of ``row``, line ``first``."""
-    cells = [found.span() for found in re.finditer(r"\S+", row)]
+    cells = [match.span() for match in re.finditer(r"\S+", row)]
     parts: list[list[str]] = [[] for _ in cells]
     for line in range(first - 1, first - 5, -1):
         text = remarks.get(line, "")
@@ -256,12 +256,12 @@ def _aligned_names(remarks: Mapping[int, str], first: int, row: str) -> list[str
         # Two spaces part the names, which shows that the line was laid out and not just written.
         phrases = list(re.finditer(r"\S+( \S+)*", text))
         overlaps = ([min(p.end(), b) - max(p.start(), a) for a, b in cells] for p in phrases)
-        homes = [own.index(max(own)) for own in overlaps]
+        homes = [lengths.index(max(lengths)) for lengths in overlaps]
         if len(phrases) < 2 or len(set(homes)) < len(homes):
             break
         for phrase, home in zip(phrases, homes, strict=True):
             parts[home].insert(0, phrase[0])
-    names = [" ".join(own) for own in parts]
+    names = [" ".join(words) for words in parts]
     # Only the parts of a date go without a name.
     return names if all(names[3:]) and names[-1] and sum(map(bool, names)) > 1 else None
 
@@ -276,11 +276,11 @@ def descriptions(remarks: list[str], names: list[str]) -> dict[str, dict[str, st
     about: dict[str, dict[str, str]] = {}
     for remark in map(tidy, remarks):
         name, colon, text = remark.partition(":")
-        if (found := _DESCRIBED.fullmatch(remark)) and key(found[1]) in known:
-            fields = [field.strip() for field in found[2].split(",")]
+        if (match := _DESCRIBED.fullmatch(remark)) and key(match[1]) in known:
+            fields = [field.strip() for field in match[2].split(",")]
             if len(fields) > 7:
                 said = {"long_name": fields[0], "error": fields[2], "units": fields[3]}
-                about[known[key(found[1])]] = said
+                about[known[key(match[1])]] = said
                 continue
         if colon and key(name) in known:
             about.setdefault(known[key(name)], {"long_name": text.strip()})

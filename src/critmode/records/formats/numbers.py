@@ -39,17 +39,17 @@ def readings(cell: str) -> dict[str, float]:
         text = "-" + text[1:-1]
     elif text.endswith("-"):
         text = "-" + text[:-1]
-    found = {}
+    by_mark = {}
     for mark, spelling in _SPELLINGS.items():
         if spelling.fullmatch(text):
             bare = re.sub("[, ']" if mark == "." else "[. ']", "", text)
-            found[mark] = float(bare.replace(",", ".").lower().replace("d", "e"))
-    return found
+            by_mark[mark] = float(bare.replace(",", ".").lower().replace("d", "e"))
+    return by_mark
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some of ``cells`` can only be read with."""
-    return {next(iter(found)) for cell in set(cells) if len(found := readings(cell)) == 1}
+    return {next(iter(by_mark)) for cell in set(cells) if len(by_mark := readings(cell)) == 1}
 
 
 def parse_numbers(
@@ -63,9 +63,9 @@ def parse_numbers(
     if (plain := _plain(cells, marks, options)) is not None:
         return _without(plain, declared)
     filled = (cell for cell in set(cells) if not (is_missing(cell) or cell.casefold() in declared))
-    found = {cell: readings(cell) for cell in filled}
-    strays = [row for row, cell in enumerate(cells) if found.get(cell) == {}]
-    if len(strays) > sum(bool(found.get(cell)) for cell in cells):
+    by_cell = {cell: readings(cell) for cell in filled}
+    strays = [row for row, cell in enumerate(cells) if by_cell.get(cell) == {}]
+    if len(strays) > sum(bool(by_cell.get(cell)) for cell in cells):
         return None
     if strays:
         row = strays[0]
@@ -75,14 +75,14 @@ def parse_numbers(
             use("if it stands for no value", missing=sorted({cells[i] for i in strays})[:9]),
             use("to leave the column out", exclude=name),
         )
-    own = {next(iter(values)) for values in found.values() if len(values) == 1}
-    mark = options.decimal or _settle(cells, found, own, marks)
+    unambiguous = {next(iter(values)) for values in by_cell.values() if len(values) == 1}
+    mark = options.decimal or _settle(cells, by_cell, unambiguous, marks)
     if mark is None:
-        row = next(i for i, c in enumerate(cells) if len(set(found.get(c, {}).values())) > 1)
-        point, comma = found[cells[row]].values()
+        row = next(i for i, c in enumerate(cells) if len(set(by_cell.get(c, {}).values())) > 1)
+        point, comma = by_cell[cells[row]].values()
         cause = f"{cells[row]!r} in {at(row)}, column {name!r}, could be {point:g} or {comma:g}."
         raise InputError(cause, use(decimal="point"), use(decimal="comma"))
-    value = {cell: both.get(mark, next(iter(both.values()))) for cell, both in found.items()}
+    value = {cell: both.get(mark, next(iter(both.values()))) for cell, both in by_cell.items()}
     return _without(np.array([value.get(cell, np.nan) for cell in cells]), declared)
 
 
@@ -104,12 +104,15 @@ def _plain(cells: Sequence[str], marks: set[str], options: ReadOptions) -> Array
 
 
 def _settle(
-    cells: Sequence[str], found: dict[str, dict[str, float]], own: set[str], marks: set[str]
+    cells: Sequence[str],
+    by_cell: dict[str, dict[str, float]],
+    unambiguous: set[str],
+    marks: set[str],
 ) -> str | None:
-    doubtful = [cell for cell, values in found.items() if len(set(values.values())) > 1]
+    doubtful = [cell for cell, values in by_cell.items() if len(set(values.values())) > 1]
     if not doubtful:
         return "."
-    evidence = own or marks
+    evidence = unambiguous or marks
     if len(evidence) == 1:
         return next(iter(evidence))
     only_points = "," not in marks and not any("," in cell for cell in doubtful)
@@ -133,7 +136,7 @@ def _looks_grouped(cells: Sequence[str], options: ReadOptions) -> bool:
 
 def missing_numbers(declared: Iterable[str]) -> list[float]:
     """Those of the user's missing-value codes that are numbers."""
-    return [next(iter(found.values())) for text in declared if (found := readings(text))]
+    return [next(iter(by_mark.values())) for text in declared if (by_mark := readings(text))]
 
 
 def _without(values: Array, declared: set[str]) -> Array:

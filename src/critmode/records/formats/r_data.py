@@ -24,31 +24,31 @@ def r_objects(stored: bytes) -> Any:
     """
     shortened, texts = _without_texts(stored)
     with suppress(Exception):
-        found = _converted(shortened, texts)
+        objects = _converted(shortened, texts)
         if not texts:
-            return found
+            return objects
     return _converted(stored, {})
 
 
 def _without_texts(stored: bytes) -> tuple[bytes, dict[str, Any]]:
     """``stored`` with one token in place of each long character vector, and what they stand for."""
     parts, texts, done = [], dict[str, Any](), 0
-    for found in _TEXTS.finditer(stored):
-        at, cells = found.end(), []
+    for match in _TEXTS.finditer(stored):
+        at, cells = match.end(), []
         # Numbers may look like the start of a vector by chance, but not like all of one.
         with suppress(struct.error, ValueError):
-            for _ in range(int.from_bytes(found[1])):
+            for _ in range(int.from_bytes(match[1])):
                 flags, size = _STRING.unpack_from(stored, at)
                 if flags & 255 != 9:
                     raise ValueError
                 cells.append(stored[at : (at := at + 8 + (size if size > 0 else 0))])
             codes, distinct = pd.factorize(np.array(cells, object))
             # A short vector without repeats may name the columns, which rdata needs at once.
-            if found.start() < done or len(distinct) == len(cells) < 5000:
+            if match.start() < done or len(distinct) == len(cells) < 5000:
                 continue
             token = f"critmode vector {len(texts)}"
             texts[token] = np.array([*map(_decoded, distinct)], object)[codes]
-            parts += [stored[done : found.start(1)], struct.pack(">iii", 1, 0x40009, len(token))]
+            parts += [stored[done : match.start(1)], struct.pack(">iii", 1, 0x40009, len(token))]
             parts, done = [*parts, token.encode()], at
     return b"".join([*parts, stored[done:]]), texts
 
@@ -64,7 +64,7 @@ def _converted(stored: bytes, texts: dict[str, Any]) -> Any:
 
     def restored(value: Any) -> Any:
         if isinstance(value, Mapping):
-            return {name: restored(own) for name, own in value.items()}
+            return {name: restored(item) for name, item in value.items()}
         lone = isinstance(value, np.ndarray) and value.shape == (1,) and value.dtype.kind == "U"
         return texts.pop(value[0], value) if lone else value
 
@@ -76,15 +76,17 @@ def _converted(stored: bytes, texts: dict[str, Any]) -> Any:
     classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "POSIXct": _times, "integer64": _integers}
     classes["Date"] = lambda days, _: pd.to_datetime(filled(days), unit="D")
     classes["POSIXlt"] = _parts
-    classes |= dict.fromkeys(("ts", "zoo", "xts"), lambda own, attrs: _series(own, said | attrs))
+    classes |= dict.fromkeys(
+        ("ts", "zoo", "xts"), lambda values, attrs: _series(values, said | attrs)
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         parsed = rdata.parser.parse_data(stored)
         # xts keeps its zone among the attributes of its index, which rdata would drop.
         node = parsed.object.attributes
         while node and node.value:
-            own, node = node.value
-            said |= rdata.conversion.convert(own.attributes) if own.attributes else {}
+            tag, node = node.value
+            said |= rdata.conversion.convert(tag.attributes) if tag.attributes else {}
         classes = {name: partial(build, constructor) for name, constructor in classes.items()}
         return restored(rdata.conversion.convert(parsed, classes, default_encoding="utf-8"))
 
@@ -98,9 +100,11 @@ def _times(seconds: Any, attrs: Mapping[str, Any]) -> pd.DatetimeIndex:
     return pd.to_datetime(filled(seconds), unit="s", utc=True).tz_convert(zone)
 
 
-def _parts(own: Mapping[str, Any], _: Any) -> Any:
-    day = {"year": own["year"] + 1900, "month": own["mon"] + 1, "day": own["mday"]}
-    return pd.to_datetime(day | {"h": own["hour"], "m": own["min"], "s": own["sec"]}).to_numpy()
+def _parts(named: Mapping[str, Any], _: Any) -> Any:
+    day = {"year": named["year"] + 1900, "month": named["mon"] + 1, "day": named["mday"]}
+    return pd.to_datetime(
+        day | {"h": named["hour"], "m": named["min"], "s": named["sec"]}
+    ).to_numpy()
 
 
 def _integers(doubles: Any, _: Any) -> Any:

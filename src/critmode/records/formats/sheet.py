@@ -56,7 +56,7 @@ def one_table(sheet: Sheet, wanted: str | None) -> tuple[Sheet, dict[int, Any]]:
         if not (wanted.isdigit() and 0 < (k := int(wanted)) <= len(runs)):
             raise InputError(f"there is no table {wanted!r}; they are numbered 1 to {len(runs)}.")
         kept = {*range(min(starts)), *range(ends[k - 1] + 1, ends[k] + 1)}
-        rows, comments = ([row for row in own if row.line in kept] for own in sheet[:2])
+        rows, comments = ([row for row in rows if row.line in kept] for rows in sheet[:2])
         remarks = {line: text for line, text in sheet.remarks.items() if line in kept}
         return sheet._replace(rows=rows, comments=comments, remarks=remarks), {}
     shapes: list[tuple[int, list[str] | None]] = []
@@ -71,5 +71,5 @@ def one_table(sheet: Sheet, wanted: str | None) -> tuple[Sheet, dict[int, Any]]:
 
 
 def second_table(line: int, starts: dict[int, Any]) -> InputError:
-    tables = [use(f"for the one from line {at}", sheet=own) for at, own in starts.items()][:3]
+    tables = [use(f"for the one from line {at}", sheet=choice) for at, choice in starts.items()][:3]
     return InputError(f"a second table starts at line {line}, and only one can be read.", *tables)

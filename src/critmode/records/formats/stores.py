@@ -44,15 +44,15 @@ def open_store(path: Path) -> Iterator[dict[str, xr.Dataset]]:
 
 def with_inherited(groups: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
     """Each group with the coordinates that it takes from those above it."""
-    found = {}
+    inherited = {}
     for path, group in groups.items():
         for parent in (groups.get(str(above)) for above in PurePosixPath(path).parents):
             for dim, size in group.sizes.items():
                 given = None if parent is None else parent.variables.get(dim)
                 if given is not None and given.shape == (size,) and dim not in group.variables:
                     group = group.assign_coords(xr.Coordinates({dim: given}, indexes={}))
-        found[path.strip("/")] = group
-    return found
+        inherited[path.strip("/")] = group
+    return inherited
 
 
 def _open_zarr(path: Path) -> dict[str, xr.Dataset]:

@@ -76,8 +76,14 @@ def _with_bulk(table: Table, sheet: Sheet, options: ReadOptions) -> Table:
     cells = len(text.split()) if mark == " " else text.count(mark) + rows
     # Labels such as 007 must stay as they are spelled.
     padded = (any(re.match(r"0\d", cell) for cell in table.cells(j)) for j in range(width))
-    numbers = [None if own else table.numbers(j, options) for j, own in enumerate(padded)]
-    typed = {j: own for j, own in enumerate(numbers) if own is not None and not np.isnan(own).all()}
+    numbers = [
+        None if is_padded else table.numbers(j, options) for j, is_padded in enumerate(padded)
+    ]
+    typed = {
+        j: column
+        for j, column in enumerate(numbers)
+        if column is not None and not np.isnan(column).all()
+    }
     odd = any(sign in text and f"\n{sign}" in text for sign in "#%!@/") or len(table.marks) > 1
     if odd or not typed or cells != rows * width or after not in table.lines:
         raise ValueError
@@ -134,8 +140,8 @@ def _data_rows(
         stray = label and _SUMMARY.match(key(label)) and label not in body[len(body) // 2].cells
         probe = [cells[j] for j in valued if j < len(cells)]
         if not any(c.lstrip("-")[:1].isdigit() for c in probe) and not any(map(is_value, probe)):
-            found = [key(cell) for cell in cells if cell]
-            if found != header and sorted(found) == sorted(header):
+            keys = [key(cell) for cell in cells if cell]
+            if keys != header and sorted(keys) == sorted(header):
                 raise second_table(row.line, starts)
             stray = stray or any(map(is_text, probe)) or len(cells) < width
         if stray or (len(cells) != width and at_end and is_text(cells[0]) and valued[:1] == [0]):

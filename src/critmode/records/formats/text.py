@@ -66,7 +66,9 @@ def read_text(stored: bytes, options: ReadOptions, notes: Notes, *, whole: bool)
     marked = (Row(n, _split([t], delimiter)[0].cells) for n, t in raw.items() if "#" in t[:2])
     comments += [row for row in marked if row.cells[:1] == ["#"] and delimiter != " "]
     unsplit = bulk.count("\n") + 1 if bulk else 0
-    rows = [Row(n + unsplit * (n > HEAD), own) for n, own in _split(lines, delimiter) if any(own)]
+    rows = [
+        Row(n + unsplit * (n > HEAD), cells) for n, cells in _split(lines, delimiter) if any(cells)
+    ]
     top = next((line for line in lines if line.strip()), "")
     return Sheet(
         rows, sorted(comments), remarks, delimiter, top, bulk=(HEAD, bulk) if bulk else (0, "")
@@ -136,7 +138,9 @@ def _sniff(lines: list[str], options: ReadOptions) -> str:
 def _split(lines: list[str], delimiter: str) -> list[Row]:
     if delimiter == " ":
         tokens = (_TOKEN.findall(line.strip()) for line in lines)
-        return [Row(n, [quoted or bare for quoted, bare in own]) for n, own in enumerate(tokens, 1)]
+        return [
+            Row(n, [quoted or bare for quoted, bare in pairs]) for n, pairs in enumerate(tokens, 1)
+        ]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows, line = [], 1
     try:

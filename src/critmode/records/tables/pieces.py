@@ -40,8 +40,8 @@ def table_pieces(table: Table, source: str, options: ReadOptions, notes: Notes) 
     spread = find_all(options.spread_columns(names), names, "the option spread")
     for j, wanted in conditions(options, names):
         if not (keep := matches(table.cells(j), wanted, names[j])).any():
-            found = listing(dict.fromkeys(table.cells(j)), 12)
-            raise NothingSelected(f"no row has {names[j]}={wanted}; there is {found}.")
+            present = listing(dict.fromkeys(table.cells(j)), 12)
+            raise NothingSelected(f"no row has {names[j]}={wanted}; there is {present}.")
         notes.tell(f"kept {keep.sum():,} of {len(keep):,} rows, with {names[j]}={wanted}.")
         table, conditioned = table.take(keep), conditioned | {j}
     asked, excluded = find_all(options.variables, names), find_all(options.exclude, names)
@@ -78,8 +78,8 @@ def table_pieces(table: Table, source: str, options: ReadOptions, notes: Notes) 
         listed = options.literal or known.get(j, DRIVER) != DRIVER
         mask_fills(column[:, None], names[j], notes, usual=listed)
     values = np.column_stack([*columns.values()]) if columns else np.empty((len(table.lines), 0))
-    own, units = [names[j] for j in columns], {names[j]: table.units[j] for j in columns}
-    whole = Piece(source, values, own, own, clock, names, units=units, origin=table.lines)
+    labels, units = [names[j] for j in columns], {names[j]: table.units[j] for j in columns}
+    whole = Piece(source, values, labels, labels, clock, names, units=units, origin=table.lines)
     kinds = {name: role for name, (role, _) in roles.items() if name not in state}
     described = (j for j in free if kinds.get(names[j]) in (UNCERTAINTY, COUNT))
     errors = {names[j]: _readable(table, j, options) for j in described}

@@ -34,12 +34,12 @@ def groups(table: Table, columns: list[int], rows: Index | None = None) -> dict[
         return {"": rows}
     codes = _joint([table.codes(j, rows) for j in columns])
     order = np.argsort(codes, kind="stable")
-    found: dict[str, Index] = {}
-    for own in np.split(rows[order], np.flatnonzero(np.diff(codes[order])) + 1):
+    by_label: dict[str, Index] = {}
+    for members in np.split(rows[order], np.flatnonzero(np.diff(codes[order])) + 1):
         # 2014 and 2014.0 are one label.
-        label = ", ".join(_label(table, j, own[0]) for j in columns)
-        found[label] = np.union1d(found[label], own) if label in found else own
-    return found
+        label = ", ".join(_label(table, j, members[0]) for j in columns)
+        by_label[label] = np.union1d(by_label[label], members) if label in by_label else members
+    return by_label
 
 
 def spread_out(
@@ -84,9 +84,9 @@ def spread_out(
         area = dict(zip(grid.values.flat, factor.set_dims(grid.sizes).values.flat, strict=True))
         weights = np.append(np.repeat([area[n] for n in names[::width]], width), [1] * len(others))
     errors: dict[Uncertainty, Array] = {}
-    for about, own in piece.uncertainties.items():
+    for about, error in piece.uncertainties.items():
         # The error of one replicate is not that of their mean.
-        grouped = pd.Series(own[every]).groupby([cell, time])
+        grouped = pd.Series(error[every]).groupby([cell, time])
         single = grouped.first().where(grouped.size() == 1).unstack().to_numpy()
         for name in {about.variable} & {*state} if about.variable else state:
             keys = (about._replace(variable=f"{name}[{label}]") for label in cells)
@@ -116,12 +116,16 @@ def check_stacking(
     table: Table, others: list[int], piece: Piece, records: list[Index], spread: str, notes: Notes
 ) -> None:
     """Refuse different rows with one time, and name the ``others`` that tell them apart."""
-    for rows in (own for own in records if (np.diff(piece.clock.stamps[own]) <= 0).any()):
+    for rows in (
+        members for members in records if (np.diff(piece.clock.stamps[members]) <= 0).any()
+    ):
         stamps = piece.clock.stamps[rows]
         _, first, inverse = np.unique(stamps, return_index=True, return_inverse=True)
         if len(first) < len(rows):
-            own, seen = piece.values[rows], piece.values[rows[first[inverse]]]
-            if (differs := ((own != seen) & ~(np.isnan(own) & np.isnan(seen))).any(axis=1)).any():
+            repeated, seen = piece.values[rows], piece.values[rows[first[inverse]]]
+            if (
+                differs := ((repeated != seen) & ~(np.isnan(repeated) & np.isnan(seen))).any(axis=1)
+            ).any():
                 raise _clash(table, others, rows, piece.clock, rows[differs], spread)
     for j, codes in _labels(table, others, records[0]).items() if len(records) == 1 else ():
         runs, name = 1 + np.count_nonzero(np.diff(codes)), table.names[j]
@@ -152,7 +156,7 @@ def dividers(table: Table, others: list[int], clock: Clock, rows: Index) -> list
     breaks = (steps < 0) | (steps > 2 * np.median(abs(steps)))
     changes: Any = {None: np.isin(table.lines[rows[1:]], [*table.starts][1:])}
     changes |= {table.names[j]: np.diff(table.codes(j, rows)) != 0 for j in others[:200]}
-    return [name for name, own in changes.items() if own.any() and breaks[own].all()]
+    return [name for name, changed in changes.items() if changed.any() and breaks[changed].all()]
 
 
 def _clash(
@@ -197,8 +201,8 @@ def _grids(
 ) -> dict[str, xr.DataArray]:
     """The names of the new columns on a grid, if the table is spread by several coordinates."""
     firsts = [rows[0] for rows in cells.values()]
-    places = [own[firsts] for j in spread if (own := table.rough(j)) is not None]
-    axes = {table.names[j]: np.unique(own) for j, own in zip(spread, places, strict=False)}
+    places = [column[firsts] for j in spread if (column := table.rough(j)) is not None]
+    axes = {table.names[j]: np.unique(place) for j, place in zip(spread, places, strict=False)}
     shape = [len(axis) for axis in axes.values()]
     # Scattered stations make no grid.
     placed = 1 < len(places) == len(spread) and not np.isnan(places).any()
@@ -221,7 +225,7 @@ def _labels(table: Table, others: list[int], rows: Index) -> dict[int, Index]:
 
 def _joint(codes: list[Index]) -> Index:
     """One number for each combination, in the order in which they first occur."""
-    return reduce(lambda joint, own: pd.factorize(joint * (own.max() + 1) + own)[0], codes)
+    return reduce(lambda joint, code: pd.factorize(joint * (code.max() + 1) + code)[0], codes)
 
 
 def _label(table: Table, j: int, row: int | np.intp) -> str:

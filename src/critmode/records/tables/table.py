@@ -88,8 +88,8 @@ class Table:
         if isinstance(column := self.columns[j], list):
             odd = {cell for cell in column if not "0" <= cell < ":"}
             gaps = {*filter(is_missing, odd), *options.missing}
-            found = map(gaps.__contains__, column) if gaps else repeat(False)
-            return np.fromiter(found, bool, len(column))
+            is_gap = map(gaps.__contains__, column) if gaps else repeat(False)
+            return np.fromiter(is_gap, bool, len(column))
         codes = missing_numbers(options.missing) if column.dtype.kind == "f" else []
         return ~np.isfinite(column) | (np.isin(column, codes) if codes else False)
 
@@ -130,7 +130,9 @@ def frame_table(frame: pd.DataFrame) -> Table:
         names.insert(0, name)
     columns: list[Column] = []
     units, about, calendar = [], {}, GREGORIAN
-    for name, values in zip(names, [*levels, *(own for _, own in frame.items())], strict=True):
+    for name, values in zip(
+        names, [*levels, *(column for _, column in frame.items())], strict=True
+    ):
         if (kind := getattr(values.dtype, "kind", "O")) == "c":
             raise InputError(f"{name!r} must hold real numbers, but its type is {values.dtype}.")
         if typed := typed_times(values):

@@ -31,8 +31,8 @@ def shared_axis(
     about["origin"] = to_dates([origin], first.calendar)[0].isoformat(" ")
     about["calendar"] = first.calendar
     if (months := _months(clocks)) is not None:
-        yearly = all(len(set(own % 12)) == 1 for own in months)
-        times = [(own // 12 if yearly else own / 12).astype(float) for own in months]
+        yearly = all(len(set(counted % 12)) == 1 for counted in months)
+        times = [(counted // 12 if yearly else counted / 12).astype(float) for counted in months]
         return times, seconds, about | {"unit": "year"}
     step = np.median(steps) if len(steps := np.concatenate([*map(np.diff, seconds)])) else np.inf
     unit, length = ("day", 86400) if step > 1800 else ("second", 1)
@@ -44,10 +44,14 @@ def in_unit(time: Array, about: dict[str, Any], unit: str | None) -> tuple[Array
 
     Dates become decimal years. Numbers stay as they are where years are asked for.
     """
-    own, calendar = plural(about["unit"]) or UNNAMED, about.get("calendar", "")
-    ours, theirs = year_length(own, calendar), year_length(unit or "", calendar)
-    if not (unit and ours and theirs) or own == unit or (unit == DATED and about["kind"] != "date"):
-        return time, own
+    stated_unit, calendar = plural(about["unit"]) or UNNAMED, about.get("calendar", "")
+    ours, theirs = year_length(stated_unit, calendar), year_length(unit or "", calendar)
+    if (
+        not (unit and ours and theirs)
+        or stated_unit == unit
+        or (unit == DATED and about["kind"] != "date")
+    ):
+        return time, stated_unit
     if unit != DATED:
         return time * (theirs / ours), unit
     origin = since(np.zeros(1), f"days since {about['origin']}", calendar) / DAY
@@ -71,15 +75,15 @@ def spell_time(time: float, about: dict[str, Any]) -> str:
 
 def _months(clocks: list[Clock]) -> list[Index] | None:
     """Months since the year 0, if each has at most one date, always at about the same point."""
-    found = []
+    months = []
     for clock in clocks:
         if (np.diff(clock.stamps) < 24 * DAY).any():
             return None
         parts = date_fields(clock.stamps, clock.calendar)
         if np.ptp(parts["day"]) > 3:
             return None
-        found.append(12 * parts["year"] + parts["month"] - 1)
-    return found
+        months.append(12 * parts["year"] + parts["month"] - 1)
+    return months
 
 
 def _undo_rounding(time: Array, notes: Notes) -> Array:

@@ -65,7 +65,9 @@ def known_calendar(spelling: str) -> str:
     ('360_day', 'noleap', '')
     """
     bare = re.sub(r"[\W_]", "", spelling.lower())
-    return next((name for name, (_, own) in _CALENDARS.items() if re.fullmatch(own, bare)), "")
+    return next(
+        (name for name, (_, pattern) in _CALENDARS.items() if re.fullmatch(pattern, bare)), ""
+    )
 
 
 def year_days(calendar: str) -> float:
@@ -119,8 +121,8 @@ def from_parts(parts: Mapping[str, Any], calendar: str) -> Stamps:
         # or it starts on New Year's Day. Which years have 53 weeks shows which is meant.
         fourth = stamps // DAY + 3
         firsts = (fourth - (fourth + 3) % 7, fourth - (fourth + 4) % 7, fourth - 3)
-        weeks = [own + 7 * (at["week"].astype(np.int64) - 1) for own in firsts]
-        steps = [np.diff(np.unique(own)) for own in weeks]
+        weeks = [first + 7 * (at["week"].astype(np.int64) - 1) for first in firsts]
+        steps = [np.diff(np.unique(starts)) for starts in weeks]
         stamps = DAY * weeks[min(range(3), key=lambda k: (-len(steps[k]), (steps[k] != 7).sum()))]
     seconds = 86400 * (at["doy"] - 1 + at["day"] % 1) + 3600 * at["hour"] + 60 * at["minute"]
     return stamps + np.round((seconds + at["second"]) * SECOND).astype(np.int64)

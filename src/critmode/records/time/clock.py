@@ -96,8 +96,8 @@ class Clock:
         text = f"{bound:0>4}-01-01" if bound.isdigit() else bound
         if not (parts := split_date(text)) or "a" in parts:
             raise InputError(f"the time is dates, like 2024 or 2024-01-31, but {bound!r} is not.")
-        own = ReadOptions(calendar=self.calendar)
-        (first,), _ = parse_dates([text], lambda _: "the options", own, Notes())
+        in_calendar = ReadOptions(calendar=self.calendar)
+        (first,), _ = parse_dates([text], lambda _: "the options", in_calendar, Notes())
         instant = 1 if re.search(r":\d\d[.,]\d", bound) else SECOND
         beyond = first + (instant if ":" in bound else 7 * DAY if "w" in parts else DAY)
         if bound.isdigit() or not {"d", "w", "j"} & parts.keys():
@@ -108,9 +108,9 @@ class Clock:
 
 
 def _number(bound: str) -> float:
-    if not (found := readings(bound)):
+    if not (by_mark := readings(bound)):
         raise InputError(f"the time is read as plain numbers, and {bound!r} is not one.")
-    return next(iter(found.values()))
+    return next(iter(by_mark.values()))
 
 
 def row_clock(n_rows: int, options: ReadOptions, notes: Notes, lack: str = "") -> Clock:
@@ -176,9 +176,9 @@ def drift(values: Array | None) -> float:
 
 def open_direction(cause: str, name: str | None = None) -> InputError:
     """The refusal to guess which way the column ``name``, or else the time, runs."""
-    own = {} if name is None else {"time": name}
+    named = {} if name is None else {"time": name}
     ways = {"forward": "if a larger value is later", "backward": "if a larger value is earlier"}
-    remedies = [use(purpose, **own, time_direction=way) for way, purpose in ways.items()]
+    remedies = [use(purpose, **named, time_direction=way) for way, purpose in ways.items()]
     remedies += [use("to keep the order of the rows", time="none")] * (name is not None)
     return InputError(f"{cause}, so it is unclear which way the record runs.", *remedies)
 
@@ -206,7 +206,7 @@ def check_direction(
         if guessed and way > 0.9 and names.is_depth(name):
             raise open_direction(f"{clock.name!r} rises with {name!r}, as an age does")
     if guessed and np.median(clock.stamps) > 0:
-        if found := re.search(_PAST, remarks):
-            raise open_direction(f"{clock.name!r} may be an age, as the remarks say {found[0]!r}")
+        if match := re.search(_PAST, remarks):
+            raise open_direction(f"{clock.name!r} may be an age, as the remarks say {match[0]!r}")
         if clock.unit in ("kyr", "Myr"):
             raise open_direction(f"{clock.name!r} is in {clock.unit}, as ages are")

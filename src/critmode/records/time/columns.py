@@ -35,7 +35,9 @@ def read_time(
     for j, gaps in zip(used[:-1], absent, strict=False):
         if gaps.mean() > 0.3 > absent[-1].mean():
             above = np.maximum.accumulate(np.where(gaps, 0, np.arange(len(gaps))))
-            columns = [pick(own, above) if k == j else own for k, own in enumerate(table.columns)]
+            columns = [
+                pick(column, above) if k == j else column for k, column in enumerate(table.columns)
+            ]
             table, gaps[:] = replace(table, columns=columns), gaps[above]
             notes.tell(f"took a blank under {table.names[j]!r} to mean the same as above.")
     if (untimed := np.any(absent, axis=0)).all():

@@ -55,21 +55,25 @@ def time_dimension(
         named = plain or is_time_name(name)
         return marked or named, marked or plain, name in series, name in dataset.dims, marked
 
-    found = [name for name in names if likeness(name)[0]]
-    found = found or [dim for dim in dataset.encoding.get("unlimited_dims", ()) if dim in names]
-    found = [name for name in found if dataset.sizes[dimension(name)] > 1] or found
+    candidates = [name for name in names if likeness(name)[0]]
+    candidates = candidates or [
+        dim for dim in dataset.encoding.get("unlimited_dims", ()) if dim in names
+    ]
+    candidates = [name for name in candidates if dataset.sizes[dimension(name)] > 1] or candidates
     # Beside a time, an age or a lead time is a dimension like any other.
-    found = [name for name in found if likeness(name)[1]] or found
-    if len({dimension(name) for name in found}) > 1 and "time" in found:
-        found = ["time"]
-    found = found or ([unnamed] if unnamed else [])
-    if len({dimension(name) for name in found}) != 1:
+    candidates = [name for name in candidates if likeness(name)[1]] or candidates
+    if len({dimension(name) for name in candidates}) > 1 and "time" in candidates:
+        candidates = ["time"]
+    candidates = candidates or ([unnamed] if unnamed else [])
+    if len({dimension(name) for name in candidates}) != 1:
         cause = f"cannot tell which of the dimensions ({listing(dataset.dims)}) is time."
         raise InputError(cause, use("to name it", time=None))
-    name = max(found, key=likeness)
+    name = max(candidates, key=likeness)
     # Where the dimension only counts its steps, another variable along it may have the dates.
     if name not in series or not (_is_dated(series[name]) or attribute(series[name], "units")):
-        along = [n for n, own in series.items() if dimension(n) == dimension(name) and own.size]
+        along = [
+            n for n, variable in series.items() if dimension(n) == dimension(name) and variable.size
+        ]
         texts = (n for n in along if series[n].dtype.kind in "SUO")
         dated = [n for n in along if _is_dated(series[n]) or n.lower() in DATE_WORDS]
         dated += [n for n in texts if split_date(as_text(series[n][0].values.item()))]
@@ -103,12 +107,14 @@ def read_clock(
         stamps, calendar = _centred(values.astype(np.int64), dataset, name, notes), typed.calendar
         if options.calendar and " since " in units:
             # xarray has counted from the origin in the calendar that the file states.
-            old, new = (since(np.zeros(1), units, own) for own in (calendar, options.calendar))
+            old, new = (
+                since(np.zeros(1), units, choice) for choice in (calendar, options.calendar)
+            )
             stamps, calendar = stamps - old + new, options.calendar
         clock = date_clock(name, stamps, calendar, options)
     else:
-        own = replace(options, calendar=options.calendar or _calendar(dataset, name, notes))
-        clock = _decoded(name, variable, "days" if typed else units, values, own, notes)
+        in_calendar = replace(options, calendar=options.calendar or _calendar(dataset, name, notes))
+        clock = _decoded(name, variable, "days" if typed else units, values, in_calendar, notes)
     series = {str(n): v for n, v in dataset.variables.items() if v.dims == (dim,) and is_numeric(v)}
     said = {n: attribute(v, "units") for n, v in series.items() if n != name}
     ages = {n: (unit, floats(series[n])) for n, unit in said.items() if is_age(n, unit)}
@@ -129,10 +135,12 @@ def _is_marked(variable: xr.Variable) -> bool:
 
 
 def _calendar(dataset: xr.Dataset, name: str, notes: Notes) -> str | None:
-    own = dataset.variables[name]
-    said = attribute(own, "calendar", "calendar_type") or str(dataset.attrs.get("calendar", ""))
+    variable = dataset.variables[name]
+    said = attribute(variable, "calendar", "calendar_type") or str(
+        dataset.attrs.get("calendar", "")
+    )
     # Veros states none. A variable that was taken from its file still has this origin.
-    origin = name, attribute(own, "units"), attribute(own, "time_origin")
+    origin = name, attribute(variable, "units"), attribute(variable, "time_origin")
     veros = "veros_version" in dataset.attrs or origin == ("Time", "days", "01-JAN-1900 00:00:00")
     if veros and not said:
         notes.tell("took a year to have 360 days, as it has in Veros.")
@@ -186,10 +194,10 @@ def _decoded(
         if options.time_direction is None:
             raise clocks.open_direction(f"{name!r} is described as an age, but counts {units!r}")
         return number_clock(name, numbers, units, options, notes)
-    if found := re.match(_YEARS_SINCE, units.lower()):
+    if match := re.match(_YEARS_SINCE, units.lower()):
         notes.tell(f"read {units!r} as calendar years.")
-        months = int(found[3] or 1) - 1 + (numbers if found[1].startswith("m") else 12 * numbers)
-        return number_clock(name, int(found[2]) + months / 12, "years since", options, notes)
+        months = int(match[3] or 1) - 1 + (numbers if match[1].startswith("m") else 12 * numbers)
+        return number_clock(name, int(match[2]) + months / 12, "years since", options, notes)
     try:
         stamps = since(numbers, units, calendar := options.calendar or "standard")
     except (ValueError, OverflowError, TypeError):

@@ -72,26 +72,26 @@ _COUNTS = (
 def split_date(cell: str) -> dict[str, str] | None:
     """The named parts of the day in ``cell``, or None if it is not spelled like a date."""
     day, clock = _halves(cell[:80])
-    found = next((match for form in _FORMS if (match := form.fullmatch(day))), None)
-    if found is None or (clock and not is_clock(clock)):
+    parsed = next((match for form in _FORMS if (match := form.fullmatch(day))), None)
+    if parsed is None or (clock and not is_clock(clock)):
         return None
-    return {name: text for name, text in found.groupdict().items() if text}
+    return {name: text for name, text in parsed.groupdict().items() if text}
 
 
 def clock_seconds(cell: str, *, local: bool = False) -> float | None:
     """A time of day or a duration in seconds, in UTC unless ``local``; None if it is neither."""
-    found = _CLOCK.fullmatch(cell.lower())
-    if not found or (east := zone_offset(found[6] or "z")) is None:
+    match = _CLOCK.fullmatch(cell.lower())
+    if not match or (east := zone_offset(match[6] or "z")) is None:
         return None
-    day, hour, minute, second = (float(own.replace(",", ".")) for own in found.groups("0")[:4])
-    hour = hour % 12 + 12 * (found[5] == "pm") if found[5] else hour
+    day, hour, minute, second = (float(text.replace(",", ".")) for text in match.groups("0")[:4])
+    hour = hour % 12 + 12 * (match[5] == "pm") if match[5] else hour
     return 86400 * day + 3600 * hour + 60 * minute + second - (0 if local else east)
 
 
 def season_start(cell: str) -> int | None:
     """The first year of a label like 1960/61 or FY 1960-1961."""
-    found = _SEASON.fullmatch(cell)
-    return int(found[1]) if found and str(int(found[1]) + 1).endswith(found[2]) else None
+    match = _SEASON.fullmatch(cell)
+    return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else None
 
 
 def full_years(years: Array, notes: Notes) -> Array:
@@ -134,16 +134,18 @@ def parse_dates(
     cut = gap.start() if (gap := re.search(r"(?<=\d) \d\d:", cells[0])) else 99
     pairs = [(c[:cut], c[cut + 1 :]) if c[cut : cut + 4 : 3] == " :" else _halves(c) for c in cells]
     (day, days), (hour, hours) = map(pd.factorize, np.array(pairs, object).T)
-    found, rows = [split_date(text) or {} for text in days], np.unique(day, return_index=True)[1]
+    parsed, rows = [split_date(text) or {} for text in days], np.unique(day, return_index=True)[1]
     # Local midnights name days, which are not to move into the day or month before.
     local = not any(clock_seconds(text, local=True) for text in hours)
     seconds = np.array([clock_seconds(text or "0:00", local=local) for text in hours], float)[hour]
-    if (faulty := np.isnan(seconds) | ~np.array([*map(bool, found)])[day]).any():
+    if (faulty := np.isnan(seconds) | ~np.array([*map(bool, parsed)])[day]).any():
         cell = cells[row := int(faulty.argmax())]
         cause = f"{at(row)} has {cell!r} where a date like 2024-01-31 belongs."
         raise InputError(cause, use("to drop the row", missing=cell))
-    doubtful = next((int(row) for row, own in zip(rows, found, strict=True) if "a" in own), None)
-    short_years = any(len(own.get("c") or own["y"]) == 2 for own in found)
+    doubtful = next(
+        (int(row) for row, parts in zip(rows, parsed, strict=True) if "a" in parts), None
+    )
+    short_years = any(len(parts.get("c") or parts["y"]) == 2 for parts in parsed)
     orders, furthest = [options.date_order or "dmy"], 0
     if doubtful is not None and not options.date_order and "." not in cells[doubtful][:3]:
         orders = ["dmy", "mdy", "ymd"] if short_years else ["dmy", "mdy"]
@@ -152,10 +154,10 @@ def parse_dates(
         valid, guess = {}, calendar not in (GREGORIAN, options.calendar)
         for order in orders:
             try:
-                valid[order] = from_parts(_parts(found, order, Notes()), calendar)
+                valid[order] = from_parts(_parts(parsed, order, Notes()), calendar)
             except ValueError as error:
                 furthest = furthest if guess else max(furthest, int(rows[error.args[0]]))
-        even = {order: own for order, own in valid.items() if _is_even(own)}
+        even = {order: dates for order, dates in valid.items() if _is_even(dates)}
         if valid := even if guess else valid:
             break
     else:
@@ -172,7 +174,7 @@ def parse_dates(
     elif doubtful is not None:
         notes.tell(f"read dates {_ORDERS[order]}.")
     if short_years:
-        _parts(found, order, notes)
+        _parts(parsed, order, notes)
     return valid[order][day] + np.round(seconds * SECOND).astype(np.int64), calendar
 
 
@@ -205,9 +207,11 @@ def coded_dates(
         signed, largest = marks is _EPOCH_WORDS, np.abs(numbers).max()
         fits = low < (largest if signed else numbers.min()) and largest < high
         if fits and marks & said and (DATE_WORDS & said or signed or not UNITS.keys() & said):
-            own = units.replace("1899-12-30", epoch or "1899-12-30")
-            notes.warn(f"took {name!r} as {what} of {own.replace('-0001-12-31', 'the year 0')}.")
-            return since(numbers, own, GREGORIAN), GREGORIAN, own
+            with_epoch = units.replace("1899-12-30", epoch or "1899-12-30")
+            notes.warn(
+                f"took {name!r} as {what} of {with_epoch.replace('-0001-12-31', 'the year 0')}."
+            )
+            return since(numbers, with_epoch, GREGORIAN), GREGORIAN, with_epoch
     return None
 
 
@@ -226,17 +230,21 @@ def _digits(numbers: Array, form: str) -> dict[str, Array]:
 
 
 def _halves(cell: str) -> tuple[str, ...]:
-    found = _STAMP.fullmatch(" ".join(cell.lower().split()))
-    return found.groups("") if found else ("", "")
+    match = _STAMP.fullmatch(" ".join(cell.lower().split()))
+    return match.groups("") if match else ("", "")
 
 
-def _parts(found: list[dict[str, str]], order: str, notes: Notes) -> dict[str, Array]:
+def _parts(parsed: list[dict[str, str]], order: str, notes: Notes) -> dict[str, Array]:
     rows = []
-    for own in found:
-        at = dict(zip(order, (own["a"], own["b"], own["c"]), strict=True)) if "a" in own else own
+    for groups in parsed:
+        at = (
+            dict(zip(order, (groups["a"], groups["b"], groups["c"]), strict=True))
+            if "a" in groups
+            else groups
+        )
         month = month_number(at.get("n", "")) or at.get("m", 3 * int(at.get("q", 1)) - 2)
         rows.append([len(at["y"]), at["y"], month, *(at.get(part, 1) for part in "djw")])
-    names = ["year", "month", "day", "doy", "week"][: 4 + ("w" in found[0])]
+    names = ["year", "month", "day", "doy", "week"][: 4 + ("w" in parsed[0])]
     digits, *parts = np.array(rows, float).T
     if (short := digits <= 2).any():
         parts[0][short] = full_years(parts[0][short], notes)

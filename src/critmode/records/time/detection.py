@@ -42,11 +42,11 @@ def find_time(table: Table, reserved: set[int], options: ReadOptions) -> tuple[P
     if parts := _joined(table, free, varying):
         return parts, "it holds dates" if "time" in parts else "by its name and values"
     if named := _named(table, varying):
-        found = date_parts(table, varying)
+        dated = date_parts(table, varying)
         # Without a year or a day, the two columns form a clock that wraps.
-        for own in (("month", "day"), ("hour", "minute", "second")):
-            if {*own[:2]} <= found.keys() and named[0] in [found.get(part) for part in own[1:]]:
-                return {part: found[part] for part in own if part in found}, "by its name"
+        for group in (("month", "day"), ("hour", "minute", "second")):
+            if {*group[:2]} <= dated.keys() and named[0] in [dated.get(part) for part in group[1:]]:
+                return {part: dated[part] for part in group if part in dated}, "by its name"
         return {"time": named[0]}, "by its name"
     if hinted := _first("time", (j for j in varying if _is_hinted(table, j))):
         return hinted, "by its name and values"
@@ -198,7 +198,7 @@ def _same_clock(table: Table, i: int, j: int) -> bool:
     if said[0] ^ said[1] <= {"start", "begin", "mid", "end"}:
         return True
     signs = [-1 if is_age(table.names[k], table.described(k)) else 1 for k in (i, j)]
-    stated = all(own & (known.BEFORE_PRESENT | known.ERAS | {"year"}) for own in said)
+    stated = all(words & (known.BEFORE_PRESENT | known.ERAS | {"year"}) for words in said)
     apart = bool((said[0] ^ said[1]) & {"ice", "gas"})
     first, second = (pd.Series(table.rough(k), dtype=float) for k in (i, j))
     return stated and not apart and signs[0] * signs[1] * first.corr(second) > 0.99999

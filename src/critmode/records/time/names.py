@@ -67,10 +67,10 @@ def zone_offset(cell: str) -> int | None:
     >>> zone_offset("EDT"), zone_offset("UTC+05:30"), zone_offset("north")
     (-14400, 19800, None)
     """
-    found = re.fullmatch(r"([a-z]*) ?(?:([-+])(\d\d??):?(\d\d)?)?", cell.lower())
-    if not (cell and found and found[1] in {"", *ZONES}):
+    match = re.fullmatch(r"([a-z]*) ?(?:([-+])(\d\d??):?(\d\d)?)?", cell.lower())
+    if not (cell and match and match[1] in {"", *ZONES}):
         return None
-    zone, sign, hours, minutes = found.groups("0")
+    zone, sign, hours, minutes = match.groups("0")
     offset = 3600 * int(hours) + 60 * int(minutes)
     return 3600 * ZONES.get(zone, 0) if sign == "0" else int(f"{sign}1") * offset
 
@@ -104,8 +104,8 @@ def is_depth(name: str) -> bool:
 
 def is_dated_back(name: str, unit: str = "") -> bool:
     """Whether it is beyond doubt a time before the present, as ``Tuned time [Ma]`` is."""
-    stem, own = split_unit(name)
-    said, unit = set(words(stem)), f"{own} {unit}"
+    stem, bracketed = split_unit(name)
+    said, unit = set(words(stem)), f"{bracketed} {unit}"
     # Alone, BP is a blood pressure and Ka a constant.
     timed = said & {"t", "cal", "calbp", "b2k", "yr", "yrs", "year", "years", "kyr", *TIME_WORDS}
     # Ma is an age, but mA a current and cm/ka a rate.

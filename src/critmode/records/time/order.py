@@ -58,13 +58,13 @@ def unwrapped(
         rows = rows[:: _way(stamps[rows])]
         # A few shuffled rows can fit a cycle by chance.
         few = len(rows) < MIN_SAMPLES and _is_shuffled(stamps[rows])
-        if few or (found := _unwrap(stamps[rows], clock)) is None:
+        if few or (unrolled := _unwrap(stamps[rows], clock)) is None:
             continue
-        repeats = len(np.unique(stamps[rows])) < len(np.unique(found[0]))
+        repeats = len(np.unique(stamps[rows])) < len(np.unique(unrolled[0]))
         if not (repeats and (options.average_repeats or is_stacked(rows))):
-            century = found[1] == 100 and clock.unit == "year"
-            stamps[rows] = found[0] + 1900 * century
-            cycle = f"{found[1]:,.10g} {clock.unit}".strip() + "s" * bool(clock.unit)
+            century = unrolled[1] == 100 and clock.unit == "year"
+            stamps[rows] = unrolled[0] + 1900 * century
+            cycle = f"{unrolled[1]:,.10g} {clock.unit}".strip() + "s" * bool(clock.unit)
             done = "the first years are those of the 1900s" if century else "the time counts on"
             said = f"{clock.name!r} starts again after {cycle}, so the order of the rows was kept"
             notes.warn(f"{said}, and {done}.", _SORT)
@@ -169,10 +169,10 @@ def _unwrap(time: Array, clock: Clock) -> tuple[Array, float] | None:
     if not (falls := (steps := np.diff(time)) < 0).any() or not (steps > 0).any():
         return None
     said, usual = {clock.unit, *words(clock.name)}, np.median(steps[steps > 0])
-    cycles = [c for unit, own in _CYCLES.items() if said & {*unit.split()} for c in own]
+    cycles = [c for unit, lengths in _CYCLES.items() if said & {*unit.split()} for c in lengths]
     # Other cycles are a guess, which runs that all start alike or that fit together do not need.
     if time[0] > time.min() + usual / 2 and not _is_misplaced(time, clock):
-        cycles += [*_COUNTERS, *(c for own in _CYCLES.values() for c in own if not cycles)]
+        cycles += [*_COUNTERS, *(c for lengths in _CYCLES.values() for c in lengths if not cycles)]
     for cycle in sorted(cycles):
         longest, wraps = _LONGEST.get(int(cycle), cycle), falls & (steps <= -cycle / 2)
         if np.ptp(time) >= longest or time.max() > longest * 13 / 12 or not wraps.any():

@@ -27,20 +27,24 @@ def as_pattern(field: xr.DataArray, long_name: str) -> xr.DataArray:
 def described(dataset: xr.Dataset, title: str, command: str) -> xr.Dataset:
     """``dataset`` with the global attributes, and with coordinates as CF wants them."""
     dataset = dataset.copy()
-    for name in [name for name, own in dataset.coords.items() if "grid_mapping_name" in own.attrs]:
+    for name in [
+        name
+        for name, coordinate in dataset.coords.items()
+        if "grid_mapping_name" in coordinate.attrs
+    ]:
         mapped = dataset[name].attrs.pop("mapped_dimensions", "").split()
         dataset = dataset.reset_coords([name])
-        for own in dataset.data_vars.values():
-            if {*mapped} <= {*own.dims} and own.ndim:
-                own.attrs["grid_mapping"] = name
+        for field in dataset.data_vars.values():
+            if {*mapped} <= {*field.dims} and field.ndim:
+                field.attrs["grid_mapping"] = name
     for name, variable in dataset.variables.items():
         attrs = {key: value for key, value in variable.attrs.items() if str(value)}
         if name in dataset.coords:
             known = next((said for names, said in _KNOWN.items() if str(name).lower() in names), {})
             if variable.dtype.kind == "f" and attrs.get("units", "deg").startswith("deg"):
                 attrs |= known
-            if found := re.fullmatch(r"degrees? ([ne])(orth|ast)?", attrs.get("units", "").lower()):
-                attrs["units"] = "degrees_north" if found[1] == "n" else "degrees_east"
+            if match := re.fullmatch(r"degrees? ([ne])(orth|ast)?", attrs.get("units", "").lower()):
+                attrs["units"] = "degrees_north" if match[1] == "n" else "degrees_east"
             attrs.setdefault("long_name", str(name))
             if name in dataset.dims:
                 variable.encoding["_FillValue"] = None

@@ -53,11 +53,11 @@ def record_environment(log: PathLike) -> None:
 
 def environments(logs: PathLike) -> list[dict[str, Any]]:
     """Each environment that was recorded in the folder ``logs``, with the jobs that ran in it."""
-    found: dict[str, dict[str, Any]] = {}
+    by_name: dict[str, dict[str, Any]] = {}
     for path in sorted(Path(logs).rglob(f"*{_SUFFIX}")):
         record = json.loads(path.read_text(encoding="utf-8"))
         outside = record.pop("imported_from_outside")
-        entry = found.setdefault(repr(record), record | {"imported_from_outside": [], "jobs": []})
+        entry = by_name.setdefault(repr(record), record | {"imported_from_outside": [], "jobs": []})
         entry["imported_from_outside"] = sorted({*entry["imported_from_outside"], *outside})
         entry["jobs"].append(path.relative_to(logs).as_posix().removesuffix(_SUFFIX))
-    return list(found.values())
+    return list(by_name.values())

@@ -45,13 +45,13 @@ def forest_figure(
     left, right = np.clip([known.min(initial=0.5) / 1.3, known.max(initial=2) * 1.3], 1 / 40, 40)
     panel.set(xscale="log", xlim=(left, right), ylim=(last + 0.8 * pitch, -0.8 * pitch))
     panel.axvline(1, color="0.5", linewidth=0.6)
-    for own, colour in ((~slows, "0.25"), (slows, RED)):
-        starts, stops = np.clip([low[own], high[own]], left, right)
-        panel.hlines(rows[own], starts, stops, colour, linewidth=0.9)
-        inside = own & (ratio > left) & (ratio < right)
+    for chosen, colour in ((~slows, "0.25"), (slows, RED)):
+        starts, stops = np.clip([low[chosen], high[chosen]], left, right)
+        panel.hlines(rows[chosen], starts, stops, colour, linewidth=0.9)
+        inside = chosen & (ratio > left) & (ratio < right)
         panel.plot(ratio[inside], rows[inside], "o", color=colour, markersize=3.5 / pitch**0.5)
         for edge, beyond, arrow in ((left, low < left, "<"), (right, high > right, ">")):
-            at = rows[own & beyond]
+            at = rows[chosen & beyond]
             panel.plot(0 * at + edge, at, arrow, color=colour, markersize=3, clip_on=False)
     labels = list(zip(rows, names, ratios, findings, strict=True)) * named
     if pooled:
@@ -62,7 +62,7 @@ def forest_figure(
         labels.append((last, "Pooled", pooled[:3], ""))
     places = [label[0] for label in labels]
     panel.set_yticks(places, [_shortened(label[1]) for label in labels])
-    said = [", ".join(filter(None, [spell_ratio(*own), text])) for *_, own, text in labels]
+    said = [", ".join(filter(None, [spell_ratio(*numbers), text])) for *_, numbers, text in labels]
     beside = panel.secondary_yaxis("right")
     beside.set_yticks(places, said)
     for axes in (panel, beside):

@@ -64,12 +64,17 @@ def response_figure(response: xr.Dataset, times: np.ndarray, time: dict[str, Any
     quarter = max(len(rows) // 4, 1)
     for key, name in zip(keys, drivers, strict=True):
         impulse = response["impulse"].sel(driver=name)
-        for own, colour, label in (
+        for chosen, colour, label in (
             (impulse[:quarter], BLUE, "early"),
             (impulse[-quarter:], RED, "late"),
         ):
             panels[key].plot(
-                response["lag"], own.mean("stretch"), "o-", color=colour, label=label, markersize=2
+                response["lag"],
+                chosen.mean("stretch"),
+                "o-",
+                color=colour,
+                label=label,
+                markersize=2,
             )
         panels[key].set(xlabel=f"lag ({response['lag'].units})", ylabel=f"response to {name}"[:30])
         panels[key].legend(loc="best")

@@ -44,13 +44,13 @@ def collapse_figure(collapse: xr.Dataset) -> Figure:
     size = np.clip(3000 / collapse.sizes["point"], 2, 12)
     limit = float(np.nanquantile(abs(collapse["observable"]), 0.99))
     for (row, column), panel in np.ndenumerate(figure.subplots(*shape, squeeze=False)):
-        own = collapse.isel(slice=column)
+        part = collapse.isel(slice=column)
         panel.scatter(
-            own["xi"][:, 0], own["xi"][:, row + 1], c=own["observable"], s=size, linewidths=0,
+            part["xi"][:, 0], part["xi"][:, row + 1], c=part["observable"], s=size, linewidths=0,
             cmap="viridis", vmin=-limit, vmax=limit, rasterized=True,
         )  # fmt: skip
-        name = f"{own['slice'].item().replace('near', 'input')}\n" * (row == 0)
-        panel.set_title(f"{name}R² = {own['function_r2'][row + 1]:.2f}")
+        name = f"{part['slice'].item().replace('near', 'input')}\n" * (row == 0)
+        panel.set_title(f"{name}R² = {part['function_r2'][row + 1]:.2f}")
         panel.set(xlabel="ξ₁", ylabel=f"ξ{_SUBSCRIPTS[row + 1]}", xticks=[], yticks=[])
     return figure
 

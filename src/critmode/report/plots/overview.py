@@ -29,14 +29,14 @@ def _observable(panel: Axes, series: xr.Dataset, parts: list[str]) -> None:
     time, part = series["time"].values, series["slice"].values
     in_order = (np.diff(time) > 0).all()
     # Slices that overlap in time, or lie far apart, go end to end.
-    own = in_order and np.diff(time).max() < np.ptp(time) / 2
-    x = time if own else np.arange(len(time))
+    is_gapless = in_order and np.diff(time).max() < np.ptp(time) / 2
+    x = time if is_gapless else np.arange(len(time))
     breaks = line_breaks(time, series["segment"].values)
     for k, name in enumerate(parts):
         y = np.where(part == k, series["observable"].values, np.nan)
         colour, label = {0: (BLUE, name), len(parts) - 1: (RED, name)}.get(k, ("0.6", None))
         line = np.insert(x, breaks, x[breaks]), np.insert(y, breaks, np.nan)
         panel.plot(*line, color=colour, label=label, linewidth=0.6, rasterized=len(y) > 5000)
-    panel.set(xlabel="time" if own else "sample", ylabel="observable")
+    panel.set(xlabel="time" if is_gapless else "sample", ylabel="observable")
     panel.margins(x=0.01)
     panel.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2)

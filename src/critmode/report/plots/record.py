@@ -47,7 +47,7 @@ def record_figure(record: Record) -> Figure:
     rows = figure.add_gridspec(len(heights), 1, height_ratios=heights)
     if fields:
         mean = sum(
-            record.values[own].sum(axis=0, dtype=float) for own in row_batches(record.values)
+            record.values[rows].sum(axis=0, dtype=float) for rows in row_batches(record.values)
         )
         maps, top = (
             record.on_grids(np.asarray(mean) / len(record.time)),
@@ -61,7 +61,7 @@ def record_figure(record: Record) -> Figure:
     ]
     for part, colour, label in ((record.baseline, ORANGE, "baseline"), (record, BLUE, "input")):
         if part is not None:
-            series = [_mean_of(part, own) for own in columns.values()]
+            series = [_mean_of(part, cells) for cells in columns.values()]
             series += [] if part.drivers is None else [*part.drivers.T[:_MOST_FIELDS]]
             series += [] if part.control is None else [part.control]
             for k, (panel, values) in enumerate(zip(panels, series, strict=True)):
@@ -95,7 +95,7 @@ def _draw(panel: Axes, record: Record, values: Array, **look: Any) -> None:
     """A line that is broken at the ends of segments and at wide gaps."""
     steps = np.diff(record.time)
     cuts = 1 + np.flatnonzero((np.diff(record.segment) != 0) | (steps > 5 * np.median(steps)))
-    time, broken = (np.insert(own, cuts, np.nan) for own in (record.time, values))
+    time, broken = (np.insert(array, cuts, np.nan) for array in (record.time, values))
     panel.plot(time, broken, linewidth=0.6, marker="." * (len(time) < 400), markersize=2, **look)
     for row in () if record.pulses is None else record.pulses:
         panel.axvline(record.time[row], color=RED, linewidth=0.5)

@@ -29,19 +29,19 @@ def series_figure(
     start = 0
     for panels, role in zip(grid.T, roles, strict=True):
         sizes = [span["rows"] for span in spans[role]]
-        own = series.isel(sample=slice(start, start + sum(sizes)))
+        part = series.isel(sample=slice(start, start + sum(sizes)))
         start += sum(sizes)
-        pieces = np.split(own["time"].values, np.cumsum(sizes)[:-1])
+        pieces = np.split(part["time"].values, np.cumsum(sizes)[:-1])
         ordered = sorted(pieces, key=lambda piece: piece[0])
         apart = (np.diff(np.concatenate(ordered)) > 0).all()
-        filled = sum(map(np.ptp, pieces)) > 0.2 * np.ptp(own["time"].values)
+        filled = sum(map(np.ptp, pieces)) > 0.2 * np.ptp(part["time"].values)
         if apart and filled:
-            x = own_time(panels[-1], own["time"].values, time)
+            x = own_time(panels[-1], part["time"].values, time)
         else:
             x = _end_to_end(panels, spans[role])
-        breaks = line_breaks(own["time"].values, own["segment"].values)
+        breaks = line_breaks(part["time"].values, part["segment"].values)
         for panel, name in zip(panels, labels, strict=True):
-            y = own[name].values
+            y = part[name].values
             panel.plot(
                 np.insert(x, breaks, x[breaks]),
                 np.insert(y, breaks, np.nan),

@@ -221,9 +221,9 @@ class LocalKernelMap(Transformer):
         matrix = np.empty((len(self._nodes),) * 2)
         for _ in range(1 if self.horizon else 12):
             self._each_block(self._nodes, matrix.__setitem__)
-            if found := leading_modes(matrix, self.n_components):
-                self.eigenvalues_ = found[0]
-                self._modes = real_modes(*found, self._nodes)
+            if solution := leading_modes(matrix, self.n_components):
+                self.eigenvalues_ = solution[0]
+                self._modes = real_modes(*solution, self._nodes)
                 if (stay := matrix.diagonal().max()) > 0.95 * self.eigenvalues_[-1].real > 0.5:
                     logger.warning(
                         "at horizon=%g a node keeps %.0f%% of its probability, so some modes may "

@@ -42,13 +42,13 @@ class Neighbours:
         if not self._wide:
             return self.tree.query(queries, k=count)[1].reshape(len(queries), count)
         half = self._half
-        found = np.empty((len(queries), count), dtype=np.intp)
+        neighbours = np.empty((len(queries), count), dtype=np.intp)
         step = max(16, _BLOCK // len(half))
         for start in range(0, len(queries), step):
             score = queries[start : start + step] @ self.points.T
             np.subtract(half, score, out=score)
-            found[start : start + step] = np.argpartition(score, count - 1, axis=1)[:, :count]
-        return found
+            neighbours[start : start + step] = np.argpartition(score, count - 1, axis=1)[:, :count]
+        return neighbours
 
     def loneliest(self, keep: NDArray[np.bool_], rank: int, count: int) -> tuple[Index, Array]:
         """The ``count`` kept points farthest from their ``rank``-th kept neighbour, and how far.
@@ -104,18 +104,18 @@ class Neighbours:
         if not table[:, -1].max() < 1e30:
             return np.ones(len(rows), dtype=bool)
 
-        def search(own: Index) -> NDArray[np.bool_]:
-            left = table[own]
+        def search(rows: Index) -> NDArray[np.bool_]:
+            left = table[rows]
             needed = left[:, -1:] - np.float32(0.5 * (1 - margin))
             left[:, -1] = -1
-            found, open_, start = np.zeros(len(own), dtype=np.intp), np.arange(len(own)), 0
+            counts, open_, start = np.zeros(len(rows), dtype=np.intp), np.arange(len(rows)), 0
             while len(open_) and start < len(table):
                 stop = start + max(32, min(start, _BLOCK // len(open_)))
                 close = left[open_] @ table[start:stop].T > needed[open_]
-                itself = (start <= own[open_]) & (own[open_] < stop)
-                found[open_] += np.count_nonzero(close, axis=1) - itself
-                open_, start = open_[found[open_] < rank], stop
-            return found < rank
+                itself = (start <= rows[open_]) & (rows[open_] < stop)
+                counts[open_] += np.count_nonzero(close, axis=1) - itself
+                open_, start = open_[counts[open_] < rank], stop
+            return counts < rank
 
         return np.concatenate(
             thread_map(search, np.array_split(place[rows], 1 + len(rows) // 3000))

@@ -51,8 +51,8 @@ def forward_masses(matrix: Array, values: Complex, modes: Array) -> Array:
         # The second half of the last pair, from L Re ν = Re λ Re ν − Im λ Im ν.
         last = modes[:, -1]
         right = np.column_stack([right, values[-1].real * last - matrix @ last])
-    found, left = _rightmost(matrix.T, right.shape[1] + 1)
-    left = left[:, np.argsort(-found.real, kind="stable")[: right.shape[1]]]
+    left_values, left = _rightmost(matrix.T, right.shape[1] + 1)
+    left = left[:, np.argsort(-left_values.real, kind="stable")[: right.shape[1]]]
     span = left.real + left.imag
     masses = np.linalg.solve(span.T @ (matrix @ (matrix @ right)), span.T).T
     return masses[:, : modes.shape[1] + 1]

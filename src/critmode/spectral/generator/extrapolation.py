@@ -114,9 +114,9 @@ def counterparts(grid: Grid, modes: Modes, other_grid: Grid, others: Modes) -> I
     values = modes.values[:, None]
     apart = np.abs(values - others.values) / (np.abs(values) + np.abs(others.values) + 1e-320)
     rows, columns = linear_sum_assignment((2 * apart - alike)[1:, 1:])
-    found = np.full(len(values), -1)
-    found[0], found[rows + 1] = 0, columns + 1
-    return found
+    partners = np.full(len(values), -1)
+    partners[0], partners[rows + 1] = 0, columns + 1
+    return partners
 
 
 def corrections(changes: Array, h: Array, order: int) -> tuple[Array, Array]:
@@ -130,8 +130,8 @@ def corrections(changes: Array, h: Array, order: int) -> tuple[Array, Array]:
 
 def _richardson(solved: list[tuple[int, Grid, Modes]], count: int, order: int) -> Limit:
     _, grid, modes = solved[-1]
-    found = [counterparts(grid, modes, *level[1:]) for level in solved[:-1]]
-    levels = [level[2].values[rows] for level, rows in zip(solved, found, strict=False)]
+    partners = [counterparts(grid, modes, *level[1:]) for level in solved[:-1]]
+    levels = [level[2].values[rows] for level, rows in zip(solved, partners, strict=False)]
     # In logarithms, because the error of an escape rate is a factor.
     changes = np.log(np.array(levels, dtype=complex)[:, 1:] / modes.values[1:])
     h = np.array([solved[-1][0] / level[0] for level in solved[:-1]])

@@ -67,9 +67,9 @@ def fokker_planck(
     if not isinstance(n_modes, int | np.integer) or not 1 <= n_modes <= np.prod(shape) // 4:
         raise InputError(f"n_modes must be an integer from 1 to a quarter of the cells: {n_modes}")
     grid = Grid.even(model, shape)
-    found = line_modes(model, shape[0], int(n_modes)) if model.dim == 1 else None
-    found = found or _general(model, grid, int(n_modes), interpolate)
-    values, errors, forward, backward, mismatch = found
+    modes = line_modes(model, shape[0], int(n_modes)) if model.dim == 1 else None
+    modes = modes or _general(model, grid, int(n_modes), interpolate)
+    values, errors, forward, backward, mismatch = modes
     if not values.imag.any():
         values, forward, backward = values.real, _real(forward), _real(backward)
     forward, backward = _normalised(forward, backward)

@@ -93,7 +93,7 @@ def line_modes(
     if not all(min(line.up.min(), line.down.min()) > 1e-150 for line in lines.values()):
         return None
     rates = {n: line.decay_rates(count - 1) for n, line in lines.items()}
-    if min(found[0] for found in rates.values()) < 1e-250:
+    if min(solution[0] for solution in rates.values()) < 1e-250:
         return None
     changes = np.log([rates[n] / rates[finest] for n in sizes[:2]])
     change, errors = corrections(changes, finest / np.array(sizes[:2]), 4)

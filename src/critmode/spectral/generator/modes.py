@@ -87,14 +87,14 @@ class Chain:
     def polished(self, modes: Modes, chosen: Index) -> tuple[Array, Array]:
         """Both vectors of the chosen modes, with small entries as accurate as large ones."""
         wells = well_modes(self.rates, modes.forward[: modes.n_wells].real)
-        found = {n: mode[1:] for n, mode in enumerate(wells)}
-        for n in sorted(set(chosen.tolist()) - set(found)):
+        functions = {n: mode[1:] for n, mode in enumerate(wells)}
+        for n in sorted(set(chosen.tolist()) - set(functions)):
             value = modes.values[n]
-            if value.imag and n - 1 in found and value == modes.values[n - 1].conjugate():
-                found[n] = found[n - 1][0].conj(), found[n - 1][1].conj()
+            if value.imag and n - 1 in functions and value == modes.values[n - 1].conjugate():
+                functions[n] = functions[n - 1][0].conj(), functions[n - 1][1].conj()
             else:
-                found[n] = self._polish(value, modes.forward[n])
-        forward, backward = (np.array([found[n][side] for n in chosen]) for side in (0, 1))
+                functions[n] = self._polish(value, modes.forward[n])
+        forward, backward = (np.array([functions[n][side] for n in chosen]) for side in (0, 1))
         return forward, self._paired(modes.values[chosen], forward, backward, modes.n_wells)
 
     @cached_property
@@ -115,8 +115,8 @@ class Chain:
             solve = partial(self._inverse.solve, trans=side)
             start = np.random.default_rng(0).uniform(size=self.size)
             inverse = LinearOperator(self.rates.shape, solve, dtype=float)
-            found, vectors = eigs(inverse, count, v0=start, tol=1e-11)
-            values = 1e4 * self.floor - 1 / found
+            eigenvalues, vectors = eigs(inverse, count, v0=start, tol=1e-11)
+            values = 1e4 * self.floor - 1 / eigenvalues
         # Rounding may turn a double real eigenvalue into a complex pair.
         real = np.abs(values.imag) < self.floor
         vectors[:, real] = vectors[:, real].real + vectors[:, real].imag

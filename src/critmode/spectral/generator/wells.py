@@ -57,14 +57,16 @@ def _modes(exchange: Array) -> Iterator[tuple[complex, Array, Array]]:
         shifted = pivots[:, None] / size * mixing - shift / size * unit
         return np.linalg.solve(shifted, abs(shift) / size * unit)
 
-    found: list[complex] = []
-    while (n := len(found)) < len(pivots):
+    eigenvalues: list[complex] = []
+    while (n := len(eigenvalues)) < len(pivots):
         # The n-th fastest mode has the scale of the n-th pivot, so this shift resolves it.
         inverses = np.linalg.eigvals(resolvent(-pivots[n]))
         inverse = inverses[np.argsort(np.abs(inverses) / np.abs(1 - inverses).clip(1e-300))[n]]
         rate = pivots[n] * (1 / inverse - 1)
-        found += [rate, rate.conjugate()] if abs(rate.imag) > 1e-12 * abs(rate) else [rate.real]
-    rates = np.sort(found)
+        eigenvalues += (
+            [rate, rate.conjugate()] if abs(rate.imag) > 1e-12 * abs(rate) else [rate.real]
+        )
+    rates = np.sort(eigenvalues)
     vectors = np.random.default_rng(0).normal(size=unit.shape).astype(rates.dtype)
     for vector, rate in zip(vectors, rates, strict=True):
         vector[:] = np.linalg.matrix_power(1e-12 * resolvent(rate * (1 + 1e-12)), 3) @ vector

@@ -43,12 +43,12 @@ def retrieve(
                     f"{url}, or unset datasets.folder to download it."
                 )
             shutil.copyfile(source, scratch)
-        found = pooch.file_hash(str(scratch), "sha256")
-        if folder is not None and found == subset_sha256:
+        actual = pooch.file_hash(str(scratch), "sha256")
+        if folder is not None and actual == subset_sha256:
             logger.warning("%s is the pinned subset of %s, not the whole", source, url)
-        elif found != sha256:
+        elif actual != sha256:
             raise InputError(
-                f"{source} is not the pinned file: its SHA-256 is {found}, not {sha256}."
+                f"{source} is not the pinned file: its SHA-256 is {actual}, not {sha256}."
             )
 
 

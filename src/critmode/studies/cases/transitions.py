@@ -72,13 +72,13 @@ def judge(name: str, paths: list[Path]) -> pd.DataFrame:
             continue
         result = analyze(series.to_numpy(), time=series.index.to_numpy())
         groups.setdefault(tips, {})[record] = series.rename_axis("time")
-        own = dict(zip(RATIO, result.ratio, strict=True)) | {
+        details = dict(zip(RATIO, result.ratio, strict=True)) | {
             "verdict": result.verdict,
             "shift": result.shift,
             "kind": result.kind,
             "findings": " ".join(result.findings),
         }
-        outcomes = [{"score": result.score, "p_value": result.p_value} | own]
+        outcomes = [{"score": result.score, "p_value": result.p_value} | details]
         for indicator in ("variance", "autocorrelation"):
             trend = result.trends.sel(indicator=indicator)
             outcomes.append({"score": float(trend["tau"]), "p_value": float(trend["p_value"])})
@@ -110,9 +110,10 @@ def markdown_table(judged: pd.DataFrame) -> str:
     for (name, approach), rows in judged.groupby(["set", "approach"], sort=False):
         tipping, still = rows[rows["tips"]], rows[~rows["tips"]]
         counts = [
-            f"{own['alarm'].sum()} of {len(own)}" if len(own) else "–" for own in (tipping, still)
+            f"{group['alarm'].sum()} of {len(group)}" if len(group) else "–"
+            for group in (tipping, still)
         ]
-        scores = (np.asarray(own["score"]) for own in (tipping, still))
+        scores = (np.asarray(group["score"]) for group in (tipping, still))
         area = f"{area_under_curve(*scores):.2f}" if len(still) else "–"
         lines.append(f"| {' | '.join([TITLES[name], approach, *counts, area])} |")
     lines += ["", "| Set | Records | Pooled ratio (90%) | p | Spread |", "|---|---|--:|--:|--:|"]

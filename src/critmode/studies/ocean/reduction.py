@@ -46,8 +46,8 @@ class Reducer:
                 f"salt is 0 in unmasked cells on day {block['Time'].values[empty.argmax()]:g}; the "
                 "land mask was lost, or the averages diagnostic has no sampling_frequency"
             )
-        own = "prho" in block
-        fields["rho"] = _whole(block, "prho") if own else potential_density(**fields)
+        has_density = "prho" in block
+        fields["rho"] = _whole(block, "prho") if has_density else potential_density(**fields)
         depths = {
             "surf": (0.0, self.surface_above),
             "subs": (self.surface_above, self.deep_below),
@@ -90,7 +90,7 @@ class Reducer:
         static = {"deep_area": (("y", "x"), area * (deep > 0), {"units": "m²"})}
         attrs = {
             "deep_below": self.deep_below,
-            "density": "prho" if own else "from temp and salt",
+            "density": "prho" if has_density else "from temp and salt",
             "grid": " × ".join(map(str, wet.shape[::-1])),
             "wet_cells": int(wet.sum()),
         }

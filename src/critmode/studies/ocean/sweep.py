@@ -78,13 +78,13 @@ def jumps(sweep: xr.Dataset) -> list[tuple[xr.Dataset, xr.Dataset]]:
 
 def collapses(sweep: xr.Dataset) -> list[tuple[float, float]]:
     """For each path that jumps down, the F before and after the largest fall of its AMOC."""
-    found = []
+    intervals = []
     for _, path in sweep.groupby("path"):
         fall = -np.diff(path["amoc"].values) * np.diff(path["branch"].values)
         if (fall > 0).any():
             before, after = path["meltwater"].values[fall.argmax() :][:2]
-            found.append((float(before), float(after)))
-    return found
+            intervals.append((float(before), float(after)))
+    return intervals
 
 
 def fold(sweep: xr.Dataset, meltwater: float, amoc: float) -> tuple[float, float] | None:
@@ -92,11 +92,11 @@ def fold(sweep: xr.Dataset, meltwater: float, amoc: float) -> tuple[float, float
 
     Of the branches that fall further on, that is the nearest in AMOC, or else the first to fall.
     """
-    found = []
+    estimates = []
     for before, after in jumps(sweep):
         ends = float(before["meltwater"][-1]), float(after["meltwater"][0])
         if ends[1] > meltwater and after["amoc"][0] < before["amoc"][-1]:
             branch = before.sortby("meltwater")
             miss = abs(np.interp(meltwater, branch["meltwater"], branch["amoc"]) - amoc)
-            found.append((np.nan_to_num(miss), ends))
-    return min(found)[1] if found else None
+            estimates.append((np.nan_to_num(miss), ends))
+    return min(estimates)[1] if estimates else None

@@ -22,10 +22,10 @@ def true_claims(truth: xr.Dataset) -> Iterator[Claim]:
     mismatch = abs(truth["decay_rate"] / truth["rate"] - 1).max("run").values
     yield judge("ocean-true-decay", mismatch[0], mismatch[:2][-1], times=1 / truth["decay_rate"])
     for call in truth["call"].values:
-        found = truth["found_rate"].sel(call=call)
-        first, *_, last = _factor(found, rate[-1])
+        fitted = truth["found_rate"].sel(call=call)
+        first, *_, last = _factor(fitted, rate[-1])
         words = {"suffix": call.removeprefix("analyze").replace("_", "-"), "caller": _caller(call)}
-        yield judge("ocean-found-rate{suffix}", last, control=first, times=1 / found, **words)
+        yield judge("ocean-found-rate{suffix}", last, control=first, times=1 / fitted, **words)
 
     if "probe_rate" in truth:
         rates = truth["probe_rate"]

@@ -63,7 +63,7 @@ def compare_with_truth(
         ]
         return ("observable", "run"), rows
 
-    found = [list(each.summary()["relaxation_rates"].values()) for each in results.values()]
+    fitted = [list(each.summary()["relaxation_rates"].values()) for each in results.values()]
     fold = next(iter(results.values())).threshold
     bounds = np.array([fold.low, fold.estimate, fold.high], dtype=float)
     names = ["rate", "frequency", "decay", "decay_rate", "amoc"]
@@ -78,7 +78,7 @@ def compare_with_truth(
         "correlation": likeness(amplitudes),
         "shifted_correlation": likeness(shifted),
         "threshold": ("bound", bounds, {"units": "Sv", "reason": fold.reason}),
-        "found_rate": (("call", "run"), np.array(found, dtype=float), per_year),
+        "found_rate": (("call", "run"), np.array(fitted, dtype=float), per_year),
         **_deep_maps(linear[-1], runs[-1]),
         **({} if probe is None else {"probe_rate": probe_rates(probe)}),
     }

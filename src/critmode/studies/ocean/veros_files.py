@@ -64,9 +64,12 @@ def _read(
     for path in paths:
         with _open(path) as output:
             _check(output, path, kind, needed)
-            own = (sorted(map(str, output.data_vars)), [output[n].values.tolist() for n in GRID])
-            layout = layout or own
-            if own != layout:
+            contents = (
+                sorted(map(str, output.data_vars)),
+                [output[n].values.tolist() for n in GRID],
+            )
+            layout = layout or contents
+            if contents != layout:
                 raise InputError(f"{path} has another grid or other variables than {paths[0]}")
             for key in output.attrs.keys() & set(KEPT_ATTRIBUTES):
                 attrs.setdefault(key, {})[str(output.attrs[key])] = None

@@ -20,12 +20,12 @@ def stationary_sample(model: DoubleWell2D, n: int, generator: np.random.Generato
     low, high = model.bounds.T
     # A little below the lowest value on a grid, to be under the true minimum.
     floor = model.potential(np.meshgrid(*np.linspace(low, high, 500).T)).min() - 1e-2
-    found: list[Array] = []
-    while sum(map(len, found)) < n:
+    batches: list[Array] = []
+    while sum(map(len, batches)) < n:
         points = generator.uniform(low, high, (2**16, 2))
         excess = 2 * (model.potential(points.T) - floor) / model.sigma[0] ** 2
-        found.append(points[generator.exponential(size=len(points)) > excess])
-    return np.concatenate(found)[:n]
+        batches.append(points[generator.exponential(size=len(points)) > excess])
+    return np.concatenate(batches)[:n]
 
 
 def measure_convergence(

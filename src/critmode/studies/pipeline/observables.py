@@ -96,9 +96,9 @@ def stored_fit(name: str, fit: Polynomial) -> dict[str, xr.DataArray]:
 
 def stored_polynomial(observables: xr.Dataset, name: str) -> Polynomial:
     """The fit of that name, such as the ``cubic`` of :func:`fit_observables`."""
-    own = [str(key) for key in observables.data_vars if str(key).startswith(f"{name}_")]
-    names = {key: key.removeprefix(f"{name}_") for key in own}
-    return Polynomial.from_dataset(observables[own].rename_vars(names))
+    keys = [str(key) for key in observables.data_vars if str(key).startswith(f"{name}_")]
+    names = {key: key.removeprefix(f"{name}_") for key in keys}
+    return Polynomial.from_dataset(observables[keys].rename_vars(names))
 
 
 def named_observables(

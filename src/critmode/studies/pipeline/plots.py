@@ -103,10 +103,10 @@ def coordinates_figure(plan: xr.Dataset, comparison: xr.Dataset) -> Figure:
     panels = figure.subplots(2, 3, width_ratios=[1.4, 1, 1])
     alike, curve = panels[:, 0]
     for n, colour in ((1, BLUE), (2, ORANGE), (3, PURPLE)):
-        own = comparison.sel(component=n)
-        alike.plot(_distances(plan), own["xi_likeness"], "o-", color=colour, label=f"ξ{n}")
+        component = comparison.sel(component=n)
+        alike.plot(_distances(plan), component["xi_likeness"], "o-", color=colour, label=f"ξ{n}")
         if n > 1:
-            curve.plot(_distances(plan), own["function_r2"], "o-", color=colour)
+            curve.plot(_distances(plan), component["function_r2"], "o-", color=colour)
     alike.axhline(ALIKE, color="0.6", lw=0.6, ls=":")
     alike.set(ylim=(-0.03, 1.03), ylabel="correlation with the true mode")
     curve.set(ylim=(-0.03, 1.03), ylabel="share that ξ1 explains, R²")

@@ -47,5 +47,5 @@ def sensor_table(
 def _slows(near: Array, far: Array) -> bool:
     """The verdict of :func:`critmode.analyze`, without its description."""
     record, settings = prepare(near, far)
-    found = reduce(record, settings)
-    return weigh(found, amplitudes(found, candidates(found, settings)), settings).slows
+    anomalies = reduce(record, settings)
+    return weigh(anomalies, amplitudes(anomalies, candidates(anomalies, settings)), settings).slows

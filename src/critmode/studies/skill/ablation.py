@@ -124,7 +124,9 @@ def score_without(name: str, count: int, seed: int) -> xr.Dataset:
     For ``NOTHING``, these are the cases of all corrections.
     """
     chosen = CORRECTIONS.values() if name == NOTHING else [CORRECTIONS[name]]
-    cases = list(dict.fromkeys([*SHARED, *(case for own in chosen for case in own.cases)]))
+    cases = list(
+        dict.fromkeys([*SHARED, *(case for correction in chosen for case in correction.cases)])
+    )
     with ExitStack() as stack:
         for target, value in ({} if name == NOTHING else CORRECTIONS[name].instead).items():
             stack.enter_context(patch(f"critmode.verdict.{target}", value))
@@ -134,7 +136,7 @@ def score_without(name: str, count: int, seed: int) -> xr.Dataset:
 
 def ablation_table(scores: Sequence[xr.Dataset]) -> str:
     """For each correction, the cases in which it helps most and in which it costs most."""
-    alarms = {own.attrs["left_out"]: 100 * own["alarm"].to_series() for own in scores}
+    alarms = {score.attrs["left_out"]: 100 * score["alarm"].to_series() for score in scores}
     whole, rows = alarms.pop(NOTHING), {}
     for name, without in alarms.items():
         sign = [1 if CASES[case].slows else -1 for case in without.index]

@@ -56,7 +56,7 @@ def oblique(turns: bool) -> System:
         vectors = np.eye(count) + 0.7 * rng.normal(size=(count, count)) / np.sqrt(count)
         fast = np.diag(-rng.uniform(0.5, 2, count - 1 - turns))
         slow = ([[-rate, turn], [-turn, -rate]] if turns else [[-rate]] for rate in _rates(rng))
-        far, near = (vectors @ block_diag(own, fast) @ np.linalg.inv(vectors) for own in slow)
+        far, near = (vectors @ block_diag(block, fast) @ np.linalg.inv(vectors) for block in slow)
         return far, near
 
     return system

@@ -31,11 +31,11 @@ def _among_others(rng: Generator, series: Array, spread: float) -> Array:
 def _well(rng: Generator, tilt: Array, noise: float, pace: float) -> Array:
     """dx = pace (x − x³ − tilt) dt + noise dW from the upper well, which folds at 2 / √27."""
     x, path = float(np.roots([-1, 0, 1, -tilt[0]]).real.max()), []
-    for own, innovations in zip(
+    for tilt_now, innovations in zip(
         tilt.tolist(), rng.normal(0, noise / 2, (len(tilt), 4)).tolist(), strict=True
     ):
         for innovation in innovations:
-            x += pace / 4 * (x - x**3 - own) + innovation
+            x += pace / 4 * (x - x**3 - tilt_now) + innovation
         path.append(x)
     return np.array(path)
 
@@ -68,7 +68,7 @@ def noise_jump(rng: Generator, slows: bool) -> Draw:
 
 
 def coming_and_going(rng: Generator, slows: bool) -> Draw:
-    """The rate and the noise level wander with a memory of about a tenth of the record."""
+    """The rate and the noise level wander, and decorrelate in about a tenth of the record."""
     n = round(about(rng, 1500, 1.5))
     autocorrelation = np.append(0, np.full(n - 1, np.exp(-about(rng, 20, 1.5) / n)))
     rate, level = np.exp(about(rng, 0.4) * relax(autocorrelation, rng.normal(size=(n, 2)))).T
@@ -137,7 +137,7 @@ def controlled(course: str) -> Kind:
         }[course]
         tilt, pace, unit = 0.92 * FOLD * way, about(rng, 0.25), about(rng, 1000, 2)
         if course == "slices":
-            slices = [_well(rng, own, noise, pace) for own in tilt.reshape(4, -1)]
+            slices = [_well(rng, part, noise, pace) for part in tilt.reshape(4, -1)]
             return Draw(slices, {"control": list(unit * tilt[::500])}, fold=unit * FOLD)
         series = _among_others(rng, _well(rng, tilt * slows, noise, pace), noise)
         return Draw(series, {"control": unit * tilt}, fold=unit * FOLD if slows else None)

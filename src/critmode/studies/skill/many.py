@@ -50,7 +50,9 @@ class Records:
         noise = np.sqrt(self.shared) * noise[:, :1] + np.sqrt(1 - self.shared) * noise[:, 1:]
         forcing = lfilter([np.sqrt(1 - colour**2)], [1, -colour], noise, axis=0)
         each = zip(np.exp(-rates), forcing.T, strict=True)
-        values = np.transpose([lfilter([1], [1, -factor], own) for factor, own in each])[_BURN_IN:]
+        values = np.transpose([lfilter([1], [1, -factor], noise) for factor, noise in each])[
+            _BURN_IN:
+        ]
         lengths = rng.integers(*self.samples, self.count, endpoint=True)
         return np.where(np.arange(len(values))[:, None] < lengths, values, np.nan)
 

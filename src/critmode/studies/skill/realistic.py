@@ -103,8 +103,10 @@ def counted(rng: Generator, slows: bool) -> Draw:
 
 def oscillation(period: float, factor: float, sensor: float = 0.0) -> Kind:
     def kind(rng: Generator, slows: bool) -> Draw:
-        own, error = about(rng, period, factor), about(rng, sensor)
-        return _slices(rng, slows, lambda rate, n: _turning(rng, rate, n, own), sensor=error)
+        drawn_period, error = about(rng, period, factor), about(rng, sensor)
+        return _slices(
+            rng, slows, lambda rate, n: _turning(rng, rate, n, drawn_period), sensor=error
+        )
 
     return kind
 
@@ -121,8 +123,8 @@ def chained(rng: Generator, slows: bool) -> Draw:
 
     def source(rate: float, n: int) -> Array:
         chain = [rng.normal(size=n + BURN_IN)]
-        for own, gain in zip((*boxes, rate), (1, *boxes), strict=True):
-            chain.append(_driven(gain * np.roll(chain[-1], 1), own))
+        for decay, gain in zip((*boxes, rate), (1, *boxes), strict=True):
+            chain.append(_driven(gain * np.roll(chain[-1], 1), decay))
         return np.column_stack(chain[:0:-1])[-n:]
 
     return _slices(rng, slows, source, (0.05, 0.015), round(about(rng, 4000)))
@@ -133,7 +135,8 @@ def smooth(rng: Generator, slows: bool) -> Draw:
     n, boxes, rate = round(about(rng, 2000)), (about(rng, 0.6), about(rng, 0.3)), about(rng, 0.08)
     late = rate / 4**slows
     far, near = (
-        reduce(_driven, (*boxes, own), rng.normal(size=n + BURN_IN))[-n:] for own in (rate, late)
+        reduce(_driven, (*boxes, decay), rng.normal(size=n + BURN_IN))[-n:]
+        for decay in (rate, late)
     )
     return Draw(near, {"baseline": far}, near, rate=late, ratio=rate / late)
 
@@ -166,7 +169,7 @@ def promised(samples: int, slices: bool = False) -> Kind:
 
         def slowed(fall: float) -> Draw:
             if slices:
-                far, near = (_real(rng, own, samples) for own in (rate, rate / fall))
+                far, near = (_real(rng, decay, samples) for decay in (rate, rate / fall))
                 return Draw(near, {"baseline": far}, slowed=slowed)
             rates = rate / fall ** np.append(np.zeros(BURN_IN), np.linspace(0, 1, samples))
             series = recursion(np.exp(-rates), rng.normal(size=(len(rates), 1)))
@@ -252,10 +255,10 @@ def smoothed(rng: Generator, slows: bool) -> Draw:
 
 def louder_mode(period: float | None) -> Kind:
     def kind(rng: Generator, slows: bool) -> Draw:
-        own, gain, rate = period and about(rng, period), about(rng, 2), about(rng, 0.15, 2)
+        drawn_period, gain, rate = period and about(rng, period), about(rng, 2), about(rng, 0.15, 2)
 
         def source(rate: float, n: int) -> Array:
-            return _turning(rng, rate, n, own) if own else _real(rng, rate, n)
+            return _turning(rng, rate, n, drawn_period) if drawn_period else _real(rng, rate, n)
 
         return _slices(
             rng, slows, source, (rate, rate), later=lambda r, n: gain * source(r, n), sensor=0.3

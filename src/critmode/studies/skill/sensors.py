@@ -29,17 +29,21 @@ def _mixture(rng: Generator, louder: float) -> Draw:
     sizes = np.r_[0.5, rng.uniform(1, 2, 4)] * np.sqrt(1 - factors[0] ** 2)
     mixture, errors = sizes[:, None] * rng.normal(size=(5, SENSORS)), rng.uniform(0.3, 1, SENSORS)
     shift, slices, spectra = np.exp(-1j * np.pi * np.arange(0.5, 128) / 128)[:, None], [], []
-    for own, gain in zip(factors, (1, louder), strict=True):
-        modes = np.array([lfilter([1], [1, -a], rng.normal(size=BURN_IN + SAMPLES)) for a in own])
+    for factor, gain in zip(factors, (1, louder), strict=True):
+        modes = np.array(
+            [lfilter([1], [1, -a], rng.normal(size=BURN_IN + SAMPLES)) for a in factor]
+        )
         modes[1] *= gain
         slices.append(modes.T[BURN_IN:] @ mixture + errors * rng.normal(size=(SAMPLES, SENSORS)))
         # The louder mode is no evidence of slowing, so the truth is taken without it.
-        power = abs(1 - own * shift) ** -2
+        power = abs(1 - factor * shift) ** -2
         spectra.append(np.einsum("wm,mi,mj->wij", power, mixture, mixture) + np.diag(errors**2))
 
     def divergence(sets: Index) -> Array:
         """The Kullback-Leibler rate of the near process from the far one, for each set."""
-        ratio = np.linalg.solve(*(own[:, sets[:, :, None], sets[:, None]] for own in spectra))
+        ratio = np.linalg.solve(
+            *(spectrum[:, sets[:, :, None], sets[:, None]] for spectrum in spectra)
+        )
         rates = np.trace(ratio, axis1=2, axis2=3) - CHOSEN - np.linalg.slogdet(ratio)[1]
         return np.asarray(rates.mean(axis=0) / 2)
 
@@ -60,7 +64,7 @@ def carried(rng: Generator, count: int, name: str = "", stays: int | None = None
         model = analyze(simulation.data, **simulation.options, diagnostics=False).model
         system = _fixed(*(jacobians if stays is None else [jacobians[stays]] * 2))
         records = [two_slices(rng, system, OBSERVED) for _ in range(RECORDS_EACH)]
-        draws += [replace(own, options=own.options | {"observable": model}) for own in records]
+        draws += [replace(draw, options=draw.options | {"observable": model}) for draw in records]
     return draws[:count]
 
 

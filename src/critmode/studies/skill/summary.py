@@ -41,9 +41,9 @@ def skill_table(scores: Sequence[xr.Dataset]) -> pd.DataFrame:
         }
         for method in score["approach"].values:
             pair = [
-                by_name[own].sel(approach=method).dropna("draw").values
-                for own in (name, case.twin)
-                if own in by_name
+                by_name[key].sel(approach=method).dropna("draw").values
+                for key in (name, case.twin)
+                if key in by_name
             ]
             rows.append(
                 {"case": name, "title": case.title, "group": case.group, "slows": case.slows}

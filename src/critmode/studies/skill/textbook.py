@@ -113,7 +113,7 @@ def draws(rng: Generator, count: int, name: str, ramp: bool) -> list[Draw]:
             slices = [_paths(rng, name, 5, interval, (way, way), SLICE_SAMPLES) for way in LEVELS]
             options = {"control": controls[:-1]}
             truth |= {"rate": -interval * near.real, "ratio": far.real / near.real}
-            made += [Draw(list(own), options, **truth) for own in zip(*slices, strict=False)]
+            made += [Draw(list(runs), options, **truth) for runs in zip(*slices, strict=False)]
     return made
 
 

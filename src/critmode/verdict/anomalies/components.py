@@ -173,8 +173,8 @@ def components(record: Record, timeline: Timeline, settings: Settings) -> Anomal
         notes.append(left_out(flat, "a pure trend or cycle"))
     if unit != 1:
         # Restore the data's own unit, which a given epsilon refers to.
-        own = 1.0 if settings.standardize else unit
-        scale, products = scale * own, products * own**2
+        restored = 1.0 if settings.standardize else unit
+        scale, products = scale * restored, products * restored**2
     scores = np.concatenate(drift)
     drifts = bool(scores.mean() > DRIFTING[0] or scores.max() > DRIFTING[1])
     anomalies = Anomalies(
@@ -215,15 +215,15 @@ def _axes(anomalies: Anomalies, floor: float) -> Array:
     energy = values[rows, np.arange(len(rows))] if wide else np.einsum("ij,ij->i", values, values)
     gain = np.maximum(means(energy, part), floor * energy.mean())[part] ** -0.5
 
-    def principal(own: Index, most: int) -> Array:
-        weighted = values[rows[own]] * gain[own, None]
-        matrix = weighted[:, own] * gain[own] if wide else weighted.T @ weighted
+    def principal(chosen: Index, most: int) -> Array:
+        weighted = values[rows[chosen]] * gain[chosen, None]
+        matrix = weighted[:, chosen] * gain[chosen] if wide else weighted.T @ weighted
         sizes, axes = eigh(matrix, subset_by_index=(max(0, len(matrix) - most), len(matrix) - 1))
         keep = np.flatnonzero(sizes > floor * sizes[-1])[::-1]
         if not wide:
             return np.asarray(axes[:, keep])
         through_rows = np.zeros((len(rows), len(keep)))
-        through_rows[own] = gain[own, None] * axes[:, keep] / np.sqrt(sizes[keep])
+        through_rows[chosen] = gain[chosen, None] * axes[:, keep] / np.sqrt(sizes[keep])
         return through_rows
 
     everything = np.arange(len(rows))

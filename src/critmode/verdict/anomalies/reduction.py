@@ -69,9 +69,9 @@ def _line_shares(anomalies: Anomalies, series: Array) -> tuple[Array, Array]:
     sampling, seen, chance = anomalies.timeline.sampling, [], []
     rest = Trend("linear", 0).straightened(sampling, series)
     for rows in sampling.pieces:
-        own, count = rest[rows], rows.stop - rows.start
-        rho = lag_one(own[:-1], own[1:], 2 / count)
-        seen.append(series[rows].var(axis=0) / (own.var(axis=0) + 1e-300) - 1)
+        residuals, count = rest[rows], rows.stop - rows.start
+        rho = lag_one(residuals[:-1], residuals[1:], 2 / count)
+        seen.append(series[rows].var(axis=0) / (residuals.var(axis=0) + 1e-300) - 1)
         chance.append((1 + rho) / (1 - rho) / count)
     return np.array(seen), np.array(chance)
 

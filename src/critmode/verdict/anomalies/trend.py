@@ -62,24 +62,29 @@ class Trend:
         clock = (clock / (sampling.spans + self.sigma)[sampling.piece])[:, None]
         bends = [(clock**power - smooth(seen * clock**power)) * seen for power in (2, 3)]
         for piece in np.flatnonzero(self.cubic & (sampling.spans > CUBIC_SPAN * self.sigma)):
-            square, cube, own = (values[sampling.pieces[piece]] for values in (*bends, rest))
-            own -= _along(square, own) + _along(cube - _along(square, cube), own)
+            square, cube, residuals = (values[sampling.pieces[piece]] for values in (*bends, rest))
+            residuals -= _along(square, residuals) + _along(cube - _along(square, cube), residuals)
         return np.where(gaps, np.nan, rest)
 
     def is_curved(self, sampling: Sampling, straight: Array) -> NDArray[np.bool_]:
         """Whether each column has a smooth swing, beyond what its fluctuations would put there."""
         smooth = replace(self, method="gaussian", cubic=False)
         rest, density = smooth.smoothed_out(sampling, straight), 0.0
-        line, curve = (own.freedom(sampling) for own in (replace(self, method="linear"), smooth))
+        line, curve = (
+            trend.freedom(sampling) for trend in (replace(self, method="linear"), smooth)
+        )
         # The autocorrelation ρ may change, so each half of the data has its own.
         half = np.searchsorted(sampling.source, sampling.source[-1]) or len(rest) // 2
-        for own in np.split(rest, [half]):
+        for residuals in np.split(rest, [half]):
             # At zero frequency, an AR(1) process has the density of its noise over (1 − ρ)².
-            rho, count = lag_one(own[:-1], own[1:], curve), np.isfinite(own).sum(axis=0)
+            rho, count = (
+                lag_one(residuals[:-1], residuals[1:], curve),
+                np.isfinite(residuals).sum(axis=0),
+            )
             if sampling.source[-1]:
                 # Slices are meant to be steady, so their modes get the benefit of the doubt.
                 rho = np.minimum(rho + 2 * np.sqrt((1 - rho**2) / (count + 1)), 1 - 1e-9)
-            innovations = own[1:] - rho * own[:-1]
+            innovations = residuals[1:] - rho * residuals[:-1]
             scale = count / np.maximum(np.isfinite(innovations).sum(axis=0), 1)
             density += np.nansum(innovations**2, axis=0) * scale / (1 - rho) ** 2
         swing = np.nansum(straight**2 - rest**2, axis=0) * np.isfinite(rest).mean(axis=0)

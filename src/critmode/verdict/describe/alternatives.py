@@ -102,7 +102,7 @@ def _table(dim: str, trials: dict[str, Evidence], otherwise: str) -> xr.Dataset:
         name: (dim, [getattr(evidence, name) for evidence in trials.values()])
         for name in ("p_value", "variance_ratio")
     }
-    columns["verdict"] = dim, ["slowing" if own.slows else otherwise for own in trials.values()]
+    columns["verdict"] = dim, ["slowing" if trial.slows else otherwise for trial in trials.values()]
     return xr.Dataset(columns, {dim: list(trials)})
 
 

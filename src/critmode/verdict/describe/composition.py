@@ -26,12 +26,12 @@ def as_observable(anomalies: Anomalies, mode: Modes) -> Observable:
     timeline, kept = anomalies.timeline, anomalies.timeline.kept
     rows = np.arange(len(timeline.part)) if kept is None else np.flatnonzero(kept)
     total = len(rows) if kept is None else len(kept)
-    own = (
+    is_late = (
         timeline.learning
         if timeline.is_record
         else timeline.sampling.source == len(timeline.names) - 1
     )
-    centre = project_rows(near, loadings)[rows[own] - total].mean(axis=0)
+    centre = project_rows(near, loadings)[rows[is_late] - total].mean(axis=0)
     return Observable(
         loadings, centre, Modes(last, mode.kernel, mode.curved, mode.width), *near.layout,
         trend.method, trend.sigma, trend.period and float(trend.period),

@@ -92,7 +92,7 @@ class Mode:
             model = model.set(SENSOR, CHANGES).set(COLOUR, CHANGES)
         _, low, high = free_rates(self.fitter, model, self.number, group, self.inflation)
         law, _, point = free_law(self.fitter, self.model, self.number, group)
-        rate = np.exp(point[law.own])
+        rate = np.exp(point[law.rate_terms])
         rates = np.array([rate, np.minimum(low, rate), np.maximum(high, rate)]) / timeline.step
         for k, mode in enumerate(self.earlier):
             rates[:, k] = mode.rates(group)[:, k]
@@ -142,9 +142,9 @@ class Mode:
         block), whose coefficients have normal ``priors``. The first term is a constant.
         """
         assert self.number is not None
-        fitter, own = Fitter(self.test.spectra(block)), self.test.anomalies.timeline.block
-        profile = Profile(means(self.model.profile.progress[own], block))
-        paths = {term: means(path[own], block) for term, path in self.model.paths.items()}
+        fitter, block_of = Fitter(self.test.spectra(block)), self.test.anomalies.timeline.block
+        profile = Profile(means(self.model.profile.progress[block_of], block))
+        paths = {term: means(path[block_of], block) for term, path in self.model.paths.items()}
         model = replace(self.model, profile=profile, paths=paths)
         free = free_law(fitter, model, self.number, np.arange(block.max() + 1))[1]
         law, likelihoods = RateLaw(fitter, model, self.number, terms[0]), []
@@ -152,7 +152,7 @@ class Mode:
             law.restrain(term, -30.0, 30.0, prior)
         point = np.eye(len(priors))[0] * model[RATE.of(self.number)].early
         for offset, own_terms in zip(known, terms, strict=True):
-            law.design.weights[law.own] = own_terms
+            law.design.weights[law.rate_terms] = own_terms
             likelihood, point = law.solve(point, offset)
             likelihoods.append(likelihood)
         return 2 * (free - np.array(likelihoods))
@@ -217,9 +217,9 @@ def mode_of(evidence: Evidence, candidate: int) -> Mode:
         # The candidate is an eigenmode throughout, and its spectra also draw on its variance.
         return replace(peak, inflation=leading.inflation(candidate))
     if np.isfinite(trend):
-        own = leading.mode_of[candidate]
-        first, *_, last = leading.modes.moduli[:, own]
-        eigenmode = Eigenmode(test, peak.fitter, peak.model, peak.number, slows, leading, own)
+        number = leading.mode_of[candidate]
+        first, *_, last = leading.modes.moduli[:, number]
+        eigenmode = Eigenmode(test, peak.fitter, peak.model, peak.number, slows, leading, number)
         return peak if slows and (trend <= 0 or last <= first) else eigenmode
     if not slows:
         return peak

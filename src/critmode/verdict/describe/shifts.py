@@ -23,7 +23,7 @@ def shift_sentences(
     time, segment, source = (shifts[name].values for name in ("time", "segment", "source"))
     events, sentences = (shifts[name].values for name in ("kind", "begins", "ends")), []
     for kind, begins, ends in zip(*events, strict=True):
-        own = segment == segment[begins]
+        in_segment = segment == segment[begins]
         name = (
             "the record"
             if not source[-1]
@@ -31,9 +31,9 @@ def shift_sentences(
             if source[begins] == source[-1]
             else "an earlier slice"
         )
-        if (source == source[begins]).sum() > own.sum():
+        if (source == source[begins]).sum() > in_segment.sum():
             name = f"segment {segment[begins] - segment[source == source[begins]][0] + 1} of {name}"
-        counts = f"{shifts['kept'].values[own].sum():,} of its {own.sum():,} samples"
+        counts = f"{shifts['kept'].values[in_segment].sum():,} of its {in_segment.sum():,} samples"
         if kind == "jump":
             sentences.append(
                 f"The mean jumps at time {spell(time[begins])}. That takes one step in {name}, as "

@@ -146,10 +146,10 @@ def _per(unit: str) -> dict[str, str]:
 def _noise(mode: Mode) -> Array:
     """Rows of the forcing's variance in a step, and of its autocorrelation, by part."""
     model, part = mode.model, mode.test.anomalies.timeline.part_of_block
-    own = (
+    noise = (
         model.along(SENSOR)
         if mode.number is None
         else np.exp(model.along(STRENGTH.of(mode.number)))
     )
-    variance = own * np.exp(model.along(LEVEL)) * mode.fitter.spectra.scale
+    variance = noise * np.exp(model.along(LEVEL)) * mode.fitter.spectra.scale
     return np.array([means(variance, part), means(model.along(COLOUR), part)])

@@ -133,11 +133,11 @@ def reason(
             f"{_effect(ratio)}. That time is {_relaxation_time(mode, 0)} {_where(mode, 0)}, and "
             "even a strong slowing would mostly have been missed."
         )
-    for candidate, other, own in scales[1:]:
+    for candidate, other, other_ratio in scales[1:]:
         if candidate == evidence.chosen:
             text += (
                 f" The series also holds {_A[other.kind]} mode, whose relaxation time is "
-                f"{_relaxation_time(other, 0)}; that time {_effect(own)}."
+                f"{_relaxation_time(other, 0)}; that time {_effect(other_ratio)}."
             )
     if names := _rivals(evidence):
         rivals = [cause for name, cause in _OTHER_CAUSES.items() if name in names]

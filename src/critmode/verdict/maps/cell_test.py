@@ -77,12 +77,12 @@ class _Best:
 
     def winners(self, cells: Any = True) -> list[tuple[SpectralModel, Mask]]:
         groups = [(model, cells & (self.which == k)) for k, model in enumerate(self.models)]
-        return [(model, own) for model, own in groups if own.any()]
+        return [(model, chosen) for model, chosen in groups if chosen.any()]
 
     def rates(self) -> Array:
         rates = np.zeros((2, len(self.value)))
-        for model, own in self.winners():
-            rates = np.where(own, np.reshape(model[_RATE][1:], (2, -1)), rates)
+        for model, wins in self.winners():
+            rates = np.where(wins, np.reshape(model[_RATE][1:], (2, -1)), rates)
         return np.exp(rates)
 
 

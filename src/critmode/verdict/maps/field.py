@@ -98,8 +98,11 @@ class Rows(NamedTuple):
         cutoff = by_block(cutoff) / np.maximum(sizes, 1) / timeline.step
         for count in np.unique(counts[testable]):
             group = testable & (counts == count)
-            own = sizes[group, :count], cutoff[group, :count]
-            yield np.flatnonzero(group), block_spectra(rest[group[cell]], steps[group[cell]], *own)
+            blocks = sizes[group, :count], cutoff[group, :count]
+            yield (
+                np.flatnonzero(group),
+                block_spectra(rest[group[cell]], steps[group[cell]], *blocks),
+            )
 
     @property
     def _gaussian(self) -> Trend:

@@ -44,11 +44,12 @@ def pool_series(modes: list[Mode]) -> tuple[Pooled, list[str]]:
     """The pooled ratio, and the confounders that may be all there is to a pooled slowing."""
     samplings = [mode.test.anomalies.timeline.sampling for mode in modes]
     # Slices may count their time from the same origin, and are still separate stretches.
-    apart = 2 * np.ptp(np.concatenate([own.time for own in samplings]))
+    apart = 2 * np.ptp(np.concatenate([sampling.time for sampling in samplings]))
     correlation = pooling.error_correlation(
-        [own.time + apart * own.source for own in samplings], [mode.test.series for mode in modes]
+        [sampling.time + apart * sampling.source for sampling in samplings],
+        [mode.test.series for mode in modes],
     )
-    weights = np.sqrt([len(own.time) for own in samplings])
+    weights = np.sqrt([len(sampling.time) for sampling in samplings])
     weights /= np.sqrt(max(weights @ correlation @ weights, weights @ weights))
 
     def gains(scores: Any) -> Array:
@@ -56,7 +57,7 @@ def pool_series(modes: list[Mode]) -> tuple[Pooled, list[str]]:
         return np.asarray(np.maximum(weights @ scores, 0) ** 2 / 2)
 
     def pooled_under(models: Iterable[SpectralModel]) -> Pooled:
-        likelihoods = [_likelihood(*own) for own in zip(modes, models, strict=True)]
+        likelihoods = [_likelihood(*pair) for pair in zip(modes, models, strict=True)]
         return pooling.pool_likelihoods(np.array(likelihoods), correlation)
 
     # A steady term that is too weak for one series' own selection may show in all together.

@@ -30,8 +30,8 @@ def learnt_pattern(field: Field) -> Array:
     end = np.sort(np.append(ends, np.inf))[len(ends) // 2]
     near = slices[-1].start + np.flatnonzero(sampling.time[slices[-1]] < end)
     used = [*slices[:-1], near]
-    parts = [np.nan_to_num(cells.anomalies[own]) for own in used]
-    times = [sampling.time[own] for own in used]
+    parts = [np.nan_to_num(cells.anomalies[rows]) for rows in used]
+    times = [sampling.time[rows] for rows in used]
     record, settings = prepare(parts, time=times, detrend="linear", keep_shift=True)
     anomalies = reduce(record, settings)
     modes = candidates(anomalies, settings)

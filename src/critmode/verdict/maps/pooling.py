@@ -110,10 +110,10 @@ def error_correlation(times: Sequence[Array], anomalies: Sequence[Array]) -> Arr
     compared in short windows of time, as in the Driscoll-Kraay covariance, so the records
     need not be sampled at the same times.
     """
-    sums = [np.cumsum(_scores(own)) for own in anomalies]
+    sums = [np.cumsum(_scores(series)) for series in anomalies]
     products = np.empty((len(sums), len(sums)))
     for i, edges in enumerate(time[::_WINDOW] for time in times):
-        windows = np.diff([np.interp(edges, *own) for own in zip(times, sums, strict=True)])
+        windows = np.diff([np.interp(edges, *pair) for pair in zip(times, sums, strict=True)])
         products[i] = windows @ windows[i]
     size = np.sqrt(np.diag(products))
     return np.clip((products + products.T) / (2 * np.outer(size, size)), -1, 1)
@@ -124,8 +124,8 @@ def _scores(anomalies: Array) -> Array:
     scores = [np.zeros(1)]
     # Each quarter has its own fit, or a slowing that all records share would pass for weather.
     for before, after in np.array_split(np.array([anomalies[:-1], anomalies[1:]]), 4, axis=1):
-        own = before * (after - before * (before @ after) / (before @ before))
-        scores.append(own / own.std())
+        score = before * (after - before * (before @ after) / (before @ before))
+        scores.append(score / score.std())
     return np.concatenate(scores) * np.linspace(-1, 1, len(anomalies)) / np.sqrt(len(anomalies))
 
 

@@ -13,9 +13,9 @@ def standard_scores(gain: Array, lead: Array, level: float) -> Array:
     """The signed root of twice the gain over a steady rate, and over every null fit."""
     # Only the cells that pass for slowing can show what is behind that in this field.
     suspects = discoveries(_root(gain), level)
-    # Redder noise and its kind also change the level, so a mimic has paid for two changes.
+    # Redder noise and its kind also change the level, so a confounder has paid for two changes.
     odds = log_odds(lead[suspects] - CHANGE_PENALTY - LEVEL_PENALTY)
-    # Even where they are rare, mimics guard against a model that fits a cell badly.
+    # Even where they are rare, confounders guard against a model that fits a cell badly.
     surcharge = min(odds, TERM_PENALTY)
     # A lead as large as the gain means that no null fit beat the steady rate.
     mimicked = (gain > 0) & (lead < gain)

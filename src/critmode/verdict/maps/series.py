@@ -66,8 +66,10 @@ def judge_series(record: Record, column: int, settings: Settings) -> Series:
 
 def _alone(part: Record, column: int) -> Record:
     name, values = part.names[column], np.asarray(part.values[:, column : column + 1])
-    seen, own = ~np.isnan(values[:, 0]), ("", name, name.partition("[")[0])
-    errors = {key: error[seen] for key, error in part.uncertainties.items() if key.variable in own}
+    seen, described = ~np.isnan(values[:, 0]), ("", name, name.partition("[")[0])
+    errors = {
+        key: error[seen] for key, error in part.uncertainties.items() if key.variable in described
+    }
     return Record(
         values[seen], (name,), part.time[seen], part.stamps[seen], part.segment[seen],
         part.reading, Layout((name,), (1,)), uncertainties=errors,

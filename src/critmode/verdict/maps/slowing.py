@@ -96,8 +96,10 @@ def map_slowing(
     cells = map_field(Field.of(data, baseline, keep_shift=keep_shift, **times, **options))
     if isinstance(data, xr.DataArray):
         # The reader keeps only coordinates of numbers, and those as floats.
-        own = {n: c.variable for n, c in data.coords.items() if set(c.dims) <= set(cells.dims)}
-        cells = cells.assign_coords(own)
+        coordinates = {
+            n: c.variable for n, c in data.coords.items() if set(c.dims) <= set(cells.dims)
+        }
+        cells = cells.assign_coords(coordinates)
     return cells
 
 
@@ -136,7 +138,10 @@ def map_field(field: Field) -> xr.Dataset:
             del attrs["units"]
         cells[name] = variable.drop_attrs(deep=False).assign_attrs(attrs)
     warnings = [*field.record.warnings, *notes, *_caveats(field, columns["shift"])]
-    used = {"gaussian" if own else field.rows.trend.method for own in np.unique(curved[tested])}
+    used = {
+        "gaussian" if is_curved else field.rows.trend.method
+        for is_curved in np.unique(curved[tested])
+    }
     return cells.assign_attrs(
         level=level, detrend=" or ".join(sorted(used)), time_unit=unit,
         n_tested=int(tested.sum()), n_slowing=int(slowing.sum()), warnings="\n".join(warnings),

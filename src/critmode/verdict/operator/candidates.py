@@ -58,8 +58,10 @@ def amplitudes(anomalies: Anomalies, modes: Modes) -> Complex:
             points = anomalies.scores[rows, : modes.width] / anomalies.scores[:, : modes.width].std(
                 axis=0
             )
-            for own, gradient in zip(values[rows].T, slopes[:, rows].T, strict=True):
-                own -= _trend_error(own - own.mean(), gradient - gradient.mean(axis=0), points)
+            for amplitude, gradient in zip(values[rows].T, slopes[:, rows].T, strict=True):
+                amplitude -= _trend_error(
+                    amplitude - amplitude.mean(), gradient - gradient.mean(axis=0), points
+                )
     # A curved function of anomalies has a trend of its own.
     straight = anomalies.trend.straightened(anomalies.timeline.sampling, values.copy().view(float))
     return standardised(anomalies, straight.view(values.dtype))
@@ -77,10 +79,10 @@ def _trend_error(values: Complex, gradient: Complex, points: Array) -> Complex:
     power = np.vdot(values, values) + 1e-300
     terms -= np.outer(values, values.conj() @ terms / power)
     factor = np.vdot(values[:-1], values[1:]) / power
-    innovations, own = (x[1:] - factor * x[:-1] for x in (terms, values))
-    prior = (np.vdot(own, own).real / count + 1e-12) * np.eye(terms.shape[1])
+    innovations, residuals = (x[1:] - factor * x[:-1] for x in (terms, values))
+    prior = (np.vdot(residuals, residuals).real / count + 1e-12) * np.eye(terms.shape[1])
     errors = np.linalg.solve(
-        (innovations.conj().T @ innovations).real + prior, (innovations.conj().T @ own).real
+        (innovations.conj().T @ innovations).real + prior, (innovations.conj().T @ residuals).real
     )
     return np.asarray(terms @ errors / max(np.sqrt(np.mean(errors**2)) / 2, 1))
 

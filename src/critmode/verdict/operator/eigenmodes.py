@@ -149,8 +149,8 @@ class Eigenmodes:
 
     def likeness(self, weights: Complex) -> Array:
         """The squared correlation (column, mode) of some ``weights`` with the last amplitudes."""
-        own, variance = self.weights[-1], self.operators[-1].variance
-        return np.maximum(*(_likeness(weights, x, variance) for x in (own, own.conj())))
+        late, variance = self.weights[-1], self.operators[-1].variance
+        return np.maximum(*(_likeness(weights, x, variance) for x in (late, late.conj())))
 
     def shrunk_weights(self, mode: int, candidate: Index) -> Complex:
         """The last weights of ``mode``, with less of the chance in them.
@@ -161,8 +161,8 @@ class Eigenmodes:
         """
         operator = self.operators[-1]
         matrix = operator.matrix.copy()
-        for own in np.unique(candidate)[:, None] == candidate:
-            if (feeds := np.outer(~own, own)).any():
+        for members in np.unique(candidate)[:, None] == candidate:
+            if (feeds := np.outer(~members, members)).any():
                 wald = operator.wald(feeds)
                 matrix[feeds] *= max(1 - chdtri(feeds.sum(), 1 - CONFIDENCE) / wald, 0.0)
         weights = Eigenmodes.of([operator._replace(matrix=matrix)], self).weights[0, :, mode]
@@ -176,11 +176,11 @@ class Eigenmodes:
 
     @cached_property
     def _sizes(self) -> Array:
-        return np.array([[own.size] for own in self.operators], float)
+        return np.array([[operator.size] for operator in self.operators], float)
 
     def _covariance(self, slopes: Array) -> Array:
         return np.asarray(
-            slopes @ [own.covariance for own in self.operators] @ slopes.swapaxes(1, 2)
+            slopes @ [operator.covariance for operator in self.operators] @ slopes.swapaxes(1, 2)
         )
 
 

@@ -74,11 +74,11 @@ class LeadingModes:
 
         A pair always may, since it can change its shape or part into two real modes.
         """
-        own, operators = self.candidate == candidate, self.modes.operators
-        if own.sum() > 1:
+        members, operators = self.candidate == candidate, self.modes.operators
+        if members.sum() > 1:
             return True
-        wald = sum(operator.wald(np.outer(~own, own)) for operator in operators)
-        return bool(chdtrc((~own).sum() * len(operators), wald) < TURNING)
+        wald = sum(operator.wald(np.outer(~members, members)) for operator in operators)
+        return bool(chdtrc((~members).sum() * len(operators), wald) < TURNING)
 
     def inflation(self, candidate: int) -> float:
         """The variance of a ``candidate``'s late rate, over what it would be with known weights."""
@@ -115,8 +115,8 @@ class LeadingModes:
     def _likeness(self, modes: Eigenmodes) -> Array:
         """By (candidate, eigenmode of the last part)."""
         parts = np.where(np.diff(self.candidate, prepend=-1), 1, 1j)
-        own = self.candidate[:, None] == np.unique(self.candidate)
-        return modes.likeness(own * parts[:, None])
+        members = self.candidate[:, None] == np.unique(self.candidate)
+        return modes.likeness(members * parts[:, None])
 
     @property
     def _progress(self) -> Array:

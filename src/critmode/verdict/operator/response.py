@@ -51,9 +51,12 @@ class Response:
 
     def by_block(self, block: Index) -> tuple[Complex, Array]:
         """``response`` and ``precision`` of the spectra. A stretch counts where it starts."""
-        own, (loss, variance) = block[np.unique(self.stretch, return_index=True)[1]], self.loss()
+        block_of, (loss, variance) = (
+            block[np.unique(self.stretch, return_index=True)[1]],
+            self.loss(),
+        )
         precision = 1 / variance
-        weights = precision * (np.arange(block.max() + 1)[:, None] == own)
+        weights = precision * (np.arange(block.max() + 1)[:, None] == block_of)
         total = weights.sum(axis=1)
         return weights @ loss / (total + 1e-300) + 1j * np.angle(precision @ self.factor), total
 
@@ -165,10 +168,10 @@ def feeds_back(anomalies: Anomalies, series: Array) -> list[int]:
     """The drivers that the past of ``series`` predicts beyond their own past (Granger 1969)."""
     rows = _rows_with_a_past(anomalies)
     past, now = rows[:, None] - np.arange(1, NOISE_LAGS + 1), anomalies.drivers[rows]
-    own = anomalies.drivers[past].reshape(len(rows), -1)
-    both = np.hstack([own, series[past]])
+    lagged = anomalies.drivers[past].reshape(len(rows), -1)
+    both = np.hstack([lagged, series[past]])
     alone, joint = (
-        np.sum((now - x @ _regression(x, now)) ** 2, axis=0) + 1e-300 for x in (own, both)
+        np.sum((now - x @ _regression(x, now)) ** 2, axis=0) + 1e-300 for x in (lagged, both)
     )
     spare = max(len(rows) - both.shape[1], 1)
     p_values = fdtrc(NOISE_LAGS, spare, (alone / joint - 1) * spare / NOISE_LAGS)
@@ -191,12 +194,12 @@ class _Whitener:
         self.taps = np.zeros(self.lags.shape, rest.dtype)
         self.freedom = NOISE_LAGS * (part.max(initial=0) + 1)
         for k in np.unique(part):
-            own = rest[self.lags[part == k]].transpose(0, 2, 1).reshape(-1, NOISE_LAGS + 1)
-            taps = np.append(1, -_regression(own[:, 1:], own[:, 0]))
-            size = np.linalg.norm(own @ taps) / np.sqrt(np.sum(part == k))
+            lagged = rest[self.lags[part == k]].transpose(0, 2, 1).reshape(-1, NOISE_LAGS + 1)
+            taps = np.append(1, -_regression(lagged[:, 1:], lagged[:, 0]))
+            size = np.linalg.norm(lagged @ taps) / np.sqrt(np.sum(part == k))
             self.taps[part == k] = taps / (size + 1e-6 * rest.std() + 1e-300)
             # The first row after those has no known past, and so the noise's whole variance.
-            spread = np.linalg.norm(own[:, 0]) / np.sqrt(np.sum(part == k))
+            spread = np.linalg.norm(lagged[:, 0]) / np.sqrt(np.sum(part == k))
             self.taps[(part == k) & left_out[rows - 1], 0] = 1 / (
                 spread + 1e-6 * rest.std() + 1e-300
             )

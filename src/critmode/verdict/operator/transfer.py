@@ -94,9 +94,9 @@ def balance(features: Array, pairs: Index, part: Index) -> Array:
     says about a log rate, which is 1 − ρ² a sample. Chance then slows the mode alike in all.
     """
     white = features @ Moments.of(features, pairs).reversible()[1]
-    before, after, own = white[pairs], white[pairs + 1], part[pairs]
+    before, after, part_of = white[pairs], white[pairs + 1], part[pairs]
     energies = (np.einsum("ij,ij->i", x, x) for x in (after + before, after - before))
-    *totals, count = (np.bincount(own, x, part.max() + 1) for x in (*energies, None))
+    *totals, count = (np.bincount(part_of, x, part.max() + 1) for x in (*energies, None))
     sizes = np.maximum(np.array(totals) / np.maximum(count, 1), 1e-12).T
     information = 4 * sizes.prod(axis=1) / sizes.sum(axis=1) ** 2
     gains = information[:, None] / information.mean() * sizes.mean(axis=0) / sizes

@@ -71,9 +71,9 @@ def fit_operators(
 
 def describes(operators: list[Operator]) -> bool:
     """Whether the model accounts for the lagged covariances, with noise that soon forgets."""
-    deviance = sum(own.deviance - own.size * MODEL_ERROR**2 for own in operators)
-    fits = chdtrc(sum(own.spare for own in operators), max(deviance, 0)) > MISFIT
-    return bool(fits and max(own.noise_modulus for own in operators) < SLOWEST_NOISE)
+    deviance = sum(operator.deviance - operator.size * MODEL_ERROR**2 for operator in operators)
+    fits = chdtrc(sum(operator.spare for operator in operators), max(deviance, 0)) > MISFIT
+    return bool(fits and max(operator.noise_modulus for operator in operators) < SLOWEST_NOISE)
 
 
 def is_white(plain: list[Operator], free: list[Operator]) -> bool:

@@ -73,8 +73,8 @@ class Design(NamedTuple):
         if series > 1:
             ends = [np.broadcast_to(end, series) for end in ends]
         points = np.array(ends).T.reshape(series, -1) @ self.to_point
-        for term, own in self.paths.items():
-            points[:, own] = model.along(term)
+        for term, path in self.paths.items():
+            points[:, path] = model.along(term)
         return points
 
 
@@ -100,17 +100,17 @@ def design(structure: Structure, blur: float) -> Design:
             # The first block's level is the unit of the others'.
             first = (0, 0, *bounds[2:]) if term is LEVEL else bounds
             inner = [((0, 0), (0, 0), bounds)] * (len(progress) - 2)
-            own: list[Any] = [((1, 0), (0, 0), first), *inner, ((0, 1), (0, 0), bounds)]
+            parameters: list[Any] = [((1, 0), (0, 0), first), *inner, ((0, 1), (0, 0), bounds)]
         elif state is STEADY:
-            own = [((1, 1), (0.5, 0.5), bounds)]
+            parameters = [((1, 1), (0.5, 0.5), bounds)]
         elif term.prior:
             change = -30 * (state is not RISES), 30 * (state is not FALLS), term.stride
-            own = [((0, 1), (-1, 1), (*change, term.prior**-2))]
-            own += [] if state is APPEARS else [((1, 1), (1, 0), bounds)]
+            parameters = [((0, 1), (-1, 1), (*change, term.prior**-2))]
+            parameters += [] if state is APPEARS else [((1, 1), (1, 0), bounds)]
         else:
-            own = [] if state is APPEARS else [((1, 0), (1, 0), bounds)]
-            own += [] if state is VANISHES else [((0, 1), (0, 1), bounds)]
-        columns += [(number, term.place, *coordinate) for coordinate in own]
+            parameters = [] if state is APPEARS else [((1, 0), (1, 0), bounds)]
+            parameters += [] if state is VANISHES else [((0, 1), (0, 1), bounds)]
+        columns += [(number, term.place, *coordinate) for coordinate in parameters]
     numbers, target, forth, back, table = map(np.array, zip(*columns, strict=True))
     size, weights = FIRST_MODE + PER_MODE * len(kinds), forth @ np.array([1 - progress, progress])
     for path in paths.values():
@@ -134,30 +134,32 @@ class Fitter:
     def fit(self, model: SpectralModel, needed: Any = -math.inf) -> Fit:
         """From the values of ``model``, giving up once the penalised ``needed`` is out of reach."""
         structure, series = model.structure, len(self.spectra.scale)
-        own = self.design(structure)
-        points = own.start(model, series)
-        likelihood: Any = self.maximise(own, points, needed + structure.penalty)
-        ends = points @ own.to_ends
+        design = self.design(structure)
+        points = design.start(model, series)
+        likelihood: Any = self.maximise(design, points, needed + structure.penalty)
+        ends = points @ design.to_ends
         ends, likelihood = (
             (ends.T, likelihood) if series > 1 else (ends[0].tolist(), likelihood.item())
         )
-        terms = {t: Value(s, ends[2 * k], ends[2 * k + 1]) for k, (t, s) in enumerate(own.terms)}
+        terms = {t: Value(s, ends[2 * k], ends[2 * k + 1]) for k, (t, s) in enumerate(design.terms)}
         model = SpectralModel(
-            model.kinds, terms, model.profile, {t: points[0, at] for t, at in own.paths.items()}
+            model.kinds, terms, model.profile, {t: points[0, at] for t, at in design.paths.items()}
         )
         return Fit(model, structure, likelihood, likelihood - structure.penalty)
 
     def design(self, structure: Structure) -> Design:
         return design(structure, self._blur)
 
-    def maximise(self, own: Design, points: Array, needed: Any = -math.inf) -> Array:
+    def maximise(self, design: Design, points: Array, needed: Any = -math.inf) -> Array:
         """The log-likelihoods, to whose maxima ``points`` are moved."""
-        thresholds, weights = np.zeros(len(points)) + needed, own.weights
+        thresholds, weights = np.zeros(len(points)) + needed, design.weights
         if self.spectra.error is not None:
-            weights = weights * np.where(own.target[:, None] == SENSOR.place, self.spectra.error, 1)
+            weights = weights * np.where(
+                design.target[:, None] == SENSOR.place, self.spectra.error, 1
+            )
         return maximise(
-            *self._flat, own.kinds, own.offset, weights, own.target, own.free, own.table,
-            points, thresholds, (1.0, SLOWEST_FORCING), LEAST_RINGING, TOLERANCE,
+            *self._flat, design.kinds, design.offset, weights, design.target, design.free,
+            design.table, points, thresholds, (1.0, SLOWEST_FORCING), LEAST_RINGING, TOLERANCE,
         )  # fmt: skip
 
     def spectrum(self, model: SpectralModel) -> Array:
@@ -191,9 +193,11 @@ class Fitter:
     def variances(self, model: SpectralModel) -> Array:
         """The variance that each mode shows in a typical block's bins, in units of the level."""
         alone = (model.with_only([mode]) for mode in range(len(model.kinds)))
-        bare = (own.set(LEVEL, ABSENT).set(SENSOR, ABSENT) for own in alone)
+        bare = (single.set(LEVEL, ABSENT).set(SENSOR, ABSENT) for single in alone)
         width = self.spectra.width[0] / (np.pi * (1 + self.spectra.two_sided))
-        return np.exp([np.log((self.spectrum(own) * width).sum(axis=1)).mean() for own in bare])
+        return np.exp(
+            [np.log((self.spectrum(single) * width).sum(axis=1)).mean() for single in bare]
+        )
 
     @cached_property
     def _blur(self) -> float:
@@ -202,12 +206,14 @@ class Fitter:
 
     @cached_property
     def _flat(self) -> tuple[Array, Index, Array, Array]:
-        own = self.spectra
-        waves = np.cos(own.frequency), np.sin(own.frequency)
-        jitter = np.broadcast_to(own.jitter[:, None], own.blur.shape)
+        spectra = self.spectra
+        waves = np.cos(spectra.frequency), np.sin(spectra.frequency)
+        jitter = np.broadcast_to(spectra.jitter[:, None], spectra.blur.shape)
         return (
-            np.stack([own.frequency, own.width, own.power, own.weight, *waves], axis=2),
-            own.bins,
-            np.stack([own.steps, own.shares], axis=2),
-            np.stack([own.blur, jitter, own.response.real, own.precision], axis=2),
+            np.stack(
+                [spectra.frequency, spectra.width, spectra.power, spectra.weight, *waves], axis=2
+            ),
+            spectra.bins,
+            np.stack([spectra.steps, spectra.shares], axis=2),
+            np.stack([spectra.blur, jitter, spectra.response.real, spectra.precision], axis=2),
         )

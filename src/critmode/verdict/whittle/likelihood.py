@@ -132,14 +132,14 @@ def density(
             diffused, spreading = 1.0, 0.0
             if free[DIFFUSION] or values[DIFFUSION] > 0:
                 diffused, spreading = _diffused(values[DIFFUSION], bins[COS, k])
-            colour, own = colour * diffused, values[SENSOR_COLOUR]
-            sensor_red = 1 / (1 + own * (own - 2 * bins[COS, k]))
-            forced, sensor = colour * out[k], sensor_red * (1 - own * own)
+            colour, factor = colour * diffused, values[SENSOR_COLOUR]
+            sensor_red = 1 / (1 + factor * (factor - 2 * bins[COS, k]))
+            forced, sensor = colour * out[k], sensor_red * (1 - factor * factor)
             total = forced + values[SENSOR] * sensor + 1e-200
             out[k], share[k] = level * total, colour / total
             slopes[LEVEL, k], slopes[SENSOR, k] = 1.0, sensor / total
             slopes[DIFFUSION, k] = spreading * forced / total
-            leaning = 2 * sensor_red * (sensor * (bins[COS, k] - own) - own)
+            leaning = 2 * sensor_red * (sensor * (bins[COS, k] - factor) - factor)
             slopes[SENSOR_COLOUR, k] = values[SENSOR] * leaning / total
             slopes[COLOUR, k] = slope * gain * forced / total
             slopes[FILTERS, k] = filtered * forced / total
@@ -155,11 +155,11 @@ def density(
                     squared = 1 + values[SMOOTHING] + 1e-4 * wider
                     wave = math.cos(math.sqrt(squared) * bins[ANGLE, k])
                     late = 1 - wave / (1 + spread * squared)
-                    own = late / (squared * (1 - bins[COS, k] / (1 + spread)))
+                    factor = late / (squared * (1 - bins[COS, k] / (1 + spread)))
                     if wider:
-                        slopes[SMOOTHING, k] = (own / passed - 1) / 1e-4
+                        slopes[SMOOTHING, k] = (factor / passed - 1) / 1e-4
                     else:
-                        passed = own
+                        passed = factor
                 out[k] *= passed
     return spectra, slopes
 

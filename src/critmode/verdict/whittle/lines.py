@@ -62,8 +62,8 @@ def _growth(
 ) -> float:
     turns = model.along(FREQUENCY.of(mode)) + np.pi * (model.kinds[mode] is ALTERNATING)
     clock = np.cumsum(np.where(np.isfinite(steps), steps, 1))
-    own = [_line(series[block == k], clock[block == k], turn) for k, turn in enumerate(turns)]
-    power, error = np.transpose(own)
+    lines = [_line(series[block == k], clock[block == k], turn) for k, turn in enumerate(turns)]
+    power, error = np.transpose(lines)
     rise, rise_variance = _rise_of_the_rest(fitter, model, mode)
     moves = np.diff(np.log(power))
     wander = max(moves.var(ddof=1) - np.mean(error[1:] + error[:-1]), LEAST_JITTER**2)

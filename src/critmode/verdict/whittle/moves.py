@@ -139,7 +139,7 @@ def instruments(
     steady, spectra = replace(model, terms={}, kinds=()), fitter.spectra
     for mode, kind in enumerate(model.kinds):
         values = (model[term.of(mode)] for term in (STRENGTH, RATE, FREQUENCY))
-        steady = steady.with_mode(kind, *((own.early + own.late) / 2 for own in values))
+        steady = steady.with_mode(kind, *((path.early + path.late) / 2 for path in values))
     # Each block's power in the upper half of its frequencies, and in the lower.
     upper = abs(spectra.frequency[0]) > math.pi / 2
     high, low = (
@@ -171,16 +171,19 @@ def _new_modes(
     grid, slowest = np.arange(5)[:, None] / 4, math.log(spectra.blur.min() / 2)
     share, weighted = weight / weight.sum(axis=1, keepdims=True), (weight * misfit).ravel()
     for kind in (REAL, ROTATING) if spectra.two_sided else (REAL, OSCILLATORY, ALTERNATING):
-        own = turns if kind in (OSCILLATORY, ROTATING) else np.zeros(1)
-        fastest = np.log(own / 2) if kind is OSCILLATORY else 0 * own
-        rates, own = (fastest + grid * (slowest - fastest)).ravel(), (own + 0 * grid).ravel()
-        trials = {RATE.of(0): rates, FREQUENCY.of(0): own}
+        frequencies = turns if kind in (OSCILLATORY, ROTATING) else np.zeros(1)
+        fastest = np.log(frequencies / 2) if kind is OSCILLATORY else 0 * frequencies
+        rates, frequencies = (
+            (fastest + grid * (slowest - fastest)).ravel(),
+            (frequencies + 0 * grid).ravel(),
+        )
+        trials = {RATE.of(0): rates, FREQUENCY.of(0): frequencies}
         slope = fitter.trials(background.with_mode(kind), trials) / fitted
         slope = (slope - (share * slope).sum(axis=2, keepdims=True)).reshape(len(rates), -1)
         score, information = np.maximum(slope @ weighted, 0), slope**2 @ weight.ravel() + 1e-100
         k = (gains := score**2 / (2 * information)).argmax()
         strength = 0.5 * math.log((2 * gains[k] + 1) / information[k])
-        more = model.with_mode(kind, strength, rates[k], own[k])
+        more = model.with_mode(kind, strength, rates[k], frequencies[k])
         if not model.kinds:
             yield from _first_mode(more)
         # The grid is coarse, so a fit may gain three times as much.

@@ -29,11 +29,11 @@ class RateLaw:
             target=old.target[order],
             table=old.table.take(order, axis=1),
         )
-        self.start, self.own = old.start(model)[0, order], slice(len(others), None)
+        self.start, self.rate_terms = old.start(model)[0, order], slice(len(others), None)
 
     def restrain(self, term: int, low: float, high: float, prior: float = np.inf) -> None:
         """Bound a term's coefficient, and give it a normal prior about zero."""
-        self.design.table[[LOW, HIGH, PRIOR], self.own.start + term] = low, high, prior**-2
+        self.design.table[[LOW, HIGH, PRIOR], self.rate_terms.start + term] = low, high, prior**-2
 
     def solve(
         self, start: Array, known: Array | float = 0.0, held: int | None = None
@@ -74,9 +74,9 @@ def free_rates(
     """
     law, likelihood, point = free_law(fitter, model, mode, group)
     wanted = QUANTILE * np.sqrt(inflation)
-    own = range(law.own.start, len(point))
-    ends = [[_end(law, likelihood, point, k, side * wanted) for k in own] for side in (-1, 1)]
-    return np.exp(np.vstack([point[law.own], np.array(ends)]))
+    indices = range(law.rate_terms.start, len(point))
+    ends = [[_end(law, likelihood, point, k, side * wanted) for k in indices] for side in (-1, 1)]
+    return np.exp(np.vstack([point[law.rate_terms], np.array(ends)]))
 
 
 def rate_ratio(
@@ -94,12 +94,12 @@ def rate_ratio(
         if (fit := free_law(fitter, wider, mode, group))[1] > fits[-1][2] + 1:
             fits.append((wider, *fit))
     ends = []
-    for own, free, likelihood, point in fits:
-        terms, first = free.design.weights[free.own].copy(), free.own.start
+    for start_model, free, likelihood, point in fits:
+        terms, first = free.design.weights[free.rate_terms].copy(), free.rate_terms.start
         # The first coefficient becomes the difference between the two ends.
         terms[-1] += terms[0]
         point[first] -= point[-1]
-        law = RateLaw(fitter, own, mode, terms)
+        law = RateLaw(fitter, start_model, mode, terms)
         law.restrain(0, point[first] - 8, point[first] + 8)
         ends += [_end(law, likelihood, point, first, wanted) for wanted in quantiles]
     return np.exp([min(ends), max(ends)])

@@ -148,11 +148,13 @@ def _step_histograms(steps: Array, block: Index, blocks: int) -> tuple[Array, Ar
     low, high = (extreme.reduceat(roots, starts)[block] for extreme in (np.minimum, np.maximum))
     place = ((roots - low) * STEP_CLASSES / (high - 0.999 * low)).astype(np.intp)
     counts, sums = (
-        np.bincount(block * STEP_CLASSES + place, own, blocks * STEP_CLASSES).reshape(blocks, -1)
-        for own in (None, steps)
+        np.bincount(block * STEP_CLASSES + place, weights, blocks * STEP_CLASSES).reshape(
+            blocks, -1
+        )
+        for weights in (None, steps)
     )
     order = np.argsort(counts == 0, axis=1, kind="stable")
-    counts, sums = (np.take_along_axis(own, order, axis=1) for own in (counts, sums))
+    counts, sums = (np.take_along_axis(array, order, axis=1) for array in (counts, sums))
     return sums / np.maximum(counts, 1), counts / counts.sum(axis=1, keepdims=True)
 
 
@@ -218,12 +220,12 @@ def _widen_notches(taps: NDArray[Any], largest: Array) -> None:
     orders = np.count_nonzero(taps, axis=1) - 1
     suspect = abs(taps[:, 1:]).sum(axis=1) > largest**orders
     for order in np.unique(orders[suspect]):
-        own = np.flatnonzero(suspect & (orders == order))
-        companion = np.tile(np.eye(order, k=-1, dtype=complex), (len(own), 1, 1))
-        companion[:, 0], taps[own, 1:] = -taps[own, 1 : order + 1], 0
+        rows = np.flatnonzero(suspect & (orders == order))
+        companion = np.tile(np.eye(order, k=-1, dtype=complex), (len(rows), 1, 1))
+        companion[:, 0], taps[rows, 1:] = -taps[rows, 1 : order + 1], 0
         for root in np.linalg.eigvals(companion).T:
-            taps[own, 1:] -= (
-                taps[own, :-1] * (root * np.minimum(1, largest[own] / abs(root)))[:, None]
+            taps[rows, 1:] -= (
+                taps[rows, :-1] * (root * np.minimum(1, largest[rows] / abs(root)))[:, None]
             )
 
 

@@ -62,19 +62,21 @@ def corrected(
     delta = -(np.log(sums[0]) + scale) / 2 - np.log(pairs.weight[drawn])
     by_density = values * delta * (modes**2 - squares)
     change = (modes * mass) @ residual.T + np.diag(by_density @ mass)
-    found, rotation = np.linalg.eigh(np.diag(pairs.values) + (change + change.T) / 2)
-    found, rotation = found[::-1][:count], rotation.T[::-1][:count]
+    eigenvalues, rotation = np.linalg.eigh(np.diag(pairs.values) + (change + change.T) / 2)
+    eigenvalues, rotation = eigenvalues[::-1][:count], rotation.T[::-1][:count]
 
     residual = rotation @ residual
     samples = ((rotation @ modes) * residual + rotation**2 @ by_density) * mass
     noise = samples.std(axis=1) * np.sqrt(len(drawn))
     # Modes beyond the last pull by |r|² / gap, and by no more than |r|.
-    length = np.sqrt((residual**2 + (found[:, None] * delta * (rotation @ modes)) ** 2) @ mass)
-    pull = length**2 / np.maximum(found - pairs.values[-1], length + 1e-300)
-    error = ((3 * noise + pull) / rate_scale(found)).max()
+    length = np.sqrt(
+        (residual**2 + (eigenvalues[:, None] * delta * (rotation @ modes)) ** 2) @ mass
+    )
+    pull = length**2 / np.maximum(eigenvalues - pairs.values[-1], length + 1e-300)
+    error = ((3 * noise + pull) / rate_scale(eigenvalues)).max()
     # A row that has lost this much probability may belong to a slower mode, which went unseen.
-    if abs(degree[drawn] * np.exp(-scale) / sums[1] - 1).max() > found[-1] / 2:
+    if abs(degree[drawn] * np.exp(-scale) / sums[1] - 1).max() > eigenvalues[-1] / 2:
         error = np.inf
     rotated = rotation @ pairs.modes
-    pairs = replace(pairs, values=found, modes=rotated, images=found[:, None] * rotated)
+    pairs = replace(pairs, values=eigenvalues, modes=rotated, images=eigenvalues[:, None] * rotated)
     return pairs, float(error)

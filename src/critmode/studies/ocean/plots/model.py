@@ -50,9 +50,9 @@ def true_modes(truth: xr.Dataset) -> Figure:
     for number, each in enumerate(truth["rate"].values.T):
         rates.plot(runs, 1 / each, ".", color="0.7", label=None if number else "other modes")
     rates.plot(runs, 1 / truth["critical_rate"], "o-", color="k", ms=4, label="critical mode")
-    for call, found in zip(truth["call"].values, truth["found_rate"].values, strict=True):
+    for call, fitted in zip(truth["call"].values, truth["found_rate"].values, strict=True):
         label, colour, size = OBSERVABLES[call]
-        rates.plot(runs, 1 / found, "s--", color=colour, ms=size, label=label)
+        rates.plot(runs, 1 / fitted, "s--", color=colour, ms=size, label=label)
     rates.set(xlabel="run", ylabel="e-folding time (years)", yscale="log")
     rates.set_ylim(bottom=min(15, rates.get_ylim()[0]))  # room for the legend
     rates.legend()

@@ -11,7 +11,7 @@ import xarray as xr
 
 from critmode.errors import InputError
 from critmode.studies.ocean.simulation.experiment import (
-    Model,
+    OceanModel,
     Settings,
     State,
     count_samples,
@@ -35,7 +35,7 @@ def bracket(on: xr.Dataset, off: xr.Dataset, settings: Settings) -> xr.Dataset:
     return _pair(unpack(on), unpack(off), meltwater=on.attrs["meltwater"], year=0)
 
 
-def track(model: Model, pair: xr.Dataset, settings: Settings) -> tuple[xr.Dataset, xr.Dataset]:
+def track(model: OceanModel, pair: xr.Dataset, settings: Settings) -> tuple[xr.Dataset, xr.Dataset]:
     """One round: the pair at its end, and the means along the edge."""
     on, off = (unpack(pair.sel(side=side)) for side in ("on", "off"))
     meltwater, year = pair.attrs["meltwater"], pair.attrs["year"]
@@ -67,7 +67,7 @@ def _check_on_edge(amoc: list[float], settings: Settings) -> None:
         )
 
 
-def _recovers(model: Model, state: State, meltwater: float, settings: Settings) -> bool:
+def _recovers(model: OceanModel, state: State, meltwater: float, settings: Settings) -> bool:
     """Whether a run from ``state`` keeps its AMOC; a passing swing does not decide it."""
     amoc, hold = [], count_samples(model, settings["hold_years"])
     for _ in range(count_samples(model, settings["max_years"])):

@@ -18,7 +18,7 @@ Settings = Mapping[str, Any]
 logger = logging.getLogger(__name__)
 
 
-class Model(Protocol):
+class OceanModel(Protocol):
     """What the experiments need of :class:`critmode.studies.ocean.simulation.model.Ocean`."""
 
     sample_years: int
@@ -51,14 +51,14 @@ def unpack(restart: xr.Dataset) -> State:
     return {name.removeprefix("state_"): restart[name].values for name in names}
 
 
-def count_samples(model: Model, years: int) -> int:
+def count_samples(model: OceanModel, years: int) -> int:
     if years % model.sample_years:
         raise InputError(f"{years} years are no whole number of {model.sample_years}-year samples")
     return years // model.sample_years
 
 
 def relax(
-    model: Model, restart: xr.Dataset | None, meltwater: float, years: int, ramp_years: int
+    model: OceanModel, restart: xr.Dataset | None, meltwater: float, years: int, ramp_years: int
 ) -> xr.Dataset:
     """Ramp F to ``meltwater`` and hold it, without noise; the restart also holds the AMOC."""
     state = model.start() if restart is None else unpack(restart)
@@ -72,7 +72,9 @@ def relax(
     return pack(state, meltwater=meltwater).assign(amoc=("sample", amoc, {"units": "Sv"}))
 
 
-def shake(model: Model, restart: xr.Dataset, meltwater: float, settings: Settings) -> xr.Dataset:
+def shake(
+    model: OceanModel, restart: xr.Dataset, meltwater: float, settings: Settings
+) -> xr.Dataset:
     """Change the branch: ramp F to ``meltwater``, add noise, and let it fade, each for ``years``.
 
     A sudden end would freeze whichever cells happened to convect, which noise would later undo.
@@ -87,7 +89,7 @@ def shake(model: Model, restart: xr.Dataset, meltwater: float, settings: Setting
 
 
 def noisy_chunk(
-    model: Model, restart: xr.Dataset, meltwater: float, settings: Settings
+    model: OceanModel, restart: xr.Dataset, meltwater: float, settings: Settings
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """The next chunk of a noisy run: its restart and its means.
 
@@ -116,7 +118,7 @@ def noisy_chunk(
 
 
 def mean_collapse_path(
-    model: Model, restarts: Mapping[int, xr.Dataset], runs: Settings, settings: Settings
+    model: OceanModel, restarts: Mapping[int, xr.Dataset], runs: Settings, settings: Settings
 ) -> xr.Dataset:
     """The mean of the paths by which noisy runs collapse, which end in year 0.
 

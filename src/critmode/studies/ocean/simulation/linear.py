@@ -17,7 +17,7 @@ from scipy.sparse.linalg import svds
 
 from critmode.studies.ocean.grid import Array
 from critmode.studies.ocean.simulation.experiment import (
-    Model,
+    OceanModel,
     Settings,
     State,
     count_samples,
@@ -69,7 +69,7 @@ class Response:
 
     def __init__(
         self,
-        model: Model,
+        model: OceanModel,
         state: State,
         meltwater: float,
         size: float,
@@ -120,7 +120,7 @@ def arnoldi(
 
 
 def linearise(
-    model: Model, restart: xr.Dataset, means: Sequence[xr.Dataset], settings: Settings
+    model: OceanModel, restart: xr.Dataset, means: Sequence[xr.Dataset], settings: Settings
 ) -> xr.Dataset:
     """The modes of the steady state to which a noisy run relaxes, and their amplitudes in the run.
 

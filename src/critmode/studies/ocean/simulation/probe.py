@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from critmode.studies.ocean.simulation.experiment import Model, Settings, unpack
+from critmode.studies.ocean.simulation.experiment import OceanModel, Settings, unpack
 from critmode.studies.ocean.simulation.linear import TRACERS, Response, Tracers
 
 
 def probe(
-    model: Model,
+    model: OceanModel,
     restarts: Sequence[xr.Dataset],
     linear: xr.Dataset,
     noise: Settings,
