@@ -16,8 +16,9 @@ from critmode.report.files.netcdf import dataset_bytes
 from critmode.report.files.provenance import versions
 from critmode.report.page import MOST_MAPS, template
 from critmode.report.plots.cells import cells_figure
-from critmode.report.plots.forest import forest_figure, spell_ratio
+from critmode.report.plots.forest import forest_figure
 from critmode.report.plots.images import image
+from critmode.verdict.describe.effect import spell_ratio
 from critmode.verdict.maps.cell_test import FINDINGS
 from critmode.verdict.maps.field import Field
 from critmode.verdict.maps.mode import learnt_pattern

@@ -15,6 +15,7 @@ from critmode.report.plots.known import response_figure, shift_figure
 from critmode.report.plots.modes import collapse_figure, diffusion_figure, map_figure
 from critmode.report.plots.series import series_figure
 from critmode.report.reading import reading_html
+from critmode.verdict.describe.effect import spell_ratio
 from critmode.verdict.result import HEADLINES, Result
 
 RANKED, MOST_MAPS = 12, 6
@@ -75,6 +76,7 @@ def render_page(summary: dict[str, Any], result: Result, record: Record) -> str:
         ratio=result.ratio,
         scales=_rows(result.time_scales, "scale"),
         infinity=np.inf,
+        spell_ratio=spell_ratio,
         sensors=list(zip(result.sensors, result.sensor_shares, weights, strict=True)),
         ranking=_rows(ranking, "variable"),
         trends=_rows(result.trends, "indicator"),

@@ -8,22 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from critmode.report.plots.style import PAGE_WIDTH, RED
+from critmode.verdict.describe.effect import spell_ratio
 
 # More rows than these are too thin to be named, and are put in the order of their ratios.
 _MOST_NAMED = 80
 _TICKS = np.array([1 / 30, 1 / 10, 1 / 5, 1 / 2, 1, 2, 5, 10, 30])
-
-
-def spell_ratio(ratio: float, low: float, high: float) -> str:
-    """A ratio with its interval, or only as much as is known of it.
-
-    >>> spell_ratio(1.72, 0.95, 3.1), spell_ratio(np.nan, 1.4, np.inf)
-    ('1.7 (0.95 to 3.1)', 'at least 1.4')
-    """
-    best, least, most = (f"{x:.0f}" if x >= 10 else f"{x:#.2g}" for x in (ratio, low, high))
-    if low > 0 and high < np.inf:
-        return f"{best} ({least} to {most})" if ratio > 0 else f"{least} to {most}"
-    return f"at least {least}" if low > 0 else f"at most {most}" if high < np.inf else "not known"
 
 
 def forest_figure(
@@ -31,9 +20,11 @@ def forest_figure(
 ) -> Figure:
     """``ratios`` has a row of (ratio, low, high) for each name, and ``pooled`` starts with one.
 
-    A ratio of NaN gets no dot. A row whose finding is "slowing" is drawn in red.
+    A ratio that is NaN or has no bounds gets no dot. A row whose finding is "slowing" is red.
     """
-    ratio, low, high = (ratios := np.asarray(ratios, float)).T
+    ratio, low, high = (ratios := np.array(ratios, float)).T
+    # Without any bound, the estimate is only where the fit began.
+    ratio[(low == 0) & np.isinf(high)] = np.nan
     named, slows = len(names) <= _MOST_NAMED, np.array(findings) == "slowing"
     rows = np.arange(len(names)) if named else np.argsort(np.argsort(ratio))
     pitch = max(1, len(names) / _MOST_NAMED)

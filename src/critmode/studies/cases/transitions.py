@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from critmode.report.plots.forest import forest_figure, spell_ratio
+from critmode.report.plots.forest import forest_figure
 from critmode.studies.skill.summary import area_under_curve
 from critmode.verdict.analysis import analyze
+from critmode.verdict.describe.effect import spell_ratio
 from critmode.verdict.maps.slowing import map_slowing
 from critmode.verdict.whittle.constants import LEAST_IN_RECORD
 
@@ -95,10 +96,7 @@ def transitions_figure(judged: pd.DataFrame) -> Figure:
     rows = judged[judged["tips"]].dropna(subset="ratio")
     names = rows["set"].map(TITLES) + ": " + rows["record"].str.removeprefix("forced ")
     findings = rows["verdict"].str.replace("_", " ")
-    # Without any bound, the estimate is only where the fit began.
-    bounded = (rows["ratio_low"] > 0) | np.isfinite(rows["ratio_high"])
-    ratios = rows.assign(ratio=rows["ratio"].where(bounded))[list(RATIO)]
-    return forest_figure(list(names), ratios, list(findings))
+    return forest_figure(list(names), rows[list(RATIO)], list(findings))
 
 
 def markdown_table(judged: pd.DataFrame) -> str:

@@ -1,5 +1,6 @@
 """The effect size: a mode's relaxation time in the last part over that in the first."""
 
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from typing import NamedTuple
 
 import numpy as np
@@ -73,3 +74,29 @@ def scale_table(scales: list[TimeScale]) -> xr.Dataset:
     ratios = np.transpose([scale.ratio for scale in scales])
     columns |= dict(zip(("ratio", "ratio_low", "ratio_high"), ratios, strict=True))
     return xr.Dataset({name: ("scale", values) for name, values in columns.items()})
+
+
+def spell_ratio(ratio: float, low: float, high: float) -> str:
+    """A ratio with its interval, or only as much as is known of it.
+
+    >>> spell_ratio(1.72, 0.959, 3.11), spell_ratio(np.nan, 1.4, np.inf)
+    ('1.7 (0.95 to 3.2)', 'at least 1.4')
+    """
+    bounds = spell_bounds(low, high)
+    if ratio > 0 and low > 0 and high < np.inf:
+        return f"{two_digits(ratio)} ({bounds})"
+    return bounds or "not known"
+
+
+def spell_bounds(low: float, high: float) -> str:
+    """The ends that the data bound, rounded outwards so that they claim no more than is shown."""
+    least, most = two_digits(low, ROUND_FLOOR), two_digits(high, ROUND_CEILING)
+    if high < np.inf:
+        return f"{least} to {most}" if low > 0 else f"at most {most}"
+    return f"at least {least}" if low > 0 else ""
+
+
+def two_digits(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    # From the shortest text, since the float 1.4 lies just below 1.4 and would round down to 1.3.
+    value = float(Context(2, rounding).create_decimal(str(value)))
+    return f"{value:.0f}" if value >= 10 else f"{value:#.2g}"

@@ -1,12 +1,12 @@
 """The evidence in words."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING
 
 import numpy as np
 import xarray as xr
 
 from critmode.records.names import quoted
-from critmode.verdict.describe.effect import TimeScale
+from critmode.verdict.describe.effect import TimeScale, spell_bounds, two_digits
 from critmode.verdict.describe.mode import Mode, rings
 from critmode.verdict.detectable import Detectable
 from critmode.verdict.evidence import Evidence
@@ -168,12 +168,9 @@ def _slowing(mode: Mode, ratio: Ratio) -> str:
 
 
 def _factor(ratio: Ratio) -> str:
-    low, high = _outwards(ratio.low, ROUND_FLOOR), _outwards(ratio.high, ROUND_CEILING)
-    if np.isfinite(ratio.high):
-        interval = f"{low} to {high}" if ratio.low else f"at most {high}"
-    else:
-        interval = f"at least {low}" if ratio.low else "no bounds"
-    return f"{_round(ratio.estimate, 2)} (90%: {interval})"
+    return (
+        f"{two_digits(ratio.estimate)} (90%: {spell_bounds(ratio.low, ratio.high) or 'no bounds'})"
+    )
 
 
 def _effect(ratio: Ratio) -> str:
@@ -182,14 +179,9 @@ def _effect(ratio: Ratio) -> str:
         return "may have changed by any factor"
     if np.isinf(ratio.high):
         return f"changed by a factor of {_factor(ratio)}, so even a strong slowing is not ruled out"
-    bound = f"a slowing of more than {_outwards(ratio.high, ROUND_CEILING)}-fold"
+    bound = f"a slowing of more than {two_digits(ratio.high, ROUND_CEILING)}-fold"
     bound = "any slowing" if ratio.high <= 1 else bound
     return f"changed by a factor of {_factor(ratio)}, which rules out {bound}"
-
-
-def _outwards(bound: float, rounding: str) -> str:
-    """Two digits, rounded so that a bound never claims more than the data show."""
-    return _round(float(Context(2, rounding).create_decimal(bound)), 2)
 
 
 def _variance(ratio: float) -> str:
