@@ -12,12 +12,11 @@ from typing import Self
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.special import chdtri
 
 from critmode.arrays import Array, Index
 from critmode.verdict.operator.transfer import Complex
 from critmode.verdict.operator.varma import Operator
-from critmode.verdict.whittle.constants import CONFIDENCE, MODEL_ERROR, QUANTILE
+from critmode.verdict.whittle.constants import MODEL_ERROR, QUANTILE
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,21 +151,9 @@ class Eigenmodes:
         late, variance = self.weights[-1], self.operators[-1].variance
         return np.maximum(*(_likeness(weights, x, variance) for x in (late, late.conj())))
 
-    def shrunk_weights(self, mode: int, candidate: Index) -> Complex:
-        """The last weights of ``mode``, with less of the chance in them.
-
-        ``candidate`` numbers the features by the pooled mode that they belong to. What the others
-        feed into each is shrunk towards nothing (James & Stein 1961), so a pooled mode that is an
-        eigenmode here too stays as it is.
-        """
-        operator = self.operators[-1]
-        matrix = operator.matrix.copy()
-        for members in np.unique(candidate)[:, None] == candidate:
-            if (feeds := np.outer(~members, members)).any():
-                wald = operator.wald(feeds)
-                matrix[feeds] *= max(1 - chdtri(feeds.sum(), 1 - CONFIDENCE) / wald, 0.0)
-        weights = Eigenmodes.of([operator._replace(matrix=matrix)], self).weights[0, :, mode]
-        # Of a pair that is all but real, one part is the mode.
+    def amplitude(self, mode: int) -> Complex:
+        """The last weights of ``mode``. Of a pair that is all but real, one part is the mode."""
+        weights, operator = self.weights[-1, :, mode], self.operators[-1]
         return weights if self.angle(mode) % np.pi else (weights * _turned(weights, operator)).real
 
     @cached_property

@@ -65,9 +65,7 @@ class LeadingModes:
     @cached_property
     def mode_of(self) -> Index:
         """The eigenmode that each candidate has become in the last part."""
-        number = linear_sum_assignment(-self._likeness(self.modes)[self.candidate])[1]
-        # A pair that has parted is the slower of the two.
-        return np.array([number[self.candidate == k].min() for k in np.unique(self.candidate)])
+        return self._assigned(self.modes)
 
     def turns(self, candidate: int) -> bool:
         """Whether a ``candidate`` is no eigenmode in some part, since the others feed into it.
@@ -91,10 +89,11 @@ class LeadingModes:
 
         Where the modes cannot be followed, that is the one which gives it most autocorrelation.
         """
-        modes, mode = Eigenmodes.of([self.modes.operators[part]]), self.mode_of[candidate]
-        if not self.holds or part != -1:
-            mode = np.argmax(self._likeness(modes)[candidate] / (1 - modes.moduli[-1]))
-        return modes.shrunk_weights(mode, self.candidate)
+        modes = Eigenmodes.of([self.modes.operators[part].shrunk(self.candidate)])
+        if self.holds and part == -1:
+            return modes.amplitude(self._assigned(modes)[candidate])
+        shares = self._likeness(modes)[candidate] / (1 - modes.moduli[-1])
+        return modes.amplitude(int(shares.argmax()))
 
     def scores(self, wandering: float) -> Array:
         """By candidate, the standard score for its mode's slowing; −∞ unless the noise is white.
@@ -111,6 +110,11 @@ class LeadingModes:
     def trends(self) -> Array:
         """By candidate, the same for its mode alone, as the rates are given."""
         return self.modes.trends(self._progress)[self.mode_of]
+
+    def _assigned(self, modes: Eigenmodes) -> Index:
+        number = linear_sum_assignment(-self._likeness(modes)[self.candidate])[1]
+        # A pair that has parted is the slower of the two.
+        return np.array([number[self.candidate == k].min() for k in np.unique(self.candidate)])
 
     def _likeness(self, modes: Eigenmodes) -> Array:
         """By (candidate, eigenmode of the last part)."""

@@ -8,15 +8,16 @@ sensor's noise or its averaging. This VARMA(2, 1) model is fitted by conditional
 could not be told from them. With B = Θ = 0 it is the plain regression on the last sample.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.special import chdtrc
+from scipy.special import chdtrc, chdtri
 
 from critmode.arrays import Array, Index, Mask
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.whittle.constants import (
+    CONFIDENCE,
     MISFIT,
     MODEL_ERROR,
     NOISE_PRIOR,
@@ -49,6 +50,18 @@ class Operator(NamedTuple):
         """Wald's statistic for the hypothesis that these ``entries`` of K are zero."""
         covariance = self.covariance[np.ix_(entries.ravel(), entries.ravel())]
         return float(self.matrix[entries] @ np.linalg.solve(covariance, self.matrix[entries]))
+
+    def shrunk(self, candidate: Index) -> Self:
+        """With less chance in it. ``candidate`` numbers the features by their pooled mode.
+
+        What the others feed into each is shrunk towards nothing (James & Stein 1961), so a pooled
+        mode that is an eigenmode here too stays as it is.
+        """
+        matrix = self.matrix.copy()
+        for members in np.unique(candidate)[:, None] == candidate:
+            if (feeds := np.outer(~members, members)).any():
+                matrix[feeds] *= max(1 - chdtri(feeds.sum(), 1 - CONFIDENCE) / self.wald(feeds), 0)
+        return self._replace(matrix=matrix)
 
 
 def fit_operators(
