@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, ndtri_exp
 
 from critmode.arrays import Array, Index, Mask
+from critmode.verdict.anomalies.bend import without_bend
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.outliers import without_outliers
 from critmode.verdict.anomalies.timeline import Timeline
@@ -58,6 +59,7 @@ def run_test(anomalies: Anomalies, series: Complex, in_full: bool) -> Test:
     # A pulse that is gone within a step would pass for an outlier.
     if not len(timeline.pulses):
         series = without_outliers(series, timeline.sampling.piece, timeline.part)
+    series = without_bend(series, timeline, anomalies.trend)
     response = fit_response(anomalies, series)
     spectra = spectra_of(anomalies, series, response, anomalies.timeline.block)
     return Test(
@@ -182,7 +184,10 @@ class Evidence:
         errors = np.sqrt([2 * max(test.selection.change, 1e-9) for test in self.tests])
         change = np.where(suggestive, np.fmax(self.trends, errors), 0)
         eligible = (2 * change >= change.max()) | (suggestive & (self.scores == self.score))
-        if self.leading and (clear := np.flatnonzero(eligible & self._falls)).size:
+        if (
+            self.leading
+            and (clear := np.flatnonzero(eligible & suggestive & (self.trends > 0))).size
+        ):
             # Modes may have passed each other, so those that are followed count as they are late.
             return int(clear[self.leading.mode_of[clear].argmin()])
         return int(eligible.argmax())

@@ -35,6 +35,9 @@ DRIFTING = 8.0, 40.0
 SAMPLES_FOR_SHIFT, SAMPLES_FOR_CURVE = 20, 200
 # In standard deviations of the Gaussian. In a shorter piece, a cubic would take more than it does.
 CUBIC_SPAN = 10
+# The mean may bend as for a fold that lies this share of the record beyond its end. The trend
+# itself follows the bend of a fold much further away.
+BEND_DISTANCE = 0.02
 # A shift is judged against a sixth of the record: long enough for its noise, and short
 # enough for a line to follow the mean. It is seen as 16 means, the fewest that show a correlation.
 SHIFT_WINDOWS, MEANS_IN_WINDOW = 6, 16

@@ -128,6 +128,19 @@ def confounders(model: SpectralModel, mode: int) -> Iterator[SpectralModel]:
         yield louder
 
 
+def two_sources(model: SpectralModel, mode: int) -> SpectralModel:
+    """In place of slowing and a new level, the mode's forcing and the sensor each change alone.
+
+    A mode that rises above its background looks slower. Both models have two changes, and so this
+    one gets the same penalty.
+    """
+    strength, rate, level = STRENGTH.of(mode), RATE.of(mode), model[LEVEL].late
+    alone = model.set(rate, STEADY, early=model[rate].late).set(LEVEL, ABSENT)
+    alone = alone.set(strength, CHANGES, late=model[strength].late + level).set(SENSOR, CHANGES)
+    excess = max(alone.structure.penalty - model.structure.penalty, 0.0)
+    return replace(alone, profile=replace(alone.profile, penalty=alone.profile.penalty - excess))
+
+
 def instruments(
     fitter: Fitter, model: SpectralModel, ways: list[Profile]
 ) -> Iterator[SpectralModel]:

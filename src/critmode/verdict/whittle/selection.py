@@ -135,6 +135,9 @@ def _score(fitter: Fitter, slowing: Fit, null: Fit) -> float:
     """Negative where another explanation is better, or where the rate rather rises."""
     spectra, model, mode = fitter.spectra, slowing.model, slowing.structure.slowing or 0
     gain, rate = slowing.penalised - null.penalised, RATE.of(mode)
+    if gain > 0 and model[LEVEL].state:
+        # This rival may lower the score, but has not earned its two changes as findings.
+        gain = min(gain, slowing.penalised - fitter.fit(moves.two_sources(model, mode)).penalised)
     if model[rate].late == model[rate].early:
         gain = min(gain, slowing.likelihood - fitter.fit(model.set(rate, RISES)).likelihood)
     elif gain > 0 and spectra.blocks > 4:
