@@ -3,14 +3,14 @@ skill:
   draws: 100
   # Of those, the draws on which the other observables are scored too.
   compared: 30
-  # The method was developed on seeds up to 3000.
-  seed: 4000
+  # The method was developed on seeds up to 4000.
+  seed: 5000
   # Samples that the paper's methods are fitted to; analyze takes 2,000 by default.
   max_points: 300
   # The target `ablation` leaves each out in turn; see src/critmode/studies/skill/ablation.py.
   corrections: [
     outliers, volatility, notches, jitter, overdispersion, wandering, line-memory, line-growth, peaks,
-    circularity, instruments, running-mean, counts, balance, flow, trend-error, operator,
+    circularity, instruments, two-sources, bend, running-mean, counts, balance, flow, trend-error, operator,
   ]
   cases: [
     slowing, quiet, beside, still, drift, wide, unmixed, louder, redder,
@@ -40,7 +40,7 @@ skill:
     pulses-still, control-faster, control-back, control-slices, control-still,
     pulses-long, pulses-mistimed, pulses-rough-still,
     diffused, stations, stations-red, stations-stated, stations-slowing, growing-counts, outliers,
-    outliers-still,
+    outliers-still, bending,
     may-slices, cessi-slices, prey-slices, enrichment-slices, epidemic-slices, genes-slices,
     vegetation-slices, may-ramp, cessi-ramp, prey-ramp, enrichment-ramp, epidemic-ramp, genes-ramp,
     vegetation-ramp,

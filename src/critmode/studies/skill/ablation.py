@@ -16,6 +16,7 @@ import xarray as xr
 from critmode.studies.skill.catalogue import CASES, draws
 from critmode.studies.skill.scoring import judged
 from critmode.studies.skill.summary import markdown
+from critmode.verdict.whittle.terms import RATE, STEADY
 
 NOTHING = "nothing"
 SHARED = ("series-300", "series-300-still")
@@ -50,7 +51,7 @@ CORRECTIONS = {
     "notches": Correction(
         "The whitening filter's notches are widened",
         {"whittle.spectra._widen_notches": _first},
-        ("line", "louder-line", "series-99", "series-99-still"),
+        ("line", "louder-line", "growing-line"),
     ),
     "jitter": Correction(
         "The noise level jitters from block to block",
@@ -87,6 +88,15 @@ CORRECTIONS = {
         "An instrument may change freely", {"whittle.moves.instruments": _constant(())},
         ("diffused", "stations", "stations-red", "growing-counts", "series-600"),
     ),
+    "two-sources": Correction(
+        "A mode and its background may grow apart",
+        {"whittle.moves.two_sources": lambda model, mode: model.set(RATE.of(mode), STEADY)},
+        ("louder-mode", "redder-uneven", "short"),
+    ),
+    "bend": Correction(
+        "The mean's bend before a fold is removed", {"evidence.without_bend": _first},
+        ("bending", "genes-ramp"),
+    ),
     "running-mean": Correction(
         "The search tries a matching running mean", {"whittle.moves._running_mean": _constant(())},
         ("smoothed",),
@@ -103,7 +113,7 @@ CORRECTIONS = {
     "flow": Correction(
         "Only a clear antisymmetric lagged covariance is kept",
         {"operator.transfer._threshold": _constant(0.0)},
-        ("short", "short-still", "flow-short", "wide"),
+        ("short", "box-short", "flow-short", "wide"),
     ),
     "trend-error": Correction(
         "A curved mode loses the error of the trend",

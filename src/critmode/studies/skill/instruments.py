@@ -60,14 +60,31 @@ def with_outliers(rng: Generator, slows: bool) -> Draw:
     return Draw(state + state.std() * errors)
 
 
+def bending_mean(rng: Generator, slows: bool) -> Draw:
+    """The mean falls by about 100 standard deviations, as a square root that ends just ahead."""
+    state = _state(rng, slows)
+    return Draw(
+        state + about(rng, 100, 2) * np.sqrt(np.linspace(1, about(rng, 0.02, 3), len(state)))
+    )
+
+
 # Title, kind, and whether it slows.
 CASES: dict[str, tuple[str, Kind, bool]] = {
     "diffused": ("A Gaussian smoothing grows", diffused, False),
     "stations": ("Ever more stations are averaged", averaged_stations(0, 0.4), False),
-    "stations-red": ("The same with a red error", averaged_stations(0.37, 0.15), False),
-    "stations-stated": ("The same with their number", averaged_stations(0.37, 0.15, True), False),
-    "stations-slowing": ("Slowing, with their number", averaged_stations(0, 0.4, True), True),
+    "stations-red": ("Ever more stations, with a red error", averaged_stations(0.37, 0.15), False),
+    "stations-stated": (
+        "Ever more stations, whose number is given",
+        averaged_stations(0.37, 0.15, True),
+        False,
+    ),
+    "stations-slowing": (
+        "Slowing behind ever more stations, whose number is given",
+        averaged_stations(0, 0.4, True),
+        True,
+    ),
     "growing-counts": ("Counts whose mean grows", growing_counts, False),
+    "bending": ("The mean bends as before a fold, at a steady rate", bending_mean, False),
     "outliers": ("Slowing, with 1% outliers", with_outliers, True),
     "outliers-still": ("1% outliers, unchanged", with_outliers, False),
 }

@@ -123,7 +123,7 @@ SYSTEMS: dict[str, tuple[str, System]] = {
     "box": ("The five-box model, linearised", five_box),
     "well": ("The 2-D well, linearised", double_well),
     "oblique": ("5-9 variables, oblique eigenvectors", oblique(False)),
-    "pair": ("The same with a complex pair", oblique(True)),
+    "pair": ("5-9 variables, with a complex pair", oblique(True)),
     "links": ("A chain of 5, whose middle link slows", chain),
     "flow": ("Advection and diffusion on 40 cells", advection),
 }

@@ -47,7 +47,7 @@ FINDINGS = (
 DETAILS = (
     *FINDINGS, "likeness", "rate_covered", "finite", "covered", "error", "cut", "placed",
     "inconclusive", "detectable", "kept_promise", "right_kind", "ratio_covered",
-    "ratio_covered_if_slowing", "sensor_share",
+    "ratio_covered_if_slowing", "sensor_share", "anew",
 )  # fmt: skip
 # A shift is placed well if the cut lies at most this many samples before it.
 PLACED_WITHIN = 80
@@ -160,6 +160,9 @@ def _details(
         series = observable_of(evidence, modes)(anomalies.scores)[:, 0]
         chosen = sensors_of(evidence, series, evidence.settings.sensors)
         detail["sensor_share"] = draw.kept_by(chosen.columns)
+    if evidence.settings.observable:
+        options = draw.options | {"observable": None}
+        detail["anew"] = judged(replace(draw, options=options))[2].slows
     if draw.ratio is not None:
         _, low, high = ratio_of(evidence, evidence.chosen, mode)
         detail["ratio_covered"] = low <= draw.ratio <= high

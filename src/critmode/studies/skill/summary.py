@@ -88,10 +88,7 @@ def markdown_tables(table: pd.DataFrame) -> str:
             "kept_promise": "of those found, %",
         },
     )
-    carried = columns(group == "carried", {"alarm": "slowing"})
-    anew = default["case"].str.replace("-carried", "-short")[carried.index]
-    anew = anew[anew.str.endswith("-short")].map(default.set_index("case")["alarm"])
-    carried["when learnt anew"] = 100 * anew
+    carried = columns(group == "carried", {"alarm": "slowing", "anew": "when learnt anew"})
     parts = {
         "Realistic records: detections, and false alarms in their twins, %": (100 * realistic, 1),
         "Other detections, %": (100 * others[slows], 1),

@@ -11,6 +11,7 @@ from critmode.models import Model
 from critmode.models.continuation import Spectrum, continuation
 from critmode.models.equilibria import base_state, jacobian_spectrum
 from critmode.simulation.ensemble import simulate
+from critmode.studies.pipeline.linear import Approach
 from critmode.studies.skill.linear import Draw
 from critmode.studies.skill.realistic import about
 from critmode.studies.textbook import models
@@ -43,16 +44,21 @@ class Level(NamedTuple):
 
 
 @cache
-def _bifurcation(name: str) -> float:
+def _approach(name: str) -> Approach:
     _, model, stop = MODELS[name]
-    return float(continuation(model, stop, max_bifurcations=1)["bifurcation_control"][0])
+    return Approach(model, continuation(model, stop, max_bifurcations=1))
+
+
+def _critical_rate(name: str, way: float) -> float:
+    """Far from the bifurcation, the critical mode need not be the leading one."""
+    return _approach(name).at(_level(name, way).model.control).rate
 
 
 @cache
 def _level(name: str, way: float) -> Level:
     model = MODELS[name][1]
     start = _level(name, 0.0).state if way else None
-    model = model.at(model.control + way * (_bifurcation(name) - model.control))
+    model = model.at(model.control + way * (_approach(name).end - model.control))
     state = base_state(model, start)
     return Level(model, state, jacobian_spectrum(model, state))
 
@@ -95,7 +101,7 @@ def draws(rng: Generator, count: int, name: str, ramp: bool) -> list[Draw]:
     far, near = (_level(name, way).leading for way in (0.0, LEVELS[-1]))
     longest = min(0.075 / -near.real, 1 / -far.real, 1 / (abs(near.imag) + 1e-9))
     truth: dict[str, Any] = {
-        "fold": _bifurcation(name),
+        "fold": _approach(name).end,
         "kind": "oscillatory" if near.imag else "real",
     }
     made, controls = [], [_level(name, way).model.control for way in (*LEVELS, RAMP_END)]
@@ -104,7 +110,7 @@ def draws(rng: Generator, count: int, name: str, ramp: bool) -> list[Draw]:
         if ramp:
             # A quarter's samples weigh by their variance, so it shows the harmonic mean rate.
             ways = RAMP_END * np.arange(0.5, 40).reshape(4, 10)[[0, -1]] / 40
-            early, late = (np.mean([-1 / _level(name, w).leading.real for w in q]) for q in ways)
+            early, late = (np.mean([1 / _critical_rate(name, w) for w in q]) for q in ways)
             truth |= {"rate": interval / late, "ratio": late / early}
             control = np.linspace(controls[0], controls[-1], RAMP_SAMPLES)
             paths = _paths(rng, name, 5, interval, (0.0, RAMP_END), RAMP_SAMPLES)
@@ -112,7 +118,8 @@ def draws(rng: Generator, count: int, name: str, ramp: bool) -> list[Draw]:
         else:
             slices = [_paths(rng, name, 5, interval, (way, way), SLICE_SAMPLES) for way in LEVELS]
             options = {"control": controls[:-1]}
-            truth |= {"rate": -interval * near.real, "ratio": far.real / near.real}
+            early, late = (_critical_rate(name, way) for way in (0.0, LEVELS[-1]))
+            truth |= {"rate": interval * late, "ratio": early / late}
             made += [Draw(list(runs), options, **truth) for runs in zip(*slices, strict=False)]
     return made
 
