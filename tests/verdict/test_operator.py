@@ -8,7 +8,7 @@ import critmode
 from critmode.studies.skill.catalogue import draws
 from critmode.studies.skill.jacobians import path
 from critmode.studies.skill.linear import Draw
-from critmode.studies.skill.scoring import judged, likeness
+from critmode.studies.skill.scoring import judged, likeness, score_case
 from critmode.verdict.describe.mode import mode_of
 
 
@@ -94,3 +94,13 @@ def test_a_mode_that_turns_as_it_slows_is_shown_as_it_is_near():
         "weight"
     ]
     assert weights[1] / weights[0] == pytest.approx(0.7 / 0.74, abs=0.15)
+
+
+def test_short_slices_seldom_show_a_mode_other_than_the_one_that_slows():
+    score = score_case("flow-short", 100, seed=0, methods=("slow-mode",))
+    assert (score["likeness"] < 0.5).mean() < 0.08
+
+
+def test_without_evidence_the_longest_lived_mode_is_shown():
+    evidences = [judged(draw)[2] for draw in draws("short-still", 40, 0)]
+    assert {evidence.chosen for evidence in evidences if evidence.p_value > 0.2} == {0}

@@ -71,6 +71,15 @@ def test_false_alarms_stay_near_the_level(names):
     assert sum(alarms(name, 100 // len(names)).sum() for name in names) <= 13
 
 
+def test_a_mode_that_rises_above_its_background_is_not_called_slower():
+    """Of 200 draws, a true rate of 5% gives over 17 in 1% of all seeds."""
+    assert alarms("redder-uneven", 100).sum() + alarms("louder-mode", 100).sum() <= 17
+
+
+def test_a_mean_that_bends_as_before_a_fold_is_not_called_slowing():
+    assert alarms("bending", 100).sum() <= 13
+
+
 def test_the_papers_recipe_takes_louder_noise_for_slowing():
     assert scores("louder")["alarm"].sel(approach="variance recipe").all()
 
@@ -94,6 +103,10 @@ def test_the_observable_is_the_jacobians_mode_and_the_interval_holds_its_rate(na
     score = scores(name, 20)
     assert score["likeness"].quantile(0.25) > 0.9
     assert score["rate_covered"].mean() >= 0.7
+
+
+def test_the_late_rate_is_covered_where_the_mean_bends_before_a_fold():
+    assert scores("vegetation-ramp", 40)["rate_covered"].mean() > 0.8
 
 
 def test_the_slowing_that_detectable_names_is_found_in_four_cases_of_five():

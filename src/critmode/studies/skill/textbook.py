@@ -118,8 +118,8 @@ def draws(rng: Generator, count: int, name: str, ramp: bool) -> list[Draw]:
         else:
             slices = [_paths(rng, name, 5, interval, (way, way), SLICE_SAMPLES) for way in LEVELS]
             options = {"control": controls[:-1]}
-            early, late = (_critical_rate(name, way) for way in (0.0, LEVELS[-1]))
-            truth |= {"rate": interval * late, "ratio": early / late}
+            first, last = (_critical_rate(name, way) for way in (0.0, LEVELS[-1]))
+            truth |= {"rate": interval * last, "ratio": first / last}
             made += [Draw(list(runs), options, **truth) for runs in zip(*slices, strict=False)]
     return made
 
