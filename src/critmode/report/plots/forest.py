@@ -43,7 +43,9 @@ def forest_figure(
         panel.plot(ratio[inside], rows[inside], "o", color=colour, markersize=3.5 / pitch**0.5)
         for edge, beyond, arrow in ((left, low < left, "<"), (right, high > right, ">")):
             at = rows[chosen & beyond]
-            panel.plot(0 * at + edge, at, arrow, color=colour, markersize=3, clip_on=False)
+            (line,) = panel.plot(0 * at + edge, at, arrow, color=colour, markersize=3)
+            # In the layout, an unclipped line without points would claim the figure's corner.
+            line.set(clip_on=False, in_layout=False)
     labels = list(zip(rows, names, ratios, findings, strict=True)) * named
     if pooled:
         ends = np.clip(pooled[1:3], left, right)
