@@ -1,7 +1,6 @@
 """Print the public interface of the critmode that is installed, one promise to a line.
 
-interface.txt is this output for the releases e2538b1, 84b96b7 and 9299609. A release adds lines to
-it, and removes none.
+interface.txt is this output for all releases. A release adds lines to it, and removes none.
 """
 
 import argparse
