@@ -41,7 +41,12 @@ def table_figure(table: pd.DataFrame) -> Figure:
     """Each data set's late relaxation time over its early one, and their random-effects mean."""
     rows = table.drop(POOLED)
     verdicts = [*rows["verdict"].str.replace("_", " ")]
-    return forest_figure([*rows.index], rows[_RATIO], verdicts, [*table[_RATIO].iloc[-1]])
+    figure = forest_figure([*rows.index], rows[_RATIO], verdicts, [*table[_RATIO].iloc[-1]])
+    figure.supxlabel(
+        "Noise that gets louder or redder in all rows can make the pooled ratio too large.",
+        fontsize="small",
+    )
+    return figure
 
 
 def _of_analysis(path: Path) -> dict[str, Any]:
