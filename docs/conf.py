@@ -41,7 +41,9 @@ smartquotes = False
 add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
-# Only this style allows several names to an entry.
+napoleon_attr_annotations = False
+# Only these styles allow several names to an entry.
+napoleon_use_param = False
 napoleon_custom_sections = [("Attributes", "params_style")]
 toc_object_entries_show_parents = "hide"
 
@@ -84,7 +86,8 @@ def reference(table: str) -> str:
 
 def entry(module: str, name: str) -> str:
     directive = "autoclass" if name[0].isupper() else "autofunction"
-    members = "   :members:\n" * name[0].isupper()
+    # The fields of a named tuple have no docstrings of their own.
+    members = "   :members:\n" * (name[0].isupper() and name != "Ratio")
     return f"```{{eval-rst}}\n.. {directive}:: {module}.{name}\n{members}```"
 
 

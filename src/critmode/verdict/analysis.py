@@ -98,21 +98,26 @@ def analyze(
         "slow-mode", the paper's "diffusion-map" and "local-kernel", "pca" or "maf".
     n_modes
         How many modes to follow: by default 6 for "slow-mode", else 1.
-    epsilon, max_points
-        The kernel's bandwidth (automatic by default), and the most samples that ξ1 is fitted to.
-        The coordinates inside "slow-mode" always come from at most 250.
+    epsilon
+        The bandwidth of the diffusion map's kernel. By default it is chosen from the data.
+    max_points
+        The most samples that ξ1 is fitted to. The coordinates inside "slow-mode" always come from
+        at most 250.
     standardize
         Whether to scale each variable to unit variance in the near slice.
-    detrend, bandwidth
-        "linear", "gaussian" or "none". "auto" is linear, but Gaussian if a line leaves a slow
-        swing, and none for steady slices with a very slow mode. It starts afresh where the mean
-        jumps. The bandwidth is a fraction of the near slice or a count; the kernel's quartiles lie
-        a quarter of it to each side.
+    detrend
+        The trend to remove: "linear", "gaussian" or "none". "auto" removes a line, a Gaussian trend
+        if a line leaves a slow swing, and nothing from steady slices with a very slow mode. The
+        trend starts afresh where the mean jumps.
+    bandwidth
+        The width of the Gaussian trend, as a fraction of the near slice or a number of samples. The
+        kernel's quartiles lie a quarter of it to each side.
     period
         Remove a mean cycle of this length, in the unit of time (years, for dates), or "year".
         It has up to 12 harmonics.
     window
-        Of the rolling indicators, as a fraction or a count. The verdict does not depend on it.
+        The window of the rolling indicators, as a fraction of the record or a number of samples.
+        The verdict does not depend on it.
     level
         The accepted rate of false alarms.
     ordered
@@ -122,8 +127,8 @@ def analyze(
         Whether to add surrogates, the sensitivity, the other methods and each part's diffusion map,
         which take most time.
     seed
-        Of the surrogates, the permutations and the paths behind ``detectable``. ``p_value`` is not
-        random.
+        The random seed of the surrogates, the permutations and the simulations behind
+        ``detectable``. ``p_value`` is not random.
     progress
         Called with a few words as each stage begins.
 

@@ -28,7 +28,10 @@ _PLAIN = ("shape", "detrend", "sigma", "period", "step", "time_unit", "cubic")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Observable:
-    """``modes`` of the anomalies of data @ ``loadings``; of unit variance where it was learnt.
+    """A learnt observable, as a function that can be applied to new data.
+
+    It reduces the data to the features ``data @ loadings``, and evaluates ``modes`` on their
+    anomalies. It has unit variance in the data that it was learnt from.
 
     ``names`` are the variables that it expects (empty if they had none), and ``shape`` is that of
     one sample. Variables whose ``used`` is false may hold anything.

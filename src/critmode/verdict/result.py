@@ -53,7 +53,8 @@ _LATER = ("sensors", "sensor_shares", "xi1_variance_ratio", "xi1_p_value")
 class Ratio(NamedTuple):
     """The late relaxation time over the early one, and the ends of its 90% interval.
 
-    Above 1 the system recovers more slowly. An end that the data do not bound is 0 or infinite.
+    It is the named tuple (``estimate``, ``low``, ``high``). Above 1 the system recovers more
+    slowly. An end that the data do not bound is 0 or infinite.
     """
 
     estimate: float = np.nan
@@ -90,6 +91,9 @@ class TippingTime:
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The verdict on a record, and the evidence for it.
+
+    ``collapse``, ``trends``, ``sensitivity`` and ``comparison`` are empty with
+    ``diagnostics=False``.
 
     Attributes
     ----------
@@ -175,9 +179,8 @@ class Result:
     comparison
         ``p_value``, ``variance_ratio``, ``verdict`` and ``correlation`` (with the observable) by
         ``approach``. Only the chosen method's p-value counts; the best of several is biased.
-
-    ``formula`` is None if no short formula was found. ``collapse``, ``trends``, ``sensitivity`` and
-    ``comparison`` are empty with ``diagnostics=False``.
+    formula
+        A short formula for the observable, or None if none was found.
     """
 
     verdict: Verdict

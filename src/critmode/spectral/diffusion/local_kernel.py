@@ -285,7 +285,7 @@ class LocalKernelMap(Transformer):
 
     @property
     def rates_(self) -> Complex:
-        """ln λ_n / (h τ): the eigenvalues of the generator, in the unit of 1 / ``dt``."""
+        """The eigenvalues ln λ_n / (h τ) of the generator, in the unit of 1 / ``dt``."""
         return np.asarray(np.log(self.eigenvalues_) / (self.horizon_ * self.dt), dtype=complex)
 
     def fit_transform(

@@ -358,8 +358,9 @@ def fragility(sensitivity: xr.Dataset | None) -> list[str]:
     if sensitivity is None:
         return []
     alarms = sensitivity["verdict"].values == "slowing"
-    others = sensitivity["variant"].values[alarms != alarms[0]]
-    return [f"The verdict changes with: {', '.join(others)}."] if len(others) else []
+    others = ", ".join(f'"{name}"' for name in sensitivity["variant"].values[alarms != alarms[0]])
+    warning = f"The verdict changes with other settings, namely {others} in the sensitivity table."
+    return [warning] if others else []
 
 
 def _series(items: list[str], conjunction: str) -> str:
