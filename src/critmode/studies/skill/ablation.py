@@ -46,7 +46,7 @@ CORRECTIONS = {
     "volatility": Correction(
         "Bursts are evened out",
         {"whittle.spectra.VOLATILITY_SPAN": 10**9, "whittle.spectra.OUTLIER": 1e9},
-        ("double-well-heavy", "wandering", "stations", "growing-counts", "series-97"),
+        ("bursts", "bursts-still", "wandering"),
     ),
     "notches": Correction(
         "The whitening filter's notches are widened",
@@ -60,7 +60,7 @@ CORRECTIONS = {
     ),
     "overdispersion": Correction(
         "Rates that scatter count for less", {"whittle.selection.USUAL_DISPERSION": np.inf},
-        ("wandering", "series-600", "series-600-still", "outliers"),
+        ("wandering-rate", "series-600", "series-600-still", "outliers"),
     ),
     "wandering": Correction(
         "The rate wanders as the noise level does",
@@ -113,7 +113,7 @@ CORRECTIONS = {
     "flow": Correction(
         "Only a clear antisymmetric lagged covariance is kept",
         {"operator.transfer._threshold": _constant(0.0)},
-        ("short", "box-short", "flow-short", "wide"),
+        ("short", "box-short", "flow-short", "wide-redder"),
     ),
     "trend-error": Correction(
         "A curved mode loses the error of the trend",

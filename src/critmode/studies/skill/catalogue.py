@@ -194,6 +194,9 @@ CASES: dict[str, Case] = {
     "promise-600": _drawn("One series of 600", "promise", realistic.promised(600), False),
     "promise-slices": _drawn("2 × 300 samples", "promise", realistic.promised(300, True), False),
     "wandering": _drawn("Rate and level come and go", "stress", known.coming_and_going, False),
+    "wandering-rate": _drawn(
+        "The rate comes and goes", "stress", partial(known.coming_and_going, level_too=False), False
+    ),
     "growing-line": _drawn("A narrow line slows", "stress", realistic.growing_line, True),
     "prey-still": Case("A predator and its prey, unchanged", "textbook", False, textbook.unchanged),
     "wandering-level": _drawn("The level comes and goes", "stress", known.wandering_level, False),

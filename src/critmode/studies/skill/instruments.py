@@ -60,6 +60,15 @@ def with_outliers(rng: Generator, slows: bool) -> Draw:
     return Draw(state + state.std() * errors)
 
 
+def in_bursts(rng: Generator, slows: bool) -> Draw:
+    """The noise's amplitude changes about twofold within 20 samples, as in storms."""
+    samples, rate = round(about(rng, 1000)), about(rng, 0.4)
+    memory = np.exp(-1 / about(rng, 20))
+    swing = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=(samples, 1)), axis=0)
+    noise = np.exp(about(rng, 0.7) * swing) * rng.normal(size=(samples, 1))
+    return Draw(recursion(np.exp(-np.linspace(rate, rate / 5**slows, samples)), noise)[:, 0])
+
+
 def bending_mean(rng: Generator, slows: bool) -> Draw:
     """The mean falls by about 100 standard deviations, as a square root that ends just ahead."""
     state = _state(rng, slows)
@@ -85,6 +94,8 @@ CASES: dict[str, tuple[str, Kind, bool]] = {
     ),
     "growing-counts": ("Counts whose mean grows", growing_counts, False),
     "bending": ("The mean bends as before a fold, at a steady rate", bending_mean, False),
+    "bursts": ("Slowing, with noise in bursts", in_bursts, True),
+    "bursts-still": ("Noise in bursts, unchanged", in_bursts, False),
     "outliers": ("Slowing, with 1% outliers", with_outliers, True),
     "outliers-still": ("1% outliers, unchanged", with_outliers, False),
 }

@@ -67,14 +67,13 @@ def noise_jump(rng: Generator, slows: bool) -> Draw:
             return Draw(_among_others(rng, path, noise), shift=float(jump))
 
 
-def coming_and_going(rng: Generator, slows: bool) -> Draw:
+def coming_and_going(rng: Generator, slows: bool, level_too: bool = True) -> Draw:
     """The rate and the noise level wander, and decorrelate in about a tenth of the record."""
     n = round(about(rng, 1500, 1.5))
     autocorrelation = np.append(0, np.full(n - 1, np.exp(-about(rng, 20, 1.5) / n)))
     rate, level = np.exp(about(rng, 0.4) * relax(autocorrelation, rng.normal(size=(n, 2)))).T
-    return Draw(
-        recursion(np.exp(-about(rng, 0.3, 2) * rate), level[:, None] * _noise(rng, n))[:, 0]
-    )
+    factors = np.exp(-about(rng, 0.3, 2) * rate)
+    return Draw(recursion(factors, level[:, None] ** level_too * _noise(rng, n))[:, 0])
 
 
 def wandering_level(rng: Generator, slows: bool) -> Draw:
