@@ -27,7 +27,7 @@ def skill_figure(table: pd.DataFrame) -> Figure:
     shown = []
     for slows in (True, False):
         alarms = table[table["slows"] == slows].pivot_table("alarm", "title", "method")
-        shown.append(alarms[alarms.max(axis=1) - alarms.min(axis=1) >= APART])
+        shown.append(alarms[(alarms.max(axis=1) - alarms.min(axis=1)).round(6) >= APART])
     heights = [len(alarms) + 2 for alarms in shown]
     figure = Figure(figsize=(PAGE_WIDTH, 1.2 + 0.135 * sum(heights)))
     panels = figure.subplots(2, 1, sharex=True, height_ratios=heights)
