@@ -136,9 +136,9 @@ def cell_scale(shrink: int, peers: bool) -> Rows:
     for cells in (200_000, 2_000_000):
         side = round((cells / shrink) ** 0.5)
         with tempfile.TemporaryDirectory() as folder:
-            store, out = Path(folder) / "field.zarr", Path(folder) / "results"
+            store = Path(folder) / "field.zarr"
             write_store(store, side, Case())
             for name in ("analyze", "map"):
                 yield {"Command": name, "Cells": f"{side**2:,}"} | command(
-                    name, store, "--out", out
+                    name, store, "--out", Path(folder) / name
                 )

@@ -18,7 +18,7 @@ from measure import use_cpu_time
 
 ROOT = Path(__file__).resolve().parents[1]
 ANALYZE = "critmode analyze example/near.csv --baseline example/baseline.csv --out results"
-MAP = "critmode map cells.nc --out results"
+MAP = "critmode map cells.nc --out map"
 FIRST_RUNS = 3
 
 
