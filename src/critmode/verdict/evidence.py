@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri, ndtri_exp
 
-from critmode.arrays import Array, Index, Mask
+from critmode.arrays import Array, Index
 from critmode.verdict.anomalies.bend import without_bend
 from critmode.verdict.anomalies.components import Anomalies
 from critmode.verdict.anomalies.outliers import without_outliers
@@ -138,7 +138,8 @@ class Evidence:
             np.array([test.selection.score for test in self.tests]), self._shares
         )
         trends = np.nan_to_num(self.trends, nan=-np.inf)
-        mixed = np.isfinite(self.trends) & ~self._falls & (trends.max() > CLEAR)
+        falls = self.trends >= ndtri(1 - self.settings.level)
+        mixed = np.isfinite(self.trends) & ~falls & (trends.max() > CLEAR)
         scores = np.where(mixed, np.minimum(by_candidate, self.trends), by_candidate)
         scores[trends.argmax()] = by_candidate[mixed].max(initial=by_candidate[trends.argmax()])
         return scores
@@ -146,11 +147,6 @@ class Evidence:
     @cached_property
     def scores(self) -> Array:
         return np.maximum(self.by_spectra, self.by_operator)
-
-    @property
-    def _falls(self) -> Mask:
-        """Whether each eigenmode's rate falls significantly, taken alone."""
-        return np.asarray(self.trends >= ndtri(1 - self.settings.level))
 
     @property
     def _shares(self) -> Array:

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from critmode.arrays import Array
 from critmode.studies.skill.linear import Draw
 from critmode.studies.skill.realistic import BURN_IN, Kind, about
-from critmode.verdict.whittle.simulation import recursion
+from critmode.verdict.whittle.simulation import recursion, relax
 
 
 def _state(rng: Generator, slows: bool, rate: float = 0.4) -> Array:
@@ -63,8 +63,7 @@ def with_outliers(rng: Generator, slows: bool) -> Draw:
 def in_bursts(rng: Generator, slows: bool) -> Draw:
     """The noise's amplitude changes about twofold within 20 samples, as in storms."""
     samples, rate = round(about(rng, 1000)), about(rng, 0.4)
-    memory = np.exp(-1 / about(rng, 20))
-    swing = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=(samples, 1)), axis=0)
+    swing = relax(np.full(samples, np.exp(-1 / about(rng, 20))), rng.normal(size=(samples, 1)))
     noise = np.exp(about(rng, 0.7) * swing) * rng.normal(size=(samples, 1))
     return Draw(recursion(np.exp(-np.linspace(rate, rate / 5**slows, samples)), noise)[:, 0])
 
